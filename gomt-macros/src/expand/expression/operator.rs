@@ -1,0 +1,174 @@
+//! Operators, casts and indexing.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{BinOp, Expr, ExprBinary, ExprCast, ExprIndex, ExprMethodCall, ExprUnary, Ident, Type, UnOp};
+
+use super::{Rewriter, kind_of, literal, locals};
+use crate::expand::{local, runtime};
+
+impl Rewriter<'_> {
+    pub(super) fn binary(self, binary: &ExprBinary) -> Option<TokenStream> {
+        let ExprBinary { left, op, right, .. } = binary;
+        let span: Span = op.span();
+        let (gomt, kind): (TokenStream, Ident) = (runtime(span), local("kind", span));
+        let (a, b): (Ident, Ident) = (local("a", left.span()), local("b", right.span()));
+        let compare = |method: &str| {
+            let method: Ident = Ident::new(method, span);
+            quote_spanned!(span=> #kind.#method(#a, #b))
+        };
+        let compute = |checked: Option<&str>| {
+            let check = checked.map(|operation| Ident::new(operation, span)).into_iter();
+            quote_spanned!(span=> #(#kind.check(#gomt::__private::Operation::#check, #a, #b);)* #kind.arg(#a) #op #kind.arg(#b))
+        };
+        let body: TokenStream = match op {
+            BinOp::And(_) | BinOp::Or(_) if super::binds(left) || super::binds(right) => return None,
+            BinOp::And(_) => {
+                return Some(self.short_circuit("and", self.borrowed(left), self.borrowed(right), span));
+            }
+            BinOp::Or(_) => {
+                return Some(self.short_circuit("or", self.borrowed(left), self.borrowed(right), span));
+            }
+            BinOp::Eq(_) => compare("eq"),
+            BinOp::Ne(_) => compare("ne"),
+            BinOp::Lt(_) => compare("lt"),
+            BinOp::Le(_) => compare("le"),
+            BinOp::Gt(_) => compare("gt"),
+            BinOp::Ge(_) => compare("ge"),
+            BinOp::Add(_) => compute(Some("Add")),
+            BinOp::Sub(_) => compute(Some("Sub")),
+            BinOp::Mul(_) => compute(Some("Mul")),
+            BinOp::Shl(_) | BinOp::Shr(_) => compute(Some("Shift")),
+            BinOp::Div(_) | BinOp::Rem(_) | BinOp::BitAnd(_) | BinOp::BitOr(_) | BinOp::BitXor(_) => {
+                compute(None)
+            }
+            _ => return Some(self.update(binary)),
+        };
+        let (kind_a, kind_b, whole) = (
+            kind_of(&a, left.span()),
+            kind_of(&b, right.span()),
+            quote_spanned!(span=> #gomt::__private::Whole),
+        );
+        let (first, second): (TokenStream, TokenStream) = (self.borrowed(left), self.borrowed(right));
+        // A literal takes its type from the kind, and so can be large beside a term.
+        Some(match (literal::is_integer(left), literal::is_integer(right)) {
+            (false, true) => {
+                quote_spanned!(span=> (match #first { #a => { let #kind = #gomt::__private::join(#kind_a, #whole); let #b = &#kind.literal(#right); #body } }))
+            }
+            (true, false) => {
+                quote_spanned!(span=> (match #second { #b => { let #kind = #gomt::__private::join(#whole, #kind_b); let #a = &#kind.literal(#left); #body } }))
+            }
+            _ => {
+                quote_spanned!(span=> (match (#first, #second) { (#a, #b) => { let #kind = #gomt::__private::join(#kind_a, #kind_b); #body } }))
+            }
+        })
+    }
+
+    /// `a += b` as `a = a + b`, where `a` is a name.
+    fn update(self, binary: &ExprBinary) -> TokenStream {
+        let ExprBinary { left, op, right, .. } = binary;
+        let plain: Option<BinOp> = match op {
+            BinOp::AddAssign(_) => Some(syn::parse_quote_spanned!(op.span()=> +)),
+            BinOp::SubAssign(_) => Some(syn::parse_quote_spanned!(op.span()=> -)),
+            BinOp::MulAssign(_) => Some(syn::parse_quote_spanned!(op.span()=> *)),
+            _ => None,
+        };
+        match plain.filter(|_| matches!(**left, Expr::Path(_))) {
+            Some(op) => {
+                let value: TokenStream = self.value(&Expr::Binary(ExprBinary { op, ..binary.clone() }));
+                quote!(#left = #value)
+            }
+            None => {
+                let right: TokenStream = self.value(right);
+                quote!(#left #op #right)
+            }
+        }
+    }
+
+    /// `and`, `or` or `implies` of two references. The second is computed only if the first leaves it open.
+    pub(super) fn short_circuit(
+        self,
+        name: &str,
+        left: TokenStream,
+        right: TokenStream,
+        span: Span,
+    ) -> TokenStream {
+        let (gomt, [a, b, _], function, goes_on) =
+            (runtime(span), locals(span), Ident::new(name, span), name != "or");
+        quote_spanned!(span=> (match #gomt::__private::Condition::owned(#left) { #a => {
+            let #b = if #gomt::__private::Condition::may_be(&#a, #goes_on) { ::core::option::Option::Some(#gomt::__private::Condition::owned(#right)) } else { ::core::option::Option::None };
+            #gomt::__private::#function(#a, #b)
+        } }))
+    }
+
+    pub(super) fn unary(self, unary: &ExprUnary) -> Option<TokenStream> {
+        let (op, span): (&UnOp, Span) = (&unary.op, unary.op.span());
+        let (gomt, [a, _, kind]) = (runtime(span), locals(span));
+        let check: Option<TokenStream> = match op {
+            UnOp::Neg(_) => {
+                Some(quote_spanned!(span=> #kind.check(#gomt::__private::Operation::Neg, #a, #a);))
+            }
+            UnOp::Not(_) => None,
+            _ => return None,
+        };
+        let (operand, probe): (TokenStream, TokenStream) = (self.borrowed(&unary.expr), kind_of(&a, span));
+        Some(
+            quote_spanned!(span=> (match #operand { #a => { let #kind = #probe; #check #op #kind.arg(#a) } })),
+        )
+    }
+
+    /// `pow` and `abs`, which on Rust's integers can overflow.
+    pub(super) fn checked_method(self, call: &ExprMethodCall) -> Option<TokenStream> {
+        let (method, span): (&Ident, Span) = (&call.method, call.method.span());
+        let (gomt, [a, b, _]) = (runtime(span), locals(span));
+        let (receiver, probe): (TokenStream, TokenStream) =
+            (self.borrowed(&call.receiver), kind_of(&a, span));
+        match (call.args.first().map(|exponent| self.owned(exponent)), call.args.len()) {
+            (Some(exponent), 1) if method == "pow" => Some(
+                quote_spanned!(span=> (match (#receiver, #exponent) { (#a, #b) => { #probe.check(#gomt::__private::Operation::Pow, #a, &#b); (*#a).#method(#b) } })),
+            ),
+            (None, _) if method == "abs" => Some(
+                quote_spanned!(span=> (match #receiver { #a => { #probe.check(#gomt::__private::Operation::Abs, #a, #a); (*#a).#method() } })),
+            ),
+            _ => None,
+        }
+    }
+
+    pub(super) fn cast(self, cast: &ExprCast) -> Option<TokenStream> {
+        let (ty, span): (&Type, Span) = (&cast.ty, cast.as_token.span);
+        let (gomt, [a, _, kind]) = (runtime(span), locals(span));
+        let name: String =
+            if let Type::Path(path) = ty { path.path.get_ident()?.to_string() } else { return None };
+        if matches!(*cast.expr, Expr::Lit(_)) || literal::is_integer(&cast.expr) || name == "char" {
+            return None;
+        }
+        let (operand, probe): (TokenStream, TokenStream) = (self.borrowed(&cast.expr), kind_of(&a, span));
+        let to = |ty: TokenStream| quote_spanned!(span=> (match #operand { #a => { let #kind = #probe; #kind.after_cast(#a, #kind.before_cast(#a) as #ty) } }));
+        // `as Int` and `as Real` are not Rust, but are what a modeller means.
+        Some(match &*name {
+            "Int" | "Real" => {
+                let whole: TokenStream = to(quote!(i128));
+                quote_spanned!(span=> #gomt::__private::term_of::<#ty>(&#whole))
+            }
+            _ => to(quote!(#ty)),
+        })
+    }
+
+    /// A place, as Rust's own indexing is. A lookup by a term is a temporary.
+    pub(super) fn index(self, index: &ExprIndex) -> TokenStream {
+        let (container, span): (TokenStream, Span) =
+            (self.value(&index.expr), index.bracket_token.span.join());
+        if literal::is_integer(&index.index) || matches!(*index.index, Expr::Range(_) | Expr::Lit(_)) {
+            let at: TokenStream = self.value(&index.index);
+            return quote_spanned!(span=> #container[#at]);
+        }
+        let (at, [a, b, kind]) = (self.borrowed(&index.index), locals(span));
+        let (gomt, probe): (TokenStream, TokenStream) = (runtime(span), kind_of(&a, span));
+        // The container's own temporaries must outlive the place, so it stands outside any block.
+        quote_spanned!(span=> (*match (&#container, #at) { (#b, #a) => {
+            let #kind = #gomt::__private::join(#probe, #gomt::__private::Whole);
+            #kind.index((*#b).__gomt_indexable(#kind.key(#a)), #a)
+        } }))
+    }
+}

@@ -1,0 +1,114 @@
+//! Emits calls of gomt's builder, with the user's spans.
+//!
+//! Local names have mixed-site hygiene and all paths are absolute, so no name of the user's can clash.
+
+mod expression;
+mod objective;
+mod statement;
+mod values;
+mod variable;
+
+use proc_macro_crate::FoundCrate;
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Expr, Ident};
+
+use crate::ast::{Input, Item, Statement};
+use crate::errors::Errors;
+use statement::Expander;
+
+pub fn input(input: &Input, errors: &Errors) -> TokenStream {
+    match input {
+        Input::Expression(body) => {
+            let (statements, fields) = (Expander::problem(body, errors), values::fields(body));
+            let finish: TokenStream = values::anonymous(&fields);
+            scope(&quote!(#statements #finish), errors.take())
+        }
+        Input::Items(items) => items
+            .iter()
+            .map(|one| item(one, errors))
+            .collect::<Vec<TokenStream>>()
+            .into_iter()
+            .chain(errors.take())
+            .collect(),
+    }
+}
+
+fn item(item: &Item, errors: &Errors) -> TokenStream {
+    let body: &[Statement] = &item.body;
+    values::named(item, &values::fields(body), |finish| {
+        let statements: TokenStream = Expander::problem(body, errors);
+        scope(&quote!(#statements #finish), errors.take())
+    })
+}
+
+pub fn term(expression: &Expr, errors: &Errors) -> TokenStream {
+    let (gomt, kind) = (runtime(expression.span()), local("kind", expression.span()));
+    let value: TokenStream = expression::rewrite(expression, errors);
+    let (operand, probe) = (
+        local("operand", expression.span()),
+        expression::kind_of(&local("operand", expression.span()), expression.span()),
+    );
+    let term: TokenStream = if errors.is_empty() {
+        quote!(match &(#value) { #operand => { let #kind = #probe; #gomt::__private::lifted(#kind, #operand) } })
+    } else {
+        mistake().into_token_stream()
+    };
+    scope(&term, errors.take())
+}
+
+/// A block in which the expansion's traits are in scope, and lints on its style are off.
+fn scope(body: &TokenStream, errors: Vec<TokenStream>) -> TokenStream {
+    let mistake: Ident = mistake();
+    let (gomt, result) = (runtime(Span::call_site()), local("result", Span::call_site()));
+    quote!({
+        #[allow(unused_imports)]
+        use #gomt::__private::probes::{AsAnything as _, AsFloat as _, AsInteger as _, AsOperand as _, Drained as _, Indexable as _, Items as _};
+        #(let #mistake = #errors;)*
+        #[allow(unused_parens, unused_braces, unused_mut, noop_method_call, suspicious_double_ref_op, clippy::all, clippy::pedantic, clippy::nursery)]
+        let #result = { #body };
+        ::core::convert::identity(#result)
+    })
+}
+
+/// The value of a `compile_error!`. The compiler lets its type fit everywhere and says no more of
+/// it, so it stands for whatever could not be expanded.
+fn mistake() -> Ident {
+    local("mistake", Span::call_site())
+}
+
+/// The path of the runtime crate, under whatever name the user's manifest gives it.
+pub fn runtime(span: Span) -> TokenStream {
+    thread_local! {
+        /// By manifest folder, since one process may expand macros for many crates.
+        static NAMES: std::cell::RefCell<std::collections::HashMap<Option<std::ffi::OsString>, String>> = Default::default();
+    }
+    let look_up = || {
+        if let Ok(FoundCrate::Name(name)) = proc_macro_crate::crate_name("gomt") {
+            name
+        } else {
+            "gomt".to_owned()
+        }
+    };
+    let name: Ident = NAMES.with_borrow_mut(|names| {
+        Ident::new(names.entry(std::env::var_os("CARGO_MANIFEST_DIR")).or_insert_with(look_up), span)
+    });
+    quote_spanned!(span=> ::#name)
+}
+
+/// A name that the user's code cannot see, shown at `span` in errors.
+fn local(name: &str, span: Span) -> Ident {
+    Ident::new(&format!("__{name}"), Span::mixed_site().located_at(span))
+}
+
+/// `tokens` in parentheses that span the user's `original`, so that errors point at all of it.
+fn spanning(original: &impl ToTokens, borrow: bool, tokens: &TokenStream) -> TokenStream {
+    let spans: Vec<Span> = original.to_token_stream().into_iter().map(|token| token.span()).collect();
+    let (first, last): (Span, Span) = (
+        spans.first().copied().unwrap_or_else(Span::call_site),
+        spans.last().copied().unwrap_or_else(Span::call_site),
+    );
+    let prefix: Option<TokenStream> = borrow.then(|| quote_spanned!(first=> &));
+    quote_spanned!(last=> #prefix (#tokens))
+}

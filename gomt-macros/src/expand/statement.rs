@@ -1,0 +1,202 @@
+//! Expands statements.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Expr, Ident, Pat, Type};
+
+use super::expression::{borrowed, known, owned, rewrite};
+use super::{local, runtime, values};
+use crate::ast::{Labelled, Let, Objective, Statement};
+use crate::errors::Errors;
+
+pub(super) struct Expander<'a> {
+    pub errors: &'a Errors,
+    /// The blocks around the statement in hand, innermost last.
+    pub blocks: Vec<&'a Objective>,
+    /// Under a `for` or an `if`.
+    pub is_repeated: bool,
+    /// The fields that have been given their terms.
+    pub assigned: Vec<Ident>,
+}
+
+impl<'a> Expander<'a> {
+    /// Makes the builder, and a local for each field, and runs the statements.
+    pub fn problem(body: &'a [Statement], errors: &'a Errors) -> TokenStream {
+        let (gomt, builder) = (runtime(Span::call_site()), builder());
+        let slots = values::fields(body).into_iter().map(|field| values::slot(&field.name));
+        let statements: TokenStream =
+            Self { errors, blocks: Vec::new(), is_repeated: false, assigned: Vec::new() }.block(body);
+        quote! {
+            let mut #builder = #gomt::Builder::new();
+            #(let #slots;)*
+            #statements
+        }
+    }
+
+    pub fn block(&mut self, statements: &'a [Statement]) -> TokenStream {
+        statements.iter().map(|statement| self.statement(statement, statements)).collect()
+    }
+
+    fn repeated(&mut self, statements: &'a [Statement]) -> TokenStream {
+        let outer: bool = std::mem::replace(&mut self.is_repeated, true);
+        let body: TokenStream = self.block(statements);
+        self.is_repeated = outer;
+        body
+    }
+
+    fn statement(&mut self, statement: &'a Statement, siblings: &'a [Statement]) -> TokenStream {
+        let (builder, is_faulty): (Ident, bool) = (builder(), !self.errors.is_empty());
+        match statement {
+            Statement::Var(var) => self.var(var),
+            Statement::Let(binding) => self.binding(binding),
+            Statement::Require(condition) => {
+                let (label, condition): (TokenStream, TokenStream) = self.labelled(condition);
+                match self.blocks.len() {
+                    0 => quote!(#builder.require_as(#label, #condition);),
+                    depth => {
+                        let conditions: Ident = list("conditions", depth);
+                        quote!(#conditions.push((::std::string::String::from(#label), #condition));)
+                    }
+                }
+            }
+            Statement::Prefer(span, condition, weight) => {
+                let (gomt, (label, condition)) = (runtime(*span), self.labelled(condition));
+                let weight = weight.iter().map(|weight| borrowed(weight, self.errors));
+                let preference: TokenStream =
+                    quote!(#gomt::Preference::new(#label, #condition) #(.weight(#weight))*);
+                let members: Ident = list("members", self.blocks.len());
+                if self.blocks.last().is_some_and(|block| block.keyword == "soft") {
+                    quote!(#members.push(#preference);)
+                } else {
+                    quote!(let _ = #preference;)
+                }
+            }
+            // A range or a test of a variable has been reported, and would only add the compiler's complaints.
+            Statement::For(pattern, source, body) if is_faulty && matches!(**source, Expr::Range(_)) => {
+                let body: TokenStream = self.repeated(body);
+                quote!(for #pattern in 0..1 { #body })
+            }
+            Statement::For(pattern, source, body) => {
+                let body: TokenStream = self.repeated(body);
+                quote!(for #pattern in #source { #body })
+            }
+            Statement::If(condition, then, otherwise) => {
+                let condition: TokenStream = if is_faulty && !matches!(**condition, Expr::Let(_)) {
+                    quote!(true)
+                } else {
+                    known(condition)
+                };
+                let (then, otherwise): (TokenStream, TokenStream) =
+                    (self.repeated(then), self.repeated(otherwise));
+                quote!(if #condition { #then } else { #otherwise })
+            }
+            Statement::Objective(objective) => self.objective(objective),
+            Statement::Strategy(_, ty, value) => self.strategy(ty, value.as_deref(), siblings),
+            Statement::Mistake(names) => names.iter().map(poisoned).collect(),
+        }
+    }
+
+    /// A label and a term.
+    pub fn labelled(&self, labelled: &Labelled) -> (TokenStream, TokenStream) {
+        let (gomt, text, condition) =
+            (runtime(labelled.condition.span()), &labelled.text, borrowed(&labelled.condition, self.errors));
+        let label: TokenStream = labelled
+            .label
+            .as_ref()
+            .map_or_else(|| quote!(#text), |label| quote_spanned!(label.span()=> ::std::format!(#label)));
+        (label, quote_spanned!(labelled.condition.span()=> #gomt::__private::condition(#condition)))
+    }
+
+    fn binding(&self, binding: &Let) -> TokenStream {
+        let Let { pattern, ty, value, otherwise } = binding;
+        // Other patterns may take apart what cannot be cloned.
+        let value: TokenStream = if matches!(pattern, Pat::Ident(_) | Pat::Tuple(_)) {
+            owned(value, self.errors)
+        } else {
+            rewrite(value, self.errors)
+        };
+        let (ty, otherwise) = (ty.iter(), otherwise.iter());
+        quote!(let #pattern #(: #ty)* = (#value) #(else #otherwise)*;)
+    }
+
+    fn strategy(&self, ty: &Type, value: Option<&Expr>, siblings: &[Statement]) -> TokenStream {
+        let (gomt, builder, span) = (runtime(ty.span()), builder(), ty.span());
+        let value: TokenStream = value.map_or_else(
+            || quote_spanned!(span=> <#ty as ::core::default::Default>::default()),
+            |value| quote!(#value),
+        );
+        let governed: Vec<&Objective> = match self.blocks.last() {
+            Some(block) => governed_by(block),
+            None if self.is_repeated => Vec::new(),
+            None => objectives_in(siblings)
+                .into_iter()
+                .filter(|objective| !has_strategy(objective))
+                .flat_map(governed_by)
+                .collect(),
+        };
+        let name: String = crate::source::text(&quote!(#ty)).replace(['{', '}'], "");
+        let mut misfits: Vec<(TokenStream, String)> = Vec::new();
+        if !governed.iter().any(|objective| objective.keyword == "soft")
+            && !(governed.is_empty() && self.is_repeated)
+        {
+            misfits.push((quote!(NEEDS_SOFT), format!("the strategy `{name}` does not fit this objective: `CoreGuided` needs a `soft` block to find cores in; use `Auto`")));
+        }
+        if !governed.iter().all(|objective| objective.has_own_order()) {
+            misfits.push((quote!(NEEDS_OWN_ORDER), format!("the strategy `{name}` does not fit this objective: `Binary` cannot halve a `by` order; use `Auto` or `Linear`")));
+        }
+        let checks = misfits.into_iter().map(|(need, message)| quote_spanned!(span=> const { if <#ty as #gomt::Strategy>::#need { ::core::panic!(#message) } };));
+        let (strategy, objective) = (local("strategy", span), local("objective", span));
+        let store: TokenStream = match self.blocks.len() {
+            0 => quote_spanned!(span=> #builder.strategy(#strategy);),
+            depth => {
+                let finish: Ident = list("finish", depth);
+                quote_spanned!(span=> #finish = ::std::boxed::Box::new(move |#objective: #gomt::Objective| #objective.with_strategy(#strategy));)
+            }
+        };
+        quote!(#(#checks)* let #strategy: #ty = #value; #store)
+    }
+}
+
+/// The objectives among `statements`, under `for` and `if` too, but not those inside them.
+fn objectives_in<'a>(statements: impl IntoIterator<Item = &'a Statement>) -> Vec<&'a Objective> {
+    let of = |statement: &'a Statement| {
+        if let Statement::Objective(objective) = statement {
+            vec![&**objective]
+        } else {
+            objectives_in(statement.children())
+        }
+    };
+    statements.into_iter().flat_map(of).collect()
+}
+
+pub(super) fn has_strategy(objective: &Objective) -> bool {
+    fn among(statements: Vec<&Statement>) -> bool {
+        statements.into_iter().any(|statement| match statement {
+            Statement::Objective(_) => false,
+            other => matches!(other, Statement::Strategy(..)) || among(other.children()),
+        })
+    }
+    among(objective.body().iter().collect())
+}
+
+/// The objective, and those inside it that have no nearer strategy.
+fn governed_by(objective: &Objective) -> Vec<&Objective> {
+    let members = objectives_in(objective.body()).into_iter().filter(|member| !has_strategy(member));
+    [objective].into_iter().chain(members.flat_map(governed_by)).collect()
+}
+
+pub(super) fn builder() -> Ident {
+    local("builder", Span::call_site())
+}
+
+/// A local of the block at this depth.
+pub(super) fn list(name: &str, depth: usize) -> Ident {
+    local(&format!("{name}{depth}"), Span::call_site())
+}
+
+/// Binds a name whose declaration had a mistake, so that its uses cause no further error.
+pub(super) fn poisoned(name: &Ident) -> TokenStream {
+    let mistake: Ident = super::mistake();
+    quote!(#[allow(unused_variables)] let #name = #mistake;)
+}

@@ -1,0 +1,234 @@
+//! Emits the struct of values.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+use syn::ext::IdentExt;
+use syn::{Attribute, GenericParam, Generics, Ident, Type, WherePredicate};
+
+use super::statement::builder;
+use super::{local, runtime};
+use crate::ast::{Item, Keys, Statement, dimensions};
+use crate::check::{refused_sort, words};
+
+pub(super) struct Field {
+    pub name: Ident,
+    attributes: Vec<Attribute>,
+    ty: TokenStream,
+}
+
+/// The local that holds a field's terms.
+pub(super) fn slot(name: &Ident) -> Ident {
+    local(&format!("field_{}", name.unraw()), name.span())
+}
+
+/// One for each `var` and named objective, in the order that they get their terms.
+pub(super) fn fields(statements: &[Statement]) -> Vec<Field> {
+    let mut fields: Vec<Field> = Vec::new();
+    collect(statements, &mut fields);
+    fields
+}
+
+fn collect(statements: &[Statement], fields: &mut Vec<Field>) {
+    for statement in statements {
+        match statement {
+            Statement::Var(var) => var
+                .names
+                .iter()
+                .for_each(|(name, keys)| add(fields, name, &var.attributes, &var.sort, keys.as_ref())),
+            Statement::Objective(objective) => {
+                collect(objective.body(), fields);
+                objective
+                    .name
+                    .iter()
+                    .for_each(|named| add(fields, &named.name, &named.attributes, &named.sort, None));
+            }
+            _ => {}
+        }
+    }
+}
+
+fn add(fields: &mut Vec<Field>, name: &Ident, attributes: &[Attribute], sort: &Type, keys: Option<&Keys>) {
+    let (gomt, (lengths, element)) = (runtime(Span::call_site()), dimensions(sort));
+    let element: TokenStream =
+        if refused_sort(sort).is_some() { quote!(#gomt::Real) } else { element.to_token_stream() };
+    let arrays: TokenStream = lengths.iter().fold(element, |inner, _| quote!(::std::vec::Vec<#inner>));
+    let ty: TokenStream =
+        keys.map_or_else(|| arrays.clone(), |Keys { ty, .. }| quote!(#gomt::Map<#ty, #arrays>));
+    if fields.iter().all(|field| field.name != *name) {
+        fields.push(Field { name: name.clone(), attributes: attributes.to_vec(), ty });
+    }
+}
+
+/// The impls of `Values` and `Serialize` for the struct `own`, whose fields are of these types.
+fn impls(
+    fields: &[Field],
+    types: &[TokenStream],
+    own: &TokenStream,
+    vars: &TokenStream,
+    generics: &Generics,
+    serializes: bool,
+) -> TokenStream {
+    let gomt: TokenStream = runtime(Span::call_site());
+    let names: Vec<&Ident> = fields.iter().map(|field| &field.name).collect();
+    let texts: Vec<String> = names.iter().map(|name| name.unraw().to_string()).collect();
+    let (parameters, _, _) = generics.split_for_impl();
+    let bounds: Vec<&WherePredicate> =
+        generics.where_clause.iter().flat_map(|clause| &clause.predicates).collect();
+    let count: usize = fields.len();
+    // The binder keeps a bound that is plainly false from being an error.
+    let serialize: Option<TokenStream> = serializes.then(|| {
+        quote!(#gomt::__if_serde! {
+            impl #parameters #gomt::__private::serde::Serialize for #own where #(#bounds,)* #(for<'__gomt> #types: #gomt::__private::serde::Serialize,)* {
+                fn serialize<__S: #gomt::__private::serde::Serializer>(&self, __serializer: __S) -> ::core::result::Result<__S::Ok, __S::Error> {
+                    use #gomt::__private::serde::ser::SerializeStruct;
+                    let mut __fields = __serializer.serialize_struct("Values", #count)?;
+                    #(__fields.serialize_field(#texts, &self.#names)?;)*
+                    __fields.end()
+                }
+            }
+        })
+    });
+    quote! {
+        impl #parameters #gomt::Values for #own where #(#bounds,)* #(#types: #gomt::Values + ::core::fmt::Debug,)* {
+            type Vars = #vars;
+            fn read(__vars: &Self::Vars, _: &str, __reader: &mut #gomt::__private::Reader<'_>) -> ::core::result::Result<Self, #gomt::Error> {
+                ::core::result::Result::Ok(Self { #(#names: <#types as #gomt::Values>::read(&__vars.#names, #texts, __reader)?,)* })
+            }
+            fn rows(&self) -> ::std::vec::Vec<(&'static str, &dyn ::core::fmt::Debug)> {
+                ::std::vec![#((#texts, &self.#names)),*]
+            }
+        }
+        #serialize
+    }
+}
+
+/// Ends the expression form. The struct is generic in its fields, since an item cannot name an outer
+/// function's generics; with terms in those fields, it also serves for `vars()`.
+pub(super) fn anonymous(fields: &[Field]) -> TokenStream {
+    let (gomt, builder, own) = (runtime(Span::call_site()), builder(), format_ident!("Values_"));
+    let parameters: Vec<TokenStream> =
+        (0..fields.len()).map(|place| format_ident!("__T{place}").into_token_stream()).collect();
+    let (names, types): (Vec<&Ident>, Vec<&TokenStream>) =
+        fields.iter().map(|field| (&field.name, &field.ty)).unzip();
+    let (slots, texts) =
+        (names.iter().map(|name| slot(name)), names.iter().map(|name| name.unraw().to_string()));
+    let generics: Generics = syn::parse_quote!(<#(#parameters),*>);
+    let impls: TokenStream = impls(
+        fields,
+        &parameters,
+        &quote!(#own<#(#parameters),*>),
+        &quote!(#own<#(<#parameters as #gomt::Values>::Vars),*>),
+        &generics,
+        true,
+    );
+    quote!({
+        #[derive(::core::clone::Clone, ::core::cmp::PartialEq)]
+        #[allow(non_camel_case_types, non_snake_case, dead_code)]
+        struct #own<#(#parameters),*> { #(pub #names: #parameters,)* }
+        impl<#(#parameters: ::core::fmt::Debug),*> ::core::fmt::Debug for #own<#(#parameters),*> {
+            fn fmt(&self, __formatter: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                __formatter.debug_struct("Values") #(.field(#texts, &self.#names))* .finish()
+            }
+        }
+        #impls
+        #builder.build::<#own<#(#types),*>>(#own { #(#names: #slots,)* })
+    })
+}
+
+/// The item form. `body` makes the function's body from the expression that ends it.
+pub(super) fn named(
+    item: &Item,
+    fields: &[Field],
+    body: impl FnOnce(TokenStream) -> TokenStream,
+) -> TokenStream {
+    let Item { attributes, visibility, name, generics, parameters, .. } = item;
+    let (gomt, builder, holder) = (runtime(Span::call_site()), builder(), format_ident!("{}Vars_", name));
+    let (names, types): (Vec<&Ident>, Vec<TokenStream>) =
+        fields.iter().map(|field| (&field.name, field.ty.clone())).unzip();
+    let (of_struct, of_function): (Generics, Generics) = divide(generics, &words(quote!(#(#types)*)));
+    let ((own_parameters, arguments, bounds), (function_parameters, _, function_bounds)) =
+        (of_struct.split_for_impl(), of_function.split_for_impl());
+    let derived: Vec<Ident> = attributes
+        .iter()
+        .filter(|attribute| !attribute.path().is_ident("doc"))
+        .flat_map(|attribute| words(attribute.to_token_stream()))
+        .collect();
+    let derives = [("clone", "Clone"), ("fmt", "Debug"), ("cmp", "PartialEq")]
+        .into_iter()
+        .filter(|(_, name)| derived.iter().all(|word| word != name));
+    let derives = derives
+        .map(|(module, name)| [module, name].map(|word| format_ident!("{word}")))
+        .map(|[module, name]| quote!(::core::#module::#name));
+    let declared = fields.iter().map(|Field { name, attributes, ty }| {
+        let doc: Option<String> = attributes
+            .iter()
+            .all(|attribute| !attribute.path().is_ident("doc"))
+            .then(|| format!("The value of `{name}`."));
+        let doc = doc.iter();
+        quote!(#(#[doc = #doc])* #(#attributes)* pub #name: #ty)
+    });
+    let carried: Vec<&Attribute> = attributes
+        .iter()
+        .filter(|attribute| ["cfg", "allow"].iter().any(|kept| attribute.path().is_ident(kept)))
+        .collect();
+    let impls: TokenStream = impls(
+        fields,
+        &types,
+        &quote!(#name #arguments),
+        &quote!(#holder #arguments),
+        &of_struct,
+        derived.iter().all(|word| word != "Serialize"),
+    );
+    let own_bounds: Vec<&WherePredicate> =
+        of_struct.where_clause.iter().flat_map(|clause| &clause.predicates).collect();
+    let all_bounds: TokenStream =
+        quote!(where #(#own_bounds,)* #(#types: #gomt::Values + ::core::fmt::Debug,)*);
+    let slots = names.iter().map(|name| slot(name));
+    let body: TokenStream = body(quote!(#builder.build(#holder { #(#names: #slots,)* })));
+    quote! {
+        #[derive(#(#derives),*)]
+        #(#attributes)*
+        #visibility struct #name #own_parameters #bounds { #(#declared,)* }
+
+        #(#carried)*
+        #[allow(clippy::all, clippy::pedantic, non_camel_case_types, private_interfaces, private_bounds, unreachable_pub)]
+        const _: () = {
+            #[allow(dead_code)]
+            pub struct #holder #own_parameters #all_bounds { #(pub #names: <#types as #gomt::Values>::Vars,)* }
+            impl #own_parameters ::core::clone::Clone for #holder #arguments #all_bounds {
+                fn clone(&self) -> Self {
+                    Self { #(#names: ::core::clone::Clone::clone(&self.#names),)* }
+                }
+            }
+            #impls
+            impl #own_parameters #name #arguments #bounds {
+                /// States the problem for these parameters.
+                #[must_use]
+                #visibility fn problem #function_parameters(#parameters) -> #gomt::Problem<Self> #function_bounds #body
+            }
+        };
+    }
+}
+
+/// The generics that the fields mention go on the struct, and the rest on its function.
+fn divide(generics: &Generics, mentioned: &[Ident]) -> (Generics, Generics) {
+    let name = |parameter: &GenericParam| match parameter {
+        GenericParam::Lifetime(lifetime) => lifetime.lifetime.ident.clone(),
+        GenericParam::Type(ty) => ty.ident.clone(),
+        GenericParam::Const(constant) => constant.ident.clone(),
+    };
+    let (kept, moved): (Vec<GenericParam>, Vec<GenericParam>) =
+        generics.params.iter().cloned().partition(|parameter| mentioned.contains(&name(parameter)));
+    let is_kept = |predicate: &WherePredicate| {
+        words(predicate.to_token_stream())
+            .iter()
+            .all(|word| moved.iter().all(|parameter| name(parameter) != *word))
+    };
+    let (own, others): (Vec<WherePredicate>, Vec<WherePredicate>) =
+        generics.where_clause.iter().flat_map(|clause| clause.predicates.clone()).partition(is_kept);
+    let assemble = |parameters: &[GenericParam], predicates: &[WherePredicate]| Generics {
+        where_clause: Some(syn::parse_quote!(where #(#predicates,)*)),
+        ..syn::parse_quote!(<#(#parameters),*>)
+    };
+    (assemble(&kept, &own), assemble(&moved, &others))
+}

@@ -1,0 +1,166 @@
+//! The bookkeeping of core-guided search (OLL), kept in the kernel because it proves a bound.
+//!
+//! The cost is written as `lower + Σ weight·[count > floor]`, plus parts not yet opened, which are
+//! never negative. A core is a closed region in which some of those brackets are all 0. So at least
+//! one is 1, and their least weight moves into `lower`; their sum becomes a new count.
+
+use std::sync::Arc;
+
+use super::{State, Stop};
+use crate::error::StopReason;
+use crate::objective::Scalar;
+use crate::oracle::Answer;
+use crate::term::{Expr, Interval, Linear, Model, Op, Ranges, Ty};
+use crate::value::Real;
+
+pub(super) struct Relaxation {
+    lower: Real,
+    parts: Vec<Part>,
+    /// What every solution in Δ satisfies, since its price would use up the whole gap.
+    hardened: Vec<Expr>,
+}
+
+struct Part {
+    /// That this part costs nothing.
+    is_free: Expr,
+    weight: Real,
+    /// The next unit of the same count, which opens when this one is first in a core.
+    next: Option<Units>,
+}
+
+/// The units of `count` above `floor`, each at `price`.
+struct Units {
+    count: Expr,
+    floor: Real,
+    ceiling: Option<Real>,
+    price: Real,
+}
+
+/// Parts that cannot all be free. Only the kernel makes one.
+pub(crate) struct Core(Vec<usize>);
+
+impl Core {
+    pub fn parts(&self) -> &[usize] {
+        &self.0
+    }
+}
+
+pub(crate) enum Probe {
+    /// The parts can all be free. F-Sat has applied if that solution was better.
+    Free,
+    Clash(Core),
+    Undecided,
+}
+
+impl Relaxation {
+    /// `None` unless the cost is a weighted sum of conditions and of integers with a best value.
+    fn of(scalar: &Scalar, ranges: &Ranges) -> Option<Self> {
+        let cost: Linear =
+            Linear::of_sum([(Some(&scalar.term).filter(|term| term.ty().is_number())?, scalar.sign())]);
+        let mut relaxation = Self { lower: cost.constant, parts: Vec::new(), hardened: Vec::new() };
+        for (term, weight) in cost.terms {
+            if let (Op::Ite, [condition, then, otherwise]) = (term.op(), term.args())
+                && let (Some(then), Some(otherwise)) = (then.as_number(), otherwise.as_number())
+            {
+                let (then, otherwise): (Real, Real) = (then * &weight, otherwise * &weight);
+                let is_free: Expr = if then < otherwise { condition.clone() } else { condition.not() };
+                relaxation.parts.push(Part { is_free, weight: (&then - &otherwise).abs(), next: None });
+                relaxation.lower += then.min(otherwise);
+                continue;
+            }
+            let sign: Real = &weight / weight.abs();
+            let Interval { low, high } = ranges.of(&term).scaled(&sign);
+            let floor: Real = low.filter(|_| *term.ty() == Ty::Int)?;
+            relaxation.lower += &floor * weight.abs();
+            relaxation.open(Units { count: term.scaled(&sign), floor, ceiling: high, price: weight.abs() });
+        }
+        relaxation.lower.is_rational().then_some(relaxation)
+    }
+
+    fn open(&mut self, units: Units) {
+        if units.ceiling.as_ref().is_none_or(|ceiling| units.floor < *ceiling) {
+            let is_free: Expr = units.count.le(&Expr::number(units.floor.clone()));
+            self.parts.push(Part {
+                is_free,
+                weight: units.price.clone(),
+                next: Some(Units { floor: units.floor + 1, ..units }),
+            });
+        }
+    }
+}
+
+impl State<'_> {
+    /// The weight of each part of the cost, which is zero once it is used up; `None` if it has no parts.
+    pub(crate) fn part_weights(&mut self) -> Result<Option<Vec<Real>>, StopReason> {
+        if self.relaxation.is_none() {
+            let ranges: &Ranges = self.session.ranges()?;
+            self.relaxation =
+                Some(self.at.order.as_scalar().and_then(|scalar| Relaxation::of(scalar, ranges)));
+        }
+        let (Some(scalar), Some(Some(relaxation))) = (self.at.order.as_scalar(), &mut self.relaxation) else {
+            return Ok(None);
+        };
+        let gap: Real = scalar.cost(&self.at.value).unwrap_or_default() - &relaxation.lower;
+        for part in relaxation.parts.iter_mut().filter(|part| part.weight.is_positive() && part.weight >= gap)
+        {
+            relaxation.hardened.push(part.is_free.clone());
+            part.weight = Real::ZERO;
+        }
+        Ok(Some(relaxation.parts.iter().map(|part| part.weight.clone()).collect()))
+    }
+
+    /// F-Split on these parts all being free, and F-Sat or F-Close on that half.
+    pub(crate) fn probe_parts(&mut self, parts: &[usize], effort: Option<u64>) -> Result<Probe, Stop> {
+        let Some(Some(relaxation)) = &self.relaxation else { return Ok(Probe::Undecided) };
+        let assumptions: Vec<Expr> =
+            parts.iter().map(|&part| relaxation.parts[part].is_free.clone()).collect();
+        let hardened: Vec<Expr> = relaxation.hardened.clone();
+        self.session.count(|counters| &counters.splits);
+        Ok(match self.ask(&hardened, &assumptions, effort)? {
+            Answer::Sat(model) => {
+                let model: Arc<Model> = self.session.keep(model);
+                self.take_if_better(model)?;
+                Probe::Free
+            }
+            Answer::Unsat(mut core) => {
+                core.sort_unstable();
+                core.dedup();
+                if core.is_empty() {
+                    self.close_all();
+                }
+                Probe::Clash(Core(core.into_iter().map(|place| parts[place]).collect()))
+            }
+            Answer::GaveUp => Probe::Undecided,
+        })
+    }
+
+    /// Moves the core's least weight into the bound.
+    pub(crate) fn relax(&mut self, core: Core) -> Result<(), Stop> {
+        let (Some(scalar), Some(Some(relaxation))) = (self.scalar(), &mut self.relaxation) else {
+            return Ok(());
+        };
+        let mut parts: Vec<usize> = core.0;
+        parts.sort_unstable();
+        parts.dedup();
+        let Some(price) =
+            parts.iter().map(|&part| relaxation.parts[part].weight.clone()).min().filter(Real::is_positive)
+        else {
+            return Ok(());
+        };
+        let conditions: Vec<Expr> =
+            parts.iter().map(|&part| relaxation.parts[part].is_free.clone()).collect();
+        relaxation.lower += &price;
+        for &part in &parts {
+            relaxation.parts[part].weight -= &price;
+            if let Some(units) = relaxation.parts[part].next.take() {
+                relaxation.open(units);
+            }
+        }
+        let count: Expr = Expr::sum(conditions.iter().map(|is_free| is_free.not().indicator()).collect());
+        relaxation.open(Units { count, floor: Real::ONE, ceiling: Some(parts.len().into()), price });
+        let lower: Real =
+            if scalar.is_discrete() { relaxation.lower.ceil() } else { relaxation.lower.clone() };
+        self.note_closed(Expr::all(conditions));
+        Ok(self.raise_bound(scalar.value_at(&lower))?)
+    }
+}

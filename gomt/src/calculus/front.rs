@@ -1,0 +1,119 @@
+//! All the optimal values, or all the optimal assignments (the paper's All-OMT), one at a time.
+//!
+//! After a value v the search goes on under `t ≠ v ∧ ¬(v ≺ t)`. An optimum there is an optimum of
+//! the whole: whatever beat it would be v or beaten by v, and then v would beat it too.
+
+use std::sync::Arc;
+
+use super::{Observer, Plan, Session, Start, Verdict, solve};
+use crate::error::StopReason;
+use crate::objective::{Order, Scalar};
+use crate::oracle::sweep::Knapsack;
+use crate::term::{Expr, Model};
+use crate::value::{Real, Val};
+
+/// Past this many nodes, one search for the whole front gives way to one derivation for each point.
+const SWEEP_NODES: u64 = 400_000_000;
+
+#[derive(Default)]
+pub(crate) struct Front {
+    /// With these, every assignment of them is given; without, one solution per value.
+    distinguishing: Option<Vec<Expr>>,
+    last: Option<Arc<Model>>,
+    /// The points still to give, once one search has found them all.
+    swept: Option<Vec<Model>>,
+    pub values: Vec<Val>,
+    /// Why there are no more points, if solutions remain and none is optimal.
+    pub remainder: Option<Verdict>,
+}
+
+impl Front {
+    pub fn of_assignments(variables: Vec<Expr>) -> Self {
+        Self { distinguishing: Some(variables), ..Self::default() }
+    }
+
+    /// The next optimum, or `None` after the last. Only the first verdict can be other than `Optimal`.
+    pub fn next(
+        &mut self,
+        session: &mut Session,
+        plan: &Plan,
+        start: &Start,
+        observer: &mut dyn Observer,
+    ) -> Result<Option<Verdict>, StopReason> {
+        let order: &Order = &plan.order;
+        if let (Some(last), Some(value)) = (self.last.take(), self.values.last().cloned()) {
+            if let Some(model) = self.sibling(session, order, &last, &value)? {
+                self.last = Some(model.clone());
+                return Ok(Some(Verdict::Optimal(model)));
+            }
+            if order.is_total() {
+                return Ok(None);
+            }
+            if self.values.len() == 1 && self.distinguishing.is_none() {
+                self.swept = sweep(session, order);
+            }
+            if self.swept.is_none() {
+                session.restrict(order.escapes(&value));
+            }
+        }
+        let verdict: Verdict = match &mut self.swept {
+            Some(points) => next_swept(session, order, points, &self.values[0])?,
+            None if self.values.is_empty() => solve(session, plan, &[], start, observer)?,
+            None => solve(session, plan, &[], &Start::default(), observer)?,
+        };
+        match &verdict {
+            Verdict::Optimal(model) => {
+                self.values.push(session.eval(model, &order.term())?);
+                self.last = Some(model.clone());
+            }
+            _ if self.values.is_empty() => {}
+            _ => return Ok((self.remainder = Some(verdict), None).1),
+        }
+        Ok(Some(verdict))
+    }
+
+    /// Another assignment with the same value as `last`.
+    fn sibling(
+        &self,
+        session: &mut Session,
+        order: &Order,
+        last: &Model,
+        value: &Val,
+    ) -> Result<Option<Arc<Model>>, StopReason> {
+        let Some(variables) = &self.distinguishing else { return Ok(None) };
+        let same = variables
+            .iter()
+            .map(|variable| Ok(variable.equals(&variable.constant_like(&session.eval(last, variable)?))));
+        let same: Vec<Expr> = same.chain([Ok(order.equals(value))]).collect::<Result<_, StopReason>>()?;
+        session.restrict(Expr::all(same).not());
+        session.solve(&[order.equals(value)], None)
+    }
+}
+
+/// The whole front, if the problem is a knapsack that one search can finish.
+fn sweep(session: &Session, order: &Order) -> Option<Vec<Model>> {
+    let Order::Pareto(members) = order else { return None };
+    let scalars: Vec<&Arc<Scalar>> = members.iter().map(Order::as_scalar).collect::<Option<_>>()?;
+    let costs: Vec<(&Expr, Real)> = scalars.iter().map(|scalar| (&scalar.term, scalar.sign())).collect();
+    let (models, is_complete) =
+        Knapsack::recognize(session.constraints(), &costs)?.frontier(SWEEP_NODES, &session.limits);
+    is_complete.then_some(models)
+}
+
+fn next_swept(
+    session: &mut Session,
+    order: &Order,
+    points: &mut Vec<Model>,
+    given: &Val,
+) -> Result<Verdict, StopReason> {
+    while let Some(model) = points.pop() {
+        session.limits.check()?;
+        if !session.admits(&model, &[])? {
+            return Err(StopReason::Unknown("a solver's model failed the check".to_owned()));
+        }
+        if session.eval(&model, &order.term())? != *given {
+            return Ok(Verdict::Optimal(session.keep(model)));
+        }
+    }
+    Ok(Verdict::Infeasible)
+}

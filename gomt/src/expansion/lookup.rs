@@ -1,0 +1,102 @@
+//! Indexing by a variable.
+
+use std::marker::PhantomData;
+use std::ops::Index;
+
+use crate::term::operand::Scalar;
+use crate::term::raw::Raw;
+use crate::term::{Expr, Sort, Term};
+use crate::value::Int;
+
+/// Finds, by method lookup, the type behind references that an index applies to.
+pub trait Indexable<I> {
+    /// It.
+    fn __gomt_indexable(&self, _: PhantomData<I>) -> &Self {
+        self
+    }
+}
+
+impl<I, C: Index<I> + ?Sized> Indexable<I> for C {}
+
+/// What a table may hold. The compiler infers `K`.
+#[diagnostic::on_unimplemented(
+    message = "a variable cannot choose among values of type `{Self}`",
+    note = "look up a table of numbers, terms or values of a sort"
+)]
+pub trait Lookup<K> {
+    /// What looking one up gives.
+    type Output;
+
+    /// The entry at `index`. It is undefined where `index` is out of range, or the entry is `None`.
+    fn look_up(entries: &[Option<&Self>], index: &Term<Int>) -> Self::Output;
+}
+
+/// Marks entries that are single values.
+pub struct Cells<K>(K);
+/// Marks entries that are rows.
+pub struct Rows<K>(K);
+
+/// The row that a variable has chosen. Rows may differ in length, so it can only be indexed.
+pub struct Row<T>(pub(super) Vec<T>);
+
+impl<T> Index<usize> for Row<T> {
+    type Output = T;
+
+    #[track_caller]
+    fn index(&self, column: usize) -> &T {
+        &self.0[column]
+    }
+}
+
+impl<K, T: Scalar<K>> Lookup<Cells<K>> for T {
+    type Output = Term<T::Sort>;
+
+    fn look_up(entries: &[Option<&Self>], index: &Term<Int>) -> Term<T::Sort> {
+        let cells: Vec<Option<Raw>> =
+            entries.iter().map(|entry| entry.map(|entry| entry.scalar().raw)).collect();
+        let any: Raw = cells
+            .iter()
+            .flatten()
+            .next()
+            .cloned()
+            .unwrap_or_else(|| <T::Sort>::fresh("", &mut Default::default()));
+        let missing: Raw = any.only_if(Expr::bool(false));
+        let mut cells =
+            cells.into_iter().map(|cell| cell.unwrap_or_else(|| missing.clone())).enumerate().rev();
+        let last: Raw = cells.next().map_or_else(|| missing.clone(), |last| last.1);
+        let chosen: Raw = cells.fold(last, |rest, (place, cell)| {
+            Raw::from(index.raw.expr.equals(&Expr::number(place))).choose(&cell, &rest)
+        });
+        Term::from_raw(
+            chosen
+                .zip(&index.raw, |chosen, _| chosen.clone())
+                .only_if(index.raw.expr.is_index_of(entries.len())),
+        )
+    }
+}
+
+macro_rules! rows {
+    ($([$($generics:tt)*] $Row:ty),*) => {$(
+        impl<K, T: Lookup<K>, $($generics)*> Lookup<Rows<K>> for $Row {
+            type Output = Row<T::Output>;
+
+            fn look_up(rows: &[Option<&Self>], index: &Term<Int>) -> Self::Output {
+                let longest: usize = rows.iter().flatten().map(|row| row.len()).max().unwrap_or(0);
+                let column = |place: usize| T::look_up(&rows.iter().map(|row| row.and_then(|row| row.get(place))).collect::<Vec<Option<&T>>>(), index);
+                Row((0..longest).map(column).collect())
+            }
+        }
+    )*};
+}
+rows!([] Vec<T>, [] &Vec<T>, [] &[T], [const N: usize] [T; N], [const N: usize] &[T; N]);
+
+impl<K, T: Lookup<K>> Lookup<Rows<K>> for Row<T> {
+    type Output = Row<T::Output>;
+
+    fn look_up(rows: &[Option<&Self>], index: &Term<Int>) -> Self::Output {
+        <Vec<T>>::look_up(
+            &rows.iter().map(|row| row.map(|row| &row.0)).collect::<Vec<Option<&Vec<T>>>>(),
+            index,
+        )
+    }
+}

@@ -1,0 +1,288 @@
+//! Operations with a term in them, which build a term.
+
+use std::marker::PhantomData;
+
+use super::kind::{Parts, Sym};
+use super::lookup::Lookup;
+use super::{Condition, Operation};
+use crate::term::operand::Integer;
+use crate::term::operators::{Additive, Arithmetic};
+use crate::term::raw::Raw;
+use crate::term::sort::Comparable;
+use crate::term::{Domain, Expr, Features, IntoTerm, Ordered, Sort, Term};
+use crate::value::Int;
+
+macro_rules! comparisons {
+    ($($method:ident $Bound:ident),*) => {$(
+        #[doc = concat!("See [`Term::", stringify!($method), "`].")]
+        pub fn $method(self, a: &impl IntoTerm<S>, b: &impl IntoTerm<S>) -> Term<bool>
+        where
+            S: $Bound,
+        {
+            a.to_term().$method(b.to_term())
+        }
+    )*};
+}
+
+impl<S: Sort> Sym<S> {
+    comparisons!(eq Sort, ne Sort, lt Comparable, le Comparable, gt Comparable, ge Comparable);
+
+    /// Terms never overflow.
+    pub fn check<A: ?Sized, B: ?Sized>(self, _: Operation, _: &A, _: &B) {}
+
+    /// An operand of the operator on terms.
+    pub fn arg(self, operand: &impl IntoTerm<S>) -> Term<S> {
+        operand.to_term()
+    }
+
+    /// A literal, which beside a term has no type to overflow.
+    pub fn literal(self, literal: i128) -> i128 {
+        literal
+    }
+
+    /// `if`, from the branches that the condition does not rule out.
+    pub fn choose(
+        self,
+        condition: &impl Condition,
+        then: Option<impl IntoTerm<S>>,
+        otherwise: Option<impl IntoTerm<S>>,
+    ) -> Term<S> {
+        let (then, otherwise): (Option<Term<S>>, Option<Term<S>>) =
+            (then.map(|term| term.to_term()), otherwise.map(|term| term.to_term()));
+        let either: Term<S> = then.clone().or_else(|| otherwise.clone()).unwrap_or_else(super::never);
+        condition.term().select(then.as_ref().unwrap_or(&either), otherwise.as_ref().unwrap_or(&either))
+    }
+
+    /// The branch beside one that panics: defined only where the condition is `wanted`.
+    pub fn assume(
+        self,
+        condition: &impl Condition,
+        wanted: bool,
+        branch: Option<impl IntoTerm<S>>,
+    ) -> Term<S> {
+        let (condition, branch): (Term<bool>, Raw) = (
+            condition.term().eq(wanted),
+            branch.map_or_else(|| S::fresh("", &mut Default::default()), |term| term.to_term().raw),
+        );
+        Term::from_raw(
+            branch.zip(&condition.raw, |branch, _| branch.clone()).only_if(condition.raw.expr.clone()),
+        )
+    }
+
+    /// A stand-in for Rust's own `as` to work on, whose result tells the target type.
+    pub fn before_cast<T>(self, _: &T) -> u8 {
+        0
+    }
+
+    /// `as` an integer type. A term's integers never wrap, so every such type gives the same.
+    pub fn after_cast<U: CastTarget>(self, operand: &impl IntoTerm<S>, _: U) -> Term<Int>
+    where
+        S: Castable,
+    {
+        S::to_int(&operand.to_term())
+    }
+
+    /// A lookup needs what `usize` indexes.
+    pub fn key<I>(self, _: &I) -> PhantomData<usize> {
+        PhantomData
+    }
+
+    /// `table[index]`
+    pub fn index<K, T: Lookup<K>>(
+        self,
+        table: &(impl Table<Entry = T> + ?Sized),
+        index: &impl IntoTerm<Int>,
+    ) -> Box<T::Output> {
+        Box::new(T::look_up(&table.entries().iter().map(Some).collect::<Vec<Option<&T>>>(), &index.to_term()))
+    }
+
+    /// Whether a term fits a pattern that names one value.
+    pub fn is<V: IntoTerm<S>>(
+        self,
+        term: &impl IntoTerm<S>,
+        _: impl FnOnce(&V) -> bool,
+        value: V,
+    ) -> Term<bool> {
+        term.to_term().eq(value)
+    }
+
+    /// Whether a term fits a pattern that is a range.
+    pub fn is_in<V, K, R: std::ops::RangeBounds<V> + Domain<S, K>>(
+        self,
+        term: &impl IntoTerm<S>,
+        _: impl FnOnce(&V) -> bool,
+        range: R,
+    ) -> Term<bool> {
+        term.to_term().is_in(range)
+    }
+
+    /// A value to check a `match` for missing cases with.
+    pub fn sample<T>(self, _: &T) -> &<S as Matchable>::Sample
+    where
+        S: Matchable,
+    {
+        super::never()
+    }
+
+    /// `sum(…)`
+    pub fn sum(self, items: Vec<impl IntoTerm<S>>) -> Term<S>
+    where
+        S: Additive,
+    {
+        items.into_iter().sum()
+    }
+
+    /// `product(…)`
+    pub fn product(self, items: Vec<impl IntoTerm<S>>) -> Term<S>
+    where
+        S: Additive + Arithmetic,
+    {
+        items.into_iter().product()
+    }
+
+    /// `min(…)`
+    pub fn min(self, items: Vec<impl IntoTerm<S>>) -> Term<S>
+    where
+        S: Ordered,
+    {
+        Term::extreme_of(self.terms(items), false)
+    }
+
+    /// `max(…)`
+    pub fn max(self, items: Vec<impl IntoTerm<S>>) -> Term<S>
+    where
+        S: Ordered,
+    {
+        Term::extreme_of(self.terms(items), true)
+    }
+
+    /// The members of a `count(a, b)`.
+    pub fn conditions<T: Condition>(self, items: Vec<T>) -> Vec<T::Owned> {
+        items.iter().map(T::owned).collect()
+    }
+
+    /// `distinct(…)`, under Rust's `!=`.
+    pub fn distinct(self, items: Vec<impl IntoTerm<S>>) -> Term<bool> {
+        let differ = |terms: Vec<Expr>| match Features::of(&terms).has(Features::FLOAT) {
+            true => Expr::pairwise(&terms, |a, b| a.rust_equals(b).not()),
+            false => Expr::distinct(terms),
+        };
+        Term::from_raw(Raw::gather(items.iter().map(|item| item.to_term().raw).collect(), differ))
+    }
+
+    /// The members of a `minmax`.
+    pub fn terms(self, items: Vec<impl IntoTerm<S>>) -> Vec<Term<S>> {
+        items.iter().map(IntoTerm::to_term).collect()
+    }
+}
+
+impl<S: Sort> Parts<S> {
+    /// `distinct(…)` of tuples or arrays.
+    pub fn distinct(self, items: Vec<impl IntoTerm<S>>) -> Term<bool> {
+        Sym::<S>::default().distinct(items)
+    }
+
+    /// The members of a `minmax`.
+    pub fn terms(self, items: Vec<impl IntoTerm<S>>) -> Vec<Term<S>> {
+        Sym::<S>::default().terms(items)
+    }
+
+    /// An operand.
+    pub fn arg(self, operand: &impl IntoTerm<S>) -> Term<S> {
+        operand.to_term()
+    }
+
+    /// Terms never overflow.
+    pub fn check<A: ?Sized, B: ?Sized>(self, _: Operation, _: &A, _: &B) {}
+}
+
+/// What a variable can index.
+#[diagnostic::on_unimplemented(
+    message = "a variable cannot index `{Self}`",
+    note = "it can index slices, arrays and `Vec`s"
+)]
+pub trait Table {
+    /// What it holds.
+    type Entry;
+    /// Those.
+    fn entries(&self) -> &[Self::Entry];
+}
+
+macro_rules! tables {
+    ($([$($generics:tt)*] $Table:ty, |$own:ident| $entries:expr;)*) => {$(
+        impl<T, $($generics)*> Table for $Table {
+            type Entry = T;
+            fn entries(&self) -> &[T] {
+                let $own = self;
+                $entries
+            }
+        }
+    )*};
+}
+
+tables! {
+    [] [T], |own| own;
+    [] Vec<T>, |own| own;
+    [const N: usize] [T; N], |own| own;
+    [] super::lookup::Row<T>, |own| &own.0;
+    [U: Table<Entry = T> + ?Sized] &U, |own| U::entries(own);
+}
+
+/// The types that a term may be cast to.
+#[diagnostic::on_unimplemented(
+    message = "a term cannot be cast to `{Self}`",
+    note = "`Int` terms mix with `Real` ones and with floats as they are; for an exact quotient, use `.to_real()`"
+)]
+pub trait CastTarget {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Integer> CastTarget for T {}
+
+/// The sorts whose terms `as` makes integers of.
+#[diagnostic::on_unimplemented(
+    message = "a term of sort `{Self}` cannot be cast to an integer",
+    note = "use `.floor()` for a real, and `.to_int()` for a bit-vector"
+)]
+pub trait Castable: Sort {
+    /// The integer.
+    fn to_int(term: &Term<Self>) -> Term<Int>;
+}
+
+impl Castable for bool {
+    fn to_int(term: &Term<Self>) -> Term<Int> {
+        term.to_int()
+    }
+}
+
+impl Castable for Int {
+    fn to_int(term: &Term<Self>) -> Term<Int> {
+        term.clone()
+    }
+}
+
+/// An enum's term as the discriminant of its variant.
+pub fn discriminant<S: Sort>(term: &Term<S>, discriminants: &[i128]) -> Term<Int> {
+    let is_plain: bool = discriminants.iter().copied().eq(0..discriminants.len() as i128);
+    term.map(|position| {
+        if is_plain {
+            position.clone()
+        } else {
+            position.lookup(&discriminants.iter().copied().map(Expr::number).collect::<Vec<Expr>>())
+        }
+    })
+}
+
+/// The sorts on which a `match` can do without a `_` arm.
+#[diagnostic::on_unimplemented(message = "a `match` on a term of sort `{Self}` needs a last arm `_ => …`")]
+pub trait Matchable {
+    /// The Rust type that patterns are checked against.
+    type Sample;
+}
+
+impl Matchable for bool {
+    type Sample = bool;
+}
+
+impl Matchable for Int {
+    type Sample = i128;
+}

@@ -1,0 +1,85 @@
+//! Optimization modulo theories, written inline in Rust.
+//!
+//! State variables, constraints and an objective in [`gomt!`], and get a proved optimum back as
+//! plain Rust values.
+//!
+//! ```
+//! use gomt::prelude::*;
+//!
+//! let stock = 14;
+//! let problem = gomt! {
+//!     var chairs, tables: i64 in 0..=10;
+//!     require "timber": chairs + 2 * tables <= stock;
+//!     maximize profit: i64 = 3 * chairs + 4 * tables;
+//! };
+//! let best = problem.solve()?.optimum()?;
+//! assert_eq!((best.chairs, best.tables, best.profit), (10, 2, 38));
+//! # Ok::<(), gomt::Error>(())
+//! ```
+//!
+//! - [`gomt!`] describes the language, and [`Builder`] states the same at run time.
+//! - [`Problem`] and [`Search`] solve; [`Outcome`] and [`Solution`] are what comes back.
+//! - [`strategy`] has the ways to search, and [`calculus`] lets you write your own.
+//! - [`smtlib`] reads and writes SMT-LIB.
+//!
+//! It implements "Generalized Optimization Modulo Theories" by Tsiskaridze, Barrett and Tinelli.
+//!
+//! # Features
+//!
+//! | feature | gives |
+//! |---|---|
+//! | `serde` | `Serialize` for values and solutions |
+//! | `cli` | the `gomt` command |
+//! | `z3-gh-release`, `z3-vendored`, `z3-vcpkg` | the `z3` crate's own ways to get Z3 |
+
+#![warn(missing_docs)]
+#![deny(unsafe_code)]
+
+// Each module uses only those above it.
+mod error;
+
+mod value;
+
+mod term;
+
+mod syntax;
+
+mod objective;
+
+mod oracle;
+
+pub mod calculus;
+
+pub mod strategy;
+
+mod problem;
+
+pub mod smtlib;
+
+#[doc(hidden)]
+#[path = "expansion/mod.rs"]
+pub mod __private;
+
+extern crate self as gomt;
+use __private as expansion;
+
+pub use calculus::{Derivation, Stats, Strategy};
+pub use error::{CancelToken, Error, StopReason};
+pub use gomt_macros::{Sort, gomt, term};
+pub use problem::{
+    Builder, Conflict, Objective, Optima, Outcome, Preference, Problem, Progress, Search, Solution, Values,
+};
+pub use term::{Domain, IntoTerm, List, Ordered, Sort, Term, allowed, circuit, cumulative, no_overlap};
+pub use value::{BitVec, Float32, Float64, Int, Key, Map, Real, SignedBitVec, Value};
+
+/// What a model needs: `use gomt::prelude::*;`. It leaves out [`Error`], so as not to hide yours.
+pub mod prelude {
+    pub use crate::strategy::{
+        Alternate, Auto, Binary, CoreGuided, CuttingPlane, Hybrid, Linear, MultiDirectional, Parallel,
+        Portfolio,
+    };
+    pub use crate::{
+        BitVec, CancelToken, Float32, Float64, Int, Outcome, Problem, Progress, Real, SignedBitVec, Solution,
+        Sort, StopReason, Term, allowed, circuit, cumulative, gomt, no_overlap, term,
+    };
+}

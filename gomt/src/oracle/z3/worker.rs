@@ -1,0 +1,251 @@
+//! The thread that owns a Z3 context.
+
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use rustc_hash::FxHashSet;
+
+use super::api::{Api, Checked, Formula, Interrupter, Solver};
+use crate::error::{Limits, StopReason};
+use crate::term::{Features, Signature};
+
+/// Z3 recurses on some terms. Only the part of a stack that is used takes memory.
+const STACK: usize = 512 << 20;
+
+const POLL: Duration = Duration::from_millis(2);
+
+/// Where two modes may suit a query, each gets this many steps at first, and then more.
+const FIRST_TURN: u32 = 300_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    /// One solver for all queries, which keeps what it learns.
+    Incremental,
+    /// A new solver, which may then use tactics: complete ones for nonlinear reals and quantifiers.
+    Afresh,
+}
+
+impl Mode {
+    /// The modes to try in turn.
+    pub fn suited_to(features: Features, needs_no_core: bool, signature: &Signature) -> &'static [Self] {
+        let is_recursive: bool = signature.functions.iter().any(|function| function.body.is_some());
+        if is_recursive
+            || !features.has(Features::NONLINEAR | Features::QUANTIFIER | Features::FLOAT | Features::TEXT)
+        {
+            &[Self::Incremental]
+        } else if needs_no_core && features.has(Features::FLOAT) {
+            &[Self::Afresh]
+        } else if needs_no_core {
+            &[Self::Afresh, Self::Incremental]
+        } else {
+            &[Self::Incremental, Self::Afresh]
+        }
+    }
+}
+
+pub(super) enum Request {
+    /// Commands whose assertions hold from now on.
+    Assert(String),
+    Check {
+        /// Assertions of the formulas that are assumed for the first time, which get the next numbers.
+        introduced: String,
+        assumed: Vec<usize>,
+        modes: &'static [Mode],
+        steps: Option<u32>,
+    },
+}
+
+pub(super) enum Reply {
+    Done,
+    Sat(String),
+    Unsat(FxHashSet<usize>),
+    Unknown(String),
+}
+
+type SharedInterrupter = Arc<Mutex<Option<Interrupter>>>;
+
+pub(super) struct Worker {
+    requests: Option<Sender<Request>>,
+    replies: Receiver<Checked<Reply>>,
+    interrupter: SharedInterrupter,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Worker {
+    pub fn start() -> Result<Self, StopReason> {
+        let ((requests, inbox), (outbox, replies)) = (channel(), channel());
+        let interrupter: SharedInterrupter = Arc::default();
+        let slot: SharedInterrupter = interrupter.clone();
+        let work = move || {
+            let served: Checked<()> = Api::new().and_then(|api| {
+                let mut server = Server {
+                    api: &api,
+                    slot: &slot,
+                    solver: api.solver(true)?,
+                    asserted: Vec::new(),
+                    assumable: Vec::new(),
+                };
+                inbox.into_iter().for_each(|request| drop(outbox.send(server.serve(request))));
+                Ok(())
+            });
+            let _ = outbox.send(served.map(|()| Reply::Done));
+        };
+        let thread: JoinHandle<()> =
+            std::thread::Builder::new().name("gomt-z3".to_owned()).stack_size(STACK).spawn(work).map_err(
+                |error| StopReason::Unknown(format!("no thread could be started for Z3: {error}")),
+            )?;
+        Ok(Self { requests: Some(requests), replies, interrupter, thread: Some(thread) })
+    }
+
+    /// A limit interrupts a check, and leaves Z3 whole for later ones.
+    pub fn ask(&mut self, request: Request, limits: &Limits) -> Checked<Reply> {
+        if let Some(requests) = &self.requests {
+            let _ = requests.send(request);
+        }
+        loop {
+            match self.replies.recv_timeout(POLL) {
+                Ok(reply) => return reply,
+                Err(RecvTimeoutError::Disconnected) => return Err("its thread has ended".to_owned()),
+                // Again and again, since Z3 forgets an interruption when a new call begins.
+                Err(RecvTimeoutError::Timeout) if limits.check().is_err() => {
+                    self.interrupter
+                        .lock()
+                        .unwrap_or_else(PoisonError::into_inner)
+                        .iter()
+                        .for_each(Interrupter::interrupt);
+                }
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+        }
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        self.requests = None;
+        self.thread.take().map(JoinHandle::join);
+    }
+}
+
+/// Lets the caller interrupt a context for as long as this value lives, which the context outlives.
+struct Loan<'a>(&'a SharedInterrupter);
+
+impl<'a> Loan<'a> {
+    fn of(api: &'a Api, slot: &'a SharedInterrupter) -> Self {
+        *slot.lock().unwrap_or_else(PoisonError::into_inner) = Some(api.interrupter());
+        Self(slot)
+    }
+}
+
+impl Drop for Loan<'_> {
+    fn drop(&mut self) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = None;
+    }
+}
+
+struct Server<'a> {
+    api: &'a Api,
+    slot: &'a SharedInterrupter,
+    solver: Solver<'a>,
+    asserted: Vec<Formula>,
+    /// Each formula that may be assumed, with its switch once the incremental solver has one.
+    assumable: Vec<(Formula, Option<Formula>)>,
+}
+
+impl Server<'_> {
+    fn serve(&mut self, request: Request) -> Checked<Reply> {
+        match request {
+            Request::Assert(commands) => {
+                for formula in self.api.parse(commands)? {
+                    self.solver.assert(formula)?;
+                    self.asserted.push(formula);
+                }
+                Ok(Reply::Done)
+            }
+            Request::Check { introduced, assumed, modes, steps } => {
+                self.assumable.extend(self.api.parse(introduced)?.into_iter().map(|formula| (formula, None)));
+                if assumed.iter().any(|&number| number >= self.assumable.len()) {
+                    return Err("a formula was lost".to_owned());
+                }
+                self.check_in_turns(&assumed, modes.to_vec(), steps)
+            }
+        }
+    }
+
+    /// A mode drops out when it gives up for a reason other than its steps.
+    fn check_in_turns(
+        &mut self,
+        assumed: &[usize],
+        mut modes: Vec<Mode>,
+        steps: Option<u32>,
+    ) -> Checked<Reply> {
+        if let [only] = modes[..] {
+            return self.check(assumed, only, steps);
+        }
+        let mut turn: u32 = FIRST_TURN;
+        let mut why: String = String::new();
+        while !modes.is_empty() {
+            let is_last_round: bool = steps.is_some_and(|steps| steps <= turn) || turn == u32::MAX;
+            for mode in modes.clone() {
+                let allowed: Option<u32> = if is_last_round || modes.len() == 1 { steps } else { Some(turn) };
+                let before: u64 = self.solver.steps_used()?;
+                match self.check(assumed, mode, allowed)? {
+                    Reply::Unknown(reason) => why = reason,
+                    reply => return Ok(reply),
+                }
+                let used: u64 = self.solver.steps_used()?.wrapping_sub(before) & u64::from(u32::MAX);
+                if allowed == steps || used < u64::from(turn) {
+                    modes.retain(|other| *other != mode);
+                }
+            }
+            turn = turn.saturating_mul(4);
+        }
+        Ok(Reply::Unknown(why))
+    }
+
+    fn check(&mut self, assumed: &[usize], mode: Mode, steps: Option<u32>) -> Checked<Reply> {
+        let fresh: Solver<'_>;
+        let mut switches: Vec<Formula> = Vec::new();
+        let solver: &Solver<'_> = if mode == Mode::Afresh {
+            fresh = self.api.solver(false)?;
+            self.asserted
+                .iter()
+                .chain(assumed.iter().map(|&number| &self.assumable[number].0))
+                .try_for_each(|&formula| fresh.assert(formula))?;
+            &fresh
+        } else {
+            for &number in assumed {
+                if let (formula, switch @ None) = &mut self.assumable[number] {
+                    let (made, implication): (Formula, Formula) = self.api.switch_for(*formula)?;
+                    self.solver.assert(implication)?;
+                    *switch = Some(made);
+                }
+                switches.extend(self.assumable[number].1);
+            }
+            &self.solver
+        };
+        let answer: Checked<Option<bool>> = {
+            let _loan = Loan::of(self.api, self.slot);
+            solver.check(&switches, steps)
+        };
+        Ok(match answer {
+            Ok(Some(true)) => solver.model().map_or_else(Reply::Unknown, Reply::Sat),
+            Ok(Some(false)) if switches.is_empty() => Reply::Unsat(assumed.iter().copied().collect()),
+            Ok(Some(false)) => {
+                let core: FxHashSet<Formula> = solver.core()?.into_iter().collect();
+                Reply::Unsat(
+                    assumed
+                        .iter()
+                        .zip(&switches)
+                        .filter(|(_, switch)| core.contains(switch))
+                        .map(|(&number, _)| number)
+                        .collect(),
+                )
+            }
+            Ok(None) => Reply::Unknown(solver.reason_unknown()),
+            Err(cause) => Reply::Unknown(cause),
+        })
+    }
+}

@@ -1,0 +1,359 @@
+//! Objectives as the user states them, before `boxed` is expanded and strategies are assigned.
+
+use std::sync::Arc;
+
+use super::{Constraint, describe};
+use crate::calculus::{Rules, Strategy};
+use crate::error::Error;
+use crate::objective::{Presenter, Relation};
+use crate::term::operand::{Natural, Operand, natural};
+use crate::term::raw::Raw;
+use crate::term::{Expr, FpOp, IntoTerm, Op, Ordered, Sort, Term, Ty};
+use crate::value::{Real, Value};
+
+/// What to optimize: a term under an order, or a composition of such.
+///
+/// The statements of [`gomt!`](crate::gomt) build these. Use them directly with
+/// [`Builder`](super::Builder) and [`Problem::set_objective`](super::Problem::set_objective).
+#[derive(Clone)]
+#[must_use]
+pub struct Objective(pub(crate) Goal);
+
+/// A condition that should hold, and the weight of violating it.
+#[derive(Clone)]
+#[must_use]
+pub struct Preference {
+    label: Arc<str>,
+    condition: Raw,
+    weight: Raw,
+}
+
+#[derive(Clone)]
+pub(crate) struct Goal {
+    pub shape: Shape,
+    pub name: Option<Arc<str>>,
+    pub conditions: Vec<Constraint>,
+    pub strategy: Option<Arc<dyn Rules>>,
+    /// Variables that read as these terms do in this member's copy.
+    pub stand_ins: Vec<(Expr, Expr)>,
+    pub fault: Option<Error>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Shape {
+    /// `preferences` has the label, condition and weight of each, if it came from `soft`.
+    Scalar {
+        term: Raw,
+        maximizes: bool,
+        is_signed: bool,
+        presenter: Presenter,
+        preferences: Vec<(Arc<str>, Expr, Expr)>,
+    },
+    /// With `minmax`, the relation compares the members of the tuple `term`; `Some(false)` is `maxmin`.
+    Custom {
+        term: Raw,
+        relation: Relation,
+        minmax: Option<bool>,
+        presenter: Presenter,
+    },
+    Lex(Vec<Goal>),
+    Pareto(Vec<Goal>),
+    Boxed(Vec<Goal>),
+}
+
+impl Preference {
+    /// With the weight 1. Where `condition` is undefined, it is violated.
+    pub fn new(label: impl AsRef<str>, condition: impl IntoTerm<bool>) -> Self {
+        Self {
+            label: label.as_ref().into(),
+            condition: condition.to_term().raw.totalized(),
+            weight: Expr::number(1).into(),
+        }
+    }
+
+    /// With another weight: any number, or a numeric term.
+    pub fn weight(self, weight: impl Operand + IntoTerm<Real>) -> Self {
+        Self { weight: natural(&weight).raw, ..self }
+    }
+}
+
+impl Objective {
+    fn of(shape: Shape) -> Self {
+        Self(Goal::new(shape))
+    }
+
+    fn scalar<S: Sort>(term: Raw, maximizes: bool) -> Self {
+        Self::of(Shape::Scalar {
+            term,
+            maximizes,
+            is_signed: S::SIGNED,
+            presenter: S::present,
+            preferences: Vec::new(),
+        })
+    }
+
+    /// The least value of `term`, in its sort's own order.
+    pub fn minimize<T: Operand>(term: T) -> Self
+    where
+        Natural<T>: Ordered,
+    {
+        Self::scalar::<Natural<T>>(natural(&term).raw, false)
+    }
+
+    /// The greatest value of `term`, in its sort's own order.
+    pub fn maximize<T: Operand>(term: T) -> Self
+    where
+        Natural<T>: Ordered,
+    {
+        Self::scalar::<Natural<T>>(natural(&term).raw, true)
+    }
+
+    /// A value of `term` than which none is better, where `is_better(a, b)` says that `a` is better than `b`.
+    ///
+    /// That must be a strict partial order on the feasible values, and may use no variable.
+    pub fn optimize<T: Operand>(
+        term: T,
+        is_better: impl FnOnce(&Term<Natural<T>>, &Term<Natural<T>>) -> Term<bool>,
+    ) -> Self {
+        let term: Raw = natural(&term).raw;
+        Self::custom(term.clone(), &term.expr, None, is_better)
+    }
+
+    /// The least maximum of one or more terms.
+    pub fn minmax<S: Ordered>(terms: impl IntoIterator<Item = Term<S>>) -> Self {
+        Self::scalar::<S>(Term::extreme_of(terms, true).raw, false)
+    }
+
+    /// The greatest minimum of one or more terms.
+    pub fn maxmin<S: Ordered>(terms: impl IntoIterator<Item = Term<S>>) -> Self {
+        Self::scalar::<S>(Term::extreme_of(terms, false).raw, true)
+    }
+
+    /// The least maximum under the order `is_less`. Terms that have no maximum are comparable with no others.
+    pub fn minmax_by<S: Sort>(
+        terms: impl IntoIterator<Item = Term<S>>,
+        is_less: impl FnOnce(&Term<S>, &Term<S>) -> Term<bool>,
+    ) -> Self {
+        Self::extreme_by(terms, true, is_less)
+    }
+
+    /// The greatest minimum under the order `is_less`.
+    pub fn maxmin_by<S: Sort>(
+        terms: impl IntoIterator<Item = Term<S>>,
+        is_less: impl FnOnce(&Term<S>, &Term<S>) -> Term<bool>,
+    ) -> Self {
+        Self::extreme_by(terms, false, is_less)
+    }
+
+    fn extreme_by<S: Sort>(
+        terms: impl IntoIterator<Item = Term<S>>,
+        is_minmax: bool,
+        is_less: impl FnOnce(&Term<S>, &Term<S>) -> Term<bool>,
+    ) -> Self {
+        let tuple: Raw = Raw::record(terms.into_iter().map(|term| term.raw).collect());
+        match tuple.expr.args() {
+            [first, others @ ..]
+                if others.iter().all(|other| other.leaves().len() == first.leaves().len()) =>
+            {
+                Self::custom(tuple.clone(), first, Some(is_minmax), is_less)
+            }
+            _ => Self::scalar::<bool>(
+                Raw::from(Expr::bool(true)).with_fault("it needs one or more terms of one shape"),
+                false,
+            ),
+        }
+    }
+
+    fn custom<S: Sort>(
+        term: Raw,
+        compared: &Expr,
+        minmax: Option<bool>,
+        relate: impl FnOnce(&Term<S>, &Term<S>) -> Term<bool>,
+    ) -> Self {
+        let (a, b): (Expr, Expr) = (compared.variable_like("a"), compared.variable_like("b"));
+        let body: Raw = relate(&Term::from_expr(a.clone()), &Term::from_expr(b.clone())).raw.totalized();
+        let mut term: Raw = term.zip(&body, |term, _| term.clone());
+        let parameters: Vec<Expr> = [a.leaves(), b.leaves()].concat();
+        if let Some(stray) =
+            crate::term::free_variables([&body.expr]).iter().find(|variable| !parameters.contains(variable))
+        {
+            term = term.with_fault(format!("an order compares two values, and may not use the variable `{}`; make that part of the objective", stray.name()));
+        }
+        Self::of(Shape::Custom {
+            term,
+            relation: Relation { a, b, body: body.expr },
+            minmax,
+            presenter: S::present,
+        })
+    }
+
+    /// MaxSMT: the least total weight of violated preferences.
+    pub fn soft(preferences: impl IntoIterator<Item = Preference>) -> Self {
+        let preferences: Vec<Preference> = preferences.into_iter().collect();
+        let fault: Option<Error> = preferences
+            .iter()
+            .find_map(|wish| wish.condition.check(&wish.label).and(wish.weight.check(&wish.label)).err());
+        let costs: Vec<Raw> = preferences
+            .iter()
+            .map(|wish| wish.condition.choose(&Expr::number(0).into(), &wish.weight))
+            .collect();
+        let preferences =
+            preferences.into_iter().map(|wish| (wish.label, wish.condition.expr, wish.weight.expr)).collect();
+        let shape = Shape::Scalar {
+            term: Raw::gather(costs, Expr::sum),
+            maximizes: false,
+            is_signed: false,
+            presenter: std::convert::identity,
+            preferences,
+        };
+        Self(Goal { fault, ..Goal::new(shape) })
+    }
+
+    /// The members in order of priority: a later one decides only between identical values of the earlier ones.
+    pub fn lex(members: impl IntoIterator<Item = Self>) -> Self {
+        Self::of(Shape::Lex(members.into_iter().map(|member| member.0).collect()))
+    }
+
+    /// The trade-offs between the members: better means no member worse, and one better.
+    pub fn pareto(members: impl IntoIterator<Item = Self>) -> Self {
+        Self::of(Shape::Pareto(members.into_iter().map(|member| member.0).collect()))
+    }
+
+    /// Each member by itself, on its own copy of the variables.
+    pub fn boxed(members: impl IntoIterator<Item = Self>) -> Self {
+        Self::of(Shape::Boxed(members.into_iter().map(|member| member.0).collect()))
+    }
+
+    /// With the name by which outcomes and errors speak of it.
+    pub fn named(mut self, name: impl AsRef<str>) -> Self {
+        self.0.name = Some(name.as_ref().into());
+        self
+    }
+
+    /// With a constraint of its own, as `where` gives. It binds only this member's copy in a `boxed`, and everything elsewhere.
+    pub fn subject_to(mut self, label: impl AsRef<str>, condition: impl IntoTerm<bool>) -> Self {
+        let condition: Raw = condition.to_term().raw;
+        self.0.fault = self.0.fault.or(condition.check(label.as_ref()).err());
+        self.0.conditions.push(Constraint { label: Some(label.as_ref().into()), formula: condition.truth() });
+        self
+    }
+
+    /// With its own strategy, which its members inherit.
+    pub fn with_strategy(mut self, strategy: impl Strategy) -> Self {
+        self.0.strategy = Some(Arc::new(strategy));
+        self
+    }
+
+    /// The total weight of a `soft`, as a term of the sort that its name has.
+    #[doc(hidden)]
+    pub fn cost<S: Sort>(&self) -> Term<S> {
+        let cost: Expr =
+            if let Shape::Scalar { term, .. } = &self.0.shape { term.expr.clone() } else { Expr::number(0) };
+        Term::from_expr(cost.to_sort(S::fresh("", &mut Default::default()).expr.ty()))
+    }
+}
+
+impl Goal {
+    pub fn new(shape: Shape) -> Self {
+        Self { shape, name: None, conditions: Vec::new(), strategy: None, stand_ins: Vec::new(), fault: None }
+    }
+
+    /// A term in its sort's own order, as a script states it.
+    pub fn scalar(term: Expr, maximizes: bool, is_signed: bool) -> Self {
+        let presenter: Presenter = if is_signed {
+            crate::value::SignedBitVec::<1>::present
+        } else {
+            std::convert::identity::<Value>
+        };
+        Self::new(Shape::Scalar {
+            term: term.into(),
+            maximizes,
+            is_signed,
+            presenter,
+            preferences: Vec::new(),
+        })
+    }
+
+    pub fn members(&self) -> &[Goal] {
+        if let Shape::Lex(members) | Shape::Pareto(members) | Shape::Boxed(members) = &self.shape {
+            members
+        } else {
+            &[]
+        }
+    }
+
+    fn members_mut(&mut self) -> &mut [Goal] {
+        if let Shape::Lex(members) | Shape::Pareto(members) | Shape::Boxed(members) = &mut self.shape {
+            members
+        } else {
+            &mut []
+        }
+    }
+
+    pub fn term(&self) -> Option<&Raw> {
+        if let Shape::Scalar { term, .. } | Shape::Custom { term, .. } = &self.shape {
+            Some(term)
+        } else {
+            None
+        }
+    }
+
+    pub fn name(&self) -> Arc<str> {
+        self.name.clone().unwrap_or_else(|| {
+            self.term().map_or_else(|| "the objective".into(), |term| describe(&term.expr))
+        })
+    }
+
+    /// The first mistake in it.
+    pub(super) fn check(&self) -> Result<(), Error> {
+        self.fault.clone().map_or(Ok(()), Err)?;
+        if let Some(term) = self.term().filter(|term| term.check("").is_err()) {
+            term.check(&self.name())?;
+        }
+        self.members().iter().try_for_each(Self::check)
+    }
+
+    pub(super) fn relax(&mut self, label: Option<&str>) -> usize {
+        let own: usize =
+            self.conditions.extract_if(.., |condition| condition.label.as_deref() == label).count();
+        own + self.members_mut().iter_mut().map(|member| member.relax(label)).sum::<usize>()
+    }
+
+    /// What must hold on the variables that it works on: its own and its members' conditions, but
+    /// not those of the members of a `boxed`. An objective is defined, and is never NaN.
+    pub(super) fn shared_conditions(&self) -> Vec<Constraint> {
+        let mut conditions: Vec<Constraint> = self.conditions.clone();
+        if let Some(term) = self.term() {
+            let floats = term.expr.leaves().into_iter().filter(|leaf| matches!(leaf.ty(), Ty::Float(_)));
+            let formula: Expr = Expr::all(
+                floats
+                    .map(|float| float.convert(Op::Fp(FpOp::IsNan), Ty::Bool).not())
+                    .chain([term.defined()]),
+            );
+            conditions.extend(
+                (formula.as_bool() != Some(true)).then(|| Constraint { label: Some(self.name()), formula }),
+            );
+        }
+        if !matches!(self.shape, Shape::Boxed(_)) {
+            conditions.extend(self.members().iter().flat_map(Self::shared_conditions));
+        }
+        conditions
+    }
+
+    /// Passes every term in it through `change`.
+    pub(crate) fn rewrite(&mut self, change: &mut impl FnMut(&Expr) -> Expr) {
+        let conditions = self.conditions.iter_mut().map(|condition| &mut condition.formula);
+        conditions
+            .chain(self.stand_ins.iter_mut().map(|pair| &mut pair.1))
+            .for_each(|term| *term = change(term));
+        if let Shape::Scalar { term, .. } | Shape::Custom { term, .. } = &mut self.shape {
+            *term = Raw::from(change(&term.expr)).only_if(change(&term.defined()));
+        }
+        if let Shape::Scalar { preferences, .. } = &mut self.shape {
+            preferences.iter_mut().for_each(|(_, condition, weight)| {
+                (*condition, *weight) = (change(condition), change(weight))
+            });
+        }
+        self.members_mut().iter_mut().for_each(|member| member.rewrite(change));
+    }
+}

@@ -1,0 +1,103 @@
+//! How a search ends.
+
+use std::fmt;
+
+use super::{Conflict, Solution, Values};
+use crate::error::{Error, StopReason};
+use crate::value::Value;
+
+/// What a search has proved, or why it stopped. All but `Stopped` are proofs.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Outcome<V> {
+    /// No solution is better than this one.
+    Optimal(Solution<V>),
+    /// Solutions come as near to a limit as one likes, and none reaches it.
+    #[non_exhaustive]
+    Unattained {
+        /// The name, or else the source text, of the numeric objective or member.
+        objective: String,
+        /// The limit.
+        limit: Value,
+        /// Some solution.
+        witness: Solution<V>,
+    },
+    /// Solutions improve past every number.
+    #[non_exhaustive]
+    Unbounded {
+        /// The name, or else the source text, of the numeric objective or member.
+        objective: String,
+        /// Some solution.
+        witness: Solution<V>,
+    },
+    /// Every solution has a better one, under a string's order, a `by` order or a `pareto`.
+    #[non_exhaustive]
+    NoOptimum {
+        /// Some solution.
+        witness: Solution<V>,
+    },
+    /// There is no solution.
+    Infeasible(Conflict),
+    /// The search ended before it had a proof.
+    #[non_exhaustive]
+    Stopped {
+        /// The best solution found.
+        best: Option<Solution<V>>,
+        /// A value that no solution beats, if one is known.
+        bound: Option<Value>,
+        /// Why it ended.
+        reason: StopReason,
+    },
+}
+
+impl<V> Outcome<V> {
+    /// The optimal solution.
+    ///
+    /// # Errors
+    /// For any other outcome, an error that says what happened instead.
+    pub fn optimum(self) -> Result<Solution<V>, Error> {
+        match self {
+            Self::Optimal(solution) => Ok(solution),
+            Self::Unattained { objective, limit, .. } => {
+                Err(Error::Unattained { objective, limit: limit.to_string() })
+            }
+            Self::Unbounded { objective, .. } => Err(Error::Unbounded { objective }),
+            Self::NoOptimum { .. } => Err(Error::NoOptimum),
+            Self::Infeasible(conflict) => Err(Error::Infeasible { labels: conflict.labels().to_vec() }),
+            Self::Stopped { reason, .. } => Err(Error::Stopped(reason)),
+        }
+    }
+
+    /// The best solution found, optimal or not.
+    #[must_use]
+    pub fn best(&self) -> Option<&Solution<V>> {
+        match self {
+            Self::Optimal(witness)
+            | Self::Unattained { witness, .. }
+            | Self::Unbounded { witness, .. }
+            | Self::NoOptimum { witness } => Some(witness),
+            Self::Infeasible(_) => None,
+            Self::Stopped { best, .. } => best.as_ref(),
+        }
+    }
+}
+
+/// One line on what happened, then the best solution if there is one.
+impl<V: Values> fmt::Display for Outcome<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Optimal(_) => f.write_str("optimal"),
+            Self::Unattained { objective, limit, .. } => {
+                write!(f, "unattained: `{objective}` approaches {limit}")
+            }
+            Self::Unbounded { objective, .. } => write!(f, "unbounded: `{objective}`"),
+            Self::NoOptimum { .. } => f.write_str("no optimum: every solution has a better one"),
+            Self::Infeasible(conflict) => write!(f, "infeasible: {conflict}"),
+            Self::Stopped { bound: Some(bound), reason, .. } => {
+                write!(f, "stopped: {reason}; nothing beats {bound}")
+            }
+            Self::Stopped { reason, .. } => write!(f, "stopped: {reason}"),
+        }?;
+        self.best().map_or(Ok(()), |best| write!(f, "\n{best}"))
+    }
+}

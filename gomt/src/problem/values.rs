@@ -1,0 +1,61 @@
+//! Reads a model back as Rust values.
+
+use std::fmt::Debug;
+use std::hash::Hash;
+
+use crate::error::{Error, StopReason};
+use crate::term::{Expr, Sort, Term};
+use crate::value::{Map, Val, Value};
+
+/// A type that a solution can be read as: the struct that [`gomt!`](crate::gomt) makes, a [`Sort`],
+/// a `Vec` or [`Map`] of such, or `()`. It cannot be implemented by hand.
+pub trait Values: Sized {
+    /// The same shape, with terms in place of values.
+    type Vars: Clone;
+
+    #[doc(hidden)]
+    fn read(vars: &Self::Vars, name: &str, reader: &mut Reader<'_>) -> Result<Self, Error>;
+
+    /// The rows of the table that a solution prints as.
+    #[doc(hidden)]
+    fn rows(&self) -> Vec<(&'static str, &dyn Debug)> {
+        Vec::new()
+    }
+}
+
+/// Evaluates terms in one model.
+pub struct Reader<'a>(pub(super) &'a mut dyn FnMut(&Expr) -> Result<Val, StopReason>);
+
+impl<S: Sort> Values for S {
+    type Vars = Term<S::Base>;
+
+    fn read(term: &Self::Vars, name: &str, reader: &mut Reader<'_>) -> Result<Self, Error> {
+        <S as Sort>::read(&Value::plain((reader.0)(&term.raw.expr).map_err(Error::Stopped)?), name)
+    }
+}
+
+impl Values for () {
+    type Vars = ();
+
+    fn read((): &(), _: &str, _: &mut Reader<'_>) -> Result<Self, Error> {
+        Ok(())
+    }
+}
+
+impl<V: Values> Values for Vec<V> {
+    type Vars = Vec<V::Vars>;
+
+    fn read(vars: &Self::Vars, name: &str, reader: &mut Reader<'_>) -> Result<Self, Error> {
+        vars.iter().map(|element| V::read(element, name, reader)).collect()
+    }
+}
+
+impl<K: Hash + Eq + Clone, V: Values> Values for Map<K, V> {
+    type Vars = Map<K, V::Vars>;
+
+    fn read(vars: &Self::Vars, name: &str, reader: &mut Reader<'_>) -> Result<Self, Error> {
+        Ok(vars.with_values(
+            vars.values().map(|element| V::read(element, name, reader)).collect::<Result<_, _>>()?,
+        ))
+    }
+}

@@ -1,0 +1,475 @@
+//! Reads terms, on a stack of its own.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::builtin::{self, Head};
+use super::literal::{read_constant, read_string};
+use super::{Fault, Lexer, Parsed, Scope, Symbol, Token};
+use crate::term::{Definition, Evaluator, Expr, Id, Model, Op, Substitution, Ty, post_order};
+use crate::value::{Array, Real, Val};
+
+/// A form whose next subterm is being read.
+enum Frame<'a> {
+    /// Its arguments are the terms from `base` on.
+    Apply {
+        head: Head<'a>,
+        base: usize,
+    },
+    /// Names whose terms are those from `base` on.
+    LetValues {
+        names: Vec<&'a [u8]>,
+        base: usize,
+    },
+    LetBody {
+        locals: usize,
+    },
+    /// `op` is `None` for a `lambda`.
+    Binder {
+        op: Option<Op>,
+        variables: Vec<Expr>,
+    },
+    Annotated,
+    Root {
+        unknown: Expr,
+    },
+    MatchSubject,
+    MatchCase {
+        subject: Expr,
+        cases: Vec<(Expr, Expr)>,
+        test: Expr,
+        locals: usize,
+    },
+}
+
+struct Parser<'a, 's> {
+    scope: &'s mut Scope,
+    lexer: &'s mut Lexer<'a>,
+    /// Each with where its form began.
+    frames: Vec<(Frame<'a>, usize)>,
+    terms: Vec<Expr>,
+    locals: Vec<&'a [u8]>,
+}
+
+impl Scope {
+    pub fn term(&mut self, lexer: &mut Lexer<'_>) -> Parsed<Expr> {
+        self.term_with(lexer, &[])
+    }
+
+    /// A term in which these names mean these terms.
+    pub fn term_with<'a>(&mut self, lexer: &mut Lexer<'a>, locals: &[(&'a [u8], Expr)]) -> Parsed<Expr> {
+        let mut parser =
+            Parser { scope: self, lexer, frames: Vec::new(), terms: Vec::new(), locals: Vec::new() };
+        locals.iter().for_each(|(name, term)| parser.bind(name, term.clone()));
+        let term: Parsed<Expr> = parser.run();
+        parser.release(parser.locals.len());
+        term
+    }
+
+    pub fn term_of<'a>(
+        &mut self,
+        lexer: &mut Lexer<'a>,
+        locals: &[(&'a [u8], Expr)],
+        ty: &Ty,
+    ) -> Parsed<Expr> {
+        let at: usize = lexer.ahead();
+        let term: Expr = self.term_with(lexer, locals)?;
+        self.coerce(&term, ty).map_err(|cause| Fault { at, cause })
+    }
+
+    /// `((x Int) (y Real))`, as new variables.
+    pub fn parameters<'a>(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Vec<(&'a [u8], Expr)>> {
+        lexer.list(|lexer| {
+            lexer.open()?;
+            let (name, ty): (&[u8], Ty) = (lexer.symbol()?, self.sort(lexer)?);
+            lexer.close().map(|()| (name, Expr::var(&String::from_utf8_lossy(name), ty)))
+        })
+    }
+
+    /// The declared meaning of `head` that takes `args`; `None` if the name has none.
+    fn apply_declared(&mut self, head: &Head<'_>, args: &[Expr]) -> Option<Result<Expr, String>> {
+        if let (Some(Symbol::Term(term)), []) = (self.meanings(head.name).last(), args) {
+            let term: Expr = term.clone();
+            self.expanded |= term.name().as_bytes() != head.name;
+            return Some(Ok(term));
+        }
+        for symbol in self.meanings(head.name).to_vec() {
+            if let Symbol::Generic(template, constructor) = symbol {
+                self.infer_instance(template, constructor, args);
+            }
+        }
+        let mut fitting: Vec<(usize, Symbol, Vec<Expr>)> = Vec::new();
+        let mut complaint: Option<String> = None;
+        for symbol in self.meanings(head.name).iter().rev() {
+            let (sorts, result): (Vec<&Ty>, &Ty) = match symbol {
+                Symbol::Term(term) | Symbol::Fallback(term) => (Vec::new(), term.ty()),
+                Symbol::Macro(definition) => {
+                    (definition.parameters.iter().map(Expr::ty).collect(), definition.body.ty())
+                }
+                Symbol::Operator(_, parameters, result) => (parameters.iter().collect(), result),
+                Symbol::Generic(..) => {
+                    complaint.get_or_insert_with(|| "its sort is unclear; write `(as NAME SORT)`".to_owned());
+                    continue;
+                }
+            };
+            match args
+                .iter()
+                .zip(&sorts)
+                .map(|(arg, ty)| self.coerce(arg, ty))
+                .collect::<Result<Vec<Expr>, String>>()
+            {
+                _ if sorts.len() != args.len() => {
+                    complaint = Some(format!("it takes {} arguments, not {}", sorts.len(), args.len()))
+                }
+                _ if head.sort.as_ref().is_some_and(|sort| sort != result) => {
+                    complaint = Some(format!("it is of sort {}", self.show(result)))
+                }
+                Ok(coerced) => {
+                    let penalty: usize =
+                        usize::from(coerced != args) + 2 * usize::from(matches!(symbol, Symbol::Fallback(_)));
+                    fitting.push((penalty, symbol.clone(), coerced));
+                }
+                Err(cause) => complaint = Some(cause),
+            }
+        }
+        Some(Ok(match fitting.into_iter().min_by_key(|candidate| candidate.0) {
+            Some((_, Symbol::Macro(definition), args)) => self.expand(&definition, args),
+            Some((_, Symbol::Operator(op, _, result), args)) => Expr::apply(op, args, result),
+            Some((_, Symbol::Fallback(term), _)) => {
+                self.used_fallback = true;
+                term
+            }
+            Some((_, Symbol::Term(term), _)) => term,
+            _ => return complaint.map(Err),
+        }))
+    }
+
+    fn apply(&mut self, head: &Head<'_>, args: Vec<Expr>) -> Result<Expr, String> {
+        let name = || String::from_utf8_lossy(head.name);
+        let declared: Option<Result<Expr, String>> = match (head.name, head.indices.as_slice()) {
+            (_, []) => self.apply_declared(head, &args),
+            (b"is", [constructor]) => self
+                .apply_declared(&Head { name: &[b"is-", *constructor].concat(), ..Head::default() }, &args),
+            (b"as-array", [function]) => Some(match self.meanings(function).last().cloned() {
+                Some(Symbol::Macro(definition)) => self.tabulate(&definition),
+                _ => Err("it needs a defined function".to_owned()),
+            }),
+            _ => None,
+        };
+        let result: Result<Expr, String> = match declared {
+            Some(Ok(term)) => Ok(term),
+            complaint => builtin::apply(self, head, args)
+                .or(complaint)
+                .ok_or_else(|| format!("unknown symbol `{}`", name()))?,
+        };
+        result.map_err(|cause| format!("in `{}`: {cause}", name()))
+    }
+
+    /// A function that is constant but at a few points, as an array.
+    fn tabulate(&self, function: &Definition) -> Result<Expr, String> {
+        const FEW: usize = 256;
+        let refusal =
+            || "only a function that compares its one argument with constants can be an array".to_owned();
+        let [index] = function.parameters.as_slice() else { return Err(refusal()) };
+        let all_indices: Option<Vec<Val>> = self.signature.few_values(index.ty(), FEW);
+        let mut points: Vec<Val> = Vec::new();
+        let elsewhere: Expr = Substitution::default().rewrite(&function.body, |node| {
+            match node.args().iter().find_map(Expr::value) {
+                Some(point) if *node.op() == Op::Eq && node.args().contains(index) => {
+                    points.push(point.clone());
+                    Expr::bool(false)
+                }
+                _ => node,
+            }
+        });
+        let at = |point: &Val| {
+            let mut model: Model = Model::default();
+            model.set(index, point.clone());
+            Evaluator::new(&model, &self.signature).eval(&function.body).ok()
+        };
+        let is_closed: bool = post_order([&function.body], |_| true)
+            .all(|node| node == index || !matches!(node.op(), Op::Var(_) | Op::Call(_)));
+        let default: Option<Val> =
+            elsewhere.value().cloned().or_else(|| at(all_indices.as_ref()?.first()?));
+        let mut array =
+            Array { default: default.filter(|_| is_closed).ok_or_else(refusal)?, entries: Vec::new() };
+        for point in all_indices.unwrap_or(points) {
+            array = array.with(&point, &at(&point).ok_or_else(refusal)?);
+        }
+        Ok(Expr::constant(
+            Val::Array(Arc::new(array)),
+            Ty::Array(Arc::new((index.ty().clone(), function.body.ty().clone()))),
+        ))
+    }
+}
+
+impl<'a> Parser<'a, '_> {
+    fn bind(&mut self, name: &'a [u8], term: Expr) {
+        self.scope.bind(name, term);
+        self.locals.push(name);
+    }
+
+    fn release(&mut self, count: usize) {
+        for name in self.locals.split_off(self.locals.len() - count) {
+            self.scope.release(name);
+        }
+    }
+
+    fn run(&mut self) -> Parsed<Expr> {
+        loop {
+            let mut finished: Option<Expr> = self.begin()?;
+            while let Some(term) = finished {
+                let Some((frame, at)) = self.frames.pop() else { return Ok(term) };
+                finished = self.resume(frame, at, term)?;
+            }
+        }
+    }
+
+    /// Reads an atom, or the start of a form, for which it leaves a frame.
+    fn begin(&mut self) -> Parsed<Option<Expr>> {
+        let token: Token<'a> = self.lexer.next()?;
+        let at: usize = self.lexer.start;
+        let atom: Result<Expr, String> = match token {
+            Token::Open => return self.begin_form(at),
+            Token::Text(inside) => read_string(inside),
+            Token::Word(word) if word[0] != b':' => read_constant(word)
+                .unwrap_or_else(|| self.scope.apply(&Head { name: word, ..Head::default() }, Vec::new())),
+            Token::Quoted(name) => self.scope.apply(&Head { name, ..Head::default() }, Vec::new()),
+            _ => return self.lexer.expected("a term"),
+        };
+        atom.map(Some).map_err(|cause| Fault { at, cause })
+    }
+
+    fn begin_form(&mut self, at: usize) -> Parsed<Option<Expr>> {
+        let frame: Frame<'a> = match self.lexer.next()? {
+            Token::Word(word @ (b"_" | b"as")) => {
+                let head: Head<'a> = self.qualified(word)?;
+                return self.scope.apply(&head, Vec::new()).map(Some).map_err(|cause| Fault { at, cause });
+            }
+            Token::Word(b"let") => {
+                self.lexer.open()?;
+                self.scope.expanded = true;
+                self.next_binding(Vec::new(), self.terms.len())?
+            }
+            Token::Word(word @ (b"forall" | b"exists" | b"lambda")) => {
+                let variables: Vec<(&[u8], Expr)> = self.scope.parameters(self.lexer)?;
+                variables.iter().for_each(|(name, variable)| self.bind(name, variable.clone()));
+                let op: Option<Op> =
+                    (word != b"lambda").then_some(if word == b"forall" { Op::Forall } else { Op::Exists });
+                Frame::Binder { op, variables: variables.into_iter().map(|variable| variable.1).collect() }
+            }
+            Token::Word(b"!") => Frame::Annotated,
+            Token::Word(b"match") => Frame::MatchSubject,
+            Token::Word(b"root-obj") => {
+                let unknown: Expr = Expr::var("x", Ty::Real);
+                self.bind(b"x", unknown.clone());
+                Frame::Root { unknown }
+            }
+            Token::Word(name) | Token::Quoted(name) => {
+                Frame::Apply { head: Head { name, ..Head::default() }, base: self.terms.len() }
+            }
+            Token::Open => match self.lexer.next()? {
+                Token::Word(word @ (b"_" | b"as")) => {
+                    Frame::Apply { head: self.qualified(word)?, base: self.terms.len() }
+                }
+                _ => return self.lexer.expected("`_` or `as`"),
+            },
+            _ => return self.lexer.expected("a function"),
+        };
+        self.frames.push((frame, at));
+        Ok(None)
+    }
+
+    /// The rest of `(_ name index …)` or `(as name sort)`.
+    fn qualified(&mut self, word: &[u8]) -> Parsed<Head<'a>> {
+        let name: &[u8] = self.lexer.symbol()?;
+        if word == b"as" {
+            let sort: Option<Ty> = Some(self.scope.sort(self.lexer)?);
+            return self.lexer.close().map(|()| Head { name, indices: Vec::new(), sort });
+        }
+        let index = |lexer: &mut Lexer<'a>| match lexer.next()? {
+            Token::Word(index) | Token::Quoted(index) => Ok(index),
+            // Z3 writes a tester as `(_ is (cons (Int List) List))`.
+            Token::Open => lexer.symbol().and_then(|name| lexer.until_close(Lexer::skip).map(|_| name)),
+            _ => lexer.expected("an index"),
+        };
+        Ok(Head { name, indices: self.lexer.until_close(index)?, sort: None })
+    }
+
+    fn next_binding(&mut self, mut names: Vec<&'a [u8]>, base: usize) -> Parsed<Frame<'a>> {
+        if !self.lexer.closes() {
+            self.lexer.open()?;
+            names.push(self.lexer.symbol()?);
+            return Ok(Frame::LetValues { names, base });
+        }
+        for (name, term) in names.iter().zip(self.terms.split_off(base)) {
+            self.bind(name, term);
+        }
+        Ok(Frame::LetBody { locals: names.len() })
+    }
+
+    /// Gives `term` to the form that waited for it; gives that form's term if it is now whole.
+    fn resume(&mut self, frame: Frame<'a>, at: usize, term: Expr) -> Parsed<Option<Expr>> {
+        let here = |result: Result<Expr, String>| result.map(Some).map_err(|cause| Fault { at, cause });
+        let waiting: Frame<'a> = match frame {
+            Frame::Apply { head, base } => {
+                self.terms.push(term);
+                if self.lexer.closes() {
+                    let args: Vec<Expr> = self.terms.drain(base..).collect();
+                    return here(self.scope.apply(&head, args));
+                }
+                Frame::Apply { head, base }
+            }
+            Frame::LetValues { names, base } => {
+                self.terms.push(term);
+                self.lexer.close()?;
+                self.next_binding(names, base)?
+            }
+            Frame::LetBody { locals } => {
+                self.release(locals);
+                return self.lexer.close().map(|()| Some(term));
+            }
+            Frame::Binder { op, variables } => {
+                self.release(variables.len());
+                self.lexer.close()?;
+                return here(match op {
+                    Some(op) => {
+                        self.scope.coerce(&term, &Ty::Bool).map(|body| Expr::quantified(op, variables, body))
+                    }
+                    None => self.scope.tabulate(&Definition { parameters: variables, body: term }),
+                });
+            }
+            Frame::Annotated => return self.annotate(&term).map(|()| Some(term)),
+            Frame::Root { unknown } => {
+                self.release(1);
+                let root: Option<Real> = polynomial(&term, &unknown)
+                    .zip(Some(self.lexer.numeral()?))
+                    .and_then(|(polynomial, index)| Real::root(polynomial, index));
+                self.lexer.close()?;
+                return here(
+                    root.map(|root| Expr::constant(Val::Number(root), Ty::Real))
+                        .ok_or_else(|| "there is no such root of a polynomial in `x`".to_owned()),
+                );
+            }
+            Frame::MatchSubject => {
+                self.lexer.open()?;
+                self.next_case(term, Vec::new())?
+            }
+            Frame::MatchCase { subject, mut cases, test, locals } => {
+                self.release(locals);
+                self.lexer.close()?;
+                cases.push((test, term));
+                if self.lexer.closes() {
+                    self.lexer.close()?;
+                    return here(self.join_cases(&subject, cases));
+                }
+                self.next_case(subject, cases)?
+            }
+        };
+        self.frames.push((waiting, at));
+        Ok(None)
+    }
+
+    fn annotate(&mut self, term: &Expr) -> Parsed<()> {
+        while let Some(keyword) = self.lexer.keyword_or_close()? {
+            if keyword != b"named" {
+                self.lexer.skip_value()?;
+                continue;
+            }
+            let name: &[u8] = self.lexer.symbol()?;
+            if self.scope.is_taken(name, &[]) {
+                return self.lexer.fail(format!("`{}` is already declared", String::from_utf8_lossy(name)));
+            }
+            if self.frames.iter().any(|(frame, _)| matches!(frame, Frame::Binder { .. })) {
+                return self.lexer.fail("a term under a quantifier cannot be named");
+            }
+            self.scope.declare(name, Symbol::Term(term.clone()));
+            self.scope.named.push((String::from_utf8_lossy(name).into_owned(), term.clone()));
+            self.scope.expanded = true;
+        }
+        Ok(())
+    }
+
+    fn next_case(&mut self, subject: Expr, cases: Vec<(Expr, Expr)>) -> Parsed<Frame<'a>> {
+        self.lexer.open()?;
+        let has_fields: bool = self.lexer.opens();
+        let name: &[u8] = self.lexer.symbol()?;
+        let names: Vec<&[u8]> = if has_fields { self.lexer.until_close(Lexer::symbol)? } else { Vec::new() };
+        let constructor: Option<(usize, Arc<[Ty]>)> =
+            self.scope.meanings(name).iter().find_map(|symbol| match symbol {
+                Symbol::Operator(Op::Construct(position), fields, ty)
+                    if ty == subject.ty() && fields.len() == names.len() =>
+                {
+                    Some((*position, fields.clone()))
+                }
+                _ => None,
+            });
+        let (test, locals): (Expr, usize) = match constructor {
+            Some((position, fields)) => {
+                for (field, name) in names.iter().enumerate() {
+                    self.bind(name, subject.convert(Op::Field(position, field), fields[field].clone()));
+                }
+                (subject.convert(Op::Is(position), Ty::Bool), names.len())
+            }
+            None if has_fields => {
+                return self
+                    .lexer
+                    .fail(format!("this pattern fits no constructor of {}", self.scope.show(subject.ty())));
+            }
+            None => {
+                self.bind(name, subject.clone());
+                (Expr::bool(true), 1)
+            }
+        };
+        Ok(Frame::MatchCase { subject, cases, test, locals })
+    }
+
+    fn join_cases(&self, subject: &Expr, cases: Vec<(Expr, Expr)>) -> Result<Expr, String> {
+        let (tests, bodies): (Vec<Expr>, Vec<Expr>) = cases.into_iter().unzip();
+        let constructors: usize = if let Ty::Named(sort) = subject.ty() {
+            self.scope.signature.sorts[*sort].constructors.len()
+        } else {
+            0
+        };
+        let is_covered = |position: usize| tests.iter().any(|test| *test.op() == Op::Is(position));
+        if !tests.iter().any(|test| test.as_bool() == Some(true))
+            && (constructors == 0 || !(0..constructors).all(is_covered))
+        {
+            return Err("this `match` leaves out a constructor".to_owned());
+        }
+        let bodies: Vec<Expr> = builtin::alike(self.scope, &bodies)?;
+        Ok(tests
+            .iter()
+            .zip(&bodies)
+            .rev()
+            .fold(bodies[bodies.len() - 1].clone(), |rest, (test, body)| test.ite(body, &rest)))
+    }
+}
+
+/// The coefficients of `term` as a polynomial in `unknown`.
+fn polynomial(term: &Expr, unknown: &Expr) -> Option<Vec<Real>> {
+    const MAX_DEGREE: usize = 64;
+    let mut found: FxHashMap<Id, Vec<Real>> = FxHashMap::default();
+    for node in post_order([term], |_| true) {
+        let mut parts = node.args().iter().map(|arg| found[&arg.id()].clone());
+        let coefficients: Vec<Real> = match node.op() {
+            _ if node == unknown => vec![Real::ZERO, Real::ONE],
+            Op::Add => parts.reduce(|a, b| {
+                (0..a.len().max(b.len()))
+                    .map(|power| a.get(power).into_iter().chain(b.get(power)).sum())
+                    .collect()
+            })?,
+            Op::Mul => parts.try_fold(vec![Real::ONE], |a, b| {
+                let coefficient = |power: usize| {
+                    (0..=power).filter_map(|part| Some(a.get(part)? * b.get(power - part)?)).sum()
+                };
+                (a.len() + b.len() <= MAX_DEGREE + 2)
+                    .then(|| (0..a.len() + b.len() - 1).map(coefficient).collect())
+            })?,
+            _ => vec![node.as_number().filter(|number| number.is_rational())?.clone()],
+        };
+        found.insert(node.id(), coefficients);
+    }
+    found.remove(&term.id())
+}

@@ -1,0 +1,336 @@
+//! Writes terms, in space that grows with their nodes and not with their paths.
+//!
+//! A node that is used twice, or sits too deep, gets a name: by `define-fun` where it can, and by
+//! `let` under a quantifier or in an answer.
+
+use std::fmt::{self, Write};
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Key, Names, Style};
+use crate::term::{
+    Expr, Features, Id, Op, Signature, Sort, Substitution, Term, Ty, free_variables, post_order,
+};
+use crate::value::{Real, Val};
+
+/// Other solvers read terms recursively, so none is written deeper than this.
+const MAX_DEPTH: usize = 100;
+
+enum Piece {
+    Text(String),
+    Plain(&'static str),
+    /// By name if it has one.
+    Term(Expr),
+    /// With `let`s for what it shares.
+    Scope(Expr),
+    /// From here on the term goes by this name, or by none.
+    Rename(Id, Option<String>),
+}
+
+pub(crate) struct Printer {
+    pub names: Names,
+    /// Declarations and definitions, which must come before the terms that were asked for.
+    pub preamble: String,
+    /// The variables declared so far.
+    pub variables: Vec<Expr>,
+    /// The nodes met so far whose value SMT-LIB may leave open, arguments first.
+    pub partial: Vec<Expr>,
+    lowering: Substitution,
+    seen: FxHashSet<Id>,
+    locals: FxHashMap<Id, String>,
+    local_count: usize,
+}
+
+impl Printer {
+    /// Its preamble starts with the signature, unless it is for answers.
+    pub fn new(signature: Arc<Signature>, style: Style) -> Self {
+        let mut printer = Self {
+            names: Names::new(signature, style),
+            preamble: String::new(),
+            variables: Vec::new(),
+            partial: Vec::new(),
+            lowering: Substitution::default(),
+            seen: FxHashSet::default(),
+            locals: FxHashMap::default(),
+            local_count: 0,
+        };
+        if style != Style::Answer {
+            printer.declare_sorts();
+            printer.declare_functions();
+        }
+        printer
+    }
+
+    /// A term by itself, with the user's names.
+    pub fn show(term: &Expr, signature: &Arc<Signature>) -> String {
+        Self::new(signature.clone(), Style::Answer).closed(term)
+    }
+
+    /// The term with `let`s, and nothing added to the preamble.
+    pub fn closed(&mut self, term: &Expr) -> String {
+        let lowered: Expr = self.lower(term);
+        self.write(Piece::Scope(lowered))
+    }
+
+    /// The term's text, once the preamble has what it needs.
+    pub fn term(&mut self, term: &Expr) -> String {
+        let lowered: Expr = self.lower(term);
+        let is_unnamed = |node: &Expr| self.names.get(Key::Term(node.id())).is_none();
+        let nodes: Vec<&Expr> = outside_binders(&lowered, is_unnamed);
+        let shared: FxHashSet<Id> = worth_naming(&nodes);
+        for node in nodes {
+            let was_seen: bool = is_large(node) && !self.seen.insert(node.id());
+            match node.op() {
+                Op::Var(_) => self.declare(node),
+                Op::Forall | Op::Exists => {
+                    free_variables([node]).iter().for_each(|variable| self.declare(variable))
+                }
+                Op::Const(value) => self.declare_constant(node, value),
+                _ if node.may_be_unspecified() && !was_seen => self.partial.push(node.clone()),
+                _ => {}
+            }
+            if was_seen || shared.contains(&node.id()) {
+                let (sort, body): (String, String) =
+                    (self.names.sort(node.ty()), self.write(Piece::Term(node.clone())));
+                let name: Arc<str> = self.names.declared(Key::Term(node.id()));
+                let _ = writeln!(self.preamble, "(define-fun {name} () {sort} {body})");
+            }
+        }
+        self.write(Piece::Term(lowered))
+    }
+
+    pub fn declare(&mut self, variable: &Expr) {
+        if self.names.get(Key::Term(variable.id())).is_none() {
+            let name: Arc<str> = self.names.name(Key::Term(variable.id()), variable.name());
+            let _ = writeln!(self.preamble, "(declare-const {name} {})", self.names.sort(variable.ty()));
+            self.variables.push(variable.clone());
+        }
+    }
+
+    /// The standard has no literal for an irrational, so it is a constant that only it can equal.
+    fn declare_constant(&mut self, node: &Expr, value: &Val) {
+        let Some(root) =
+            value.as_number().and_then(Real::as_root).filter(|_| self.names.style == Style::Portable)
+        else {
+            return;
+        };
+        let unknown: Expr = Expr::var("root", Ty::Real);
+        let at_unknown: Expr = root.polynomial.iter().rev().fold(Expr::number(0), |total, coefficient| {
+            total.times(&unknown).plus(&Expr::number(coefficient.clone()))
+        });
+        let is_it: Expr = Expr::all([
+            at_unknown.equals(&Expr::number(0)),
+            Expr::number(root.low.clone()).lt(&unknown),
+            unknown.lt(&Expr::number(root.high.clone())),
+        ]);
+        let (condition, unknown): (String, String) = (self.term(&is_it), self.term(&unknown));
+        let _ = writeln!(
+            self.preamble,
+            "(assert {condition})\n(define-fun {} () Real {unknown})",
+            self.names.declared(Key::Term(node.id()))
+        );
+    }
+
+    fn lower(&mut self, term: &Expr) -> Expr {
+        self.lowering.rewrite_within(
+            term,
+            |node| node.features().has(Features::COMPOUND),
+            |node| node.lowered().unwrap_or(node),
+        )
+    }
+
+    fn declare_sorts(&mut self) {
+        let signature: Arc<Signature> = self.names.signature.clone();
+        let (mut heads, mut bodies): (String, String) = (String::new(), String::new());
+        for (sort, declared) in signature.sorts.iter().enumerate() {
+            let name: Arc<str> = self.names.declared(Key::Sort(sort));
+            if declared.constructors.is_empty() {
+                let _ = writeln!(self.preamble, "(declare-sort {name} 0)");
+                continue;
+            }
+            let _ = write!(heads, "({name} 0)");
+            bodies.push('(');
+            for (position, constructor) in declared.constructors.iter().enumerate() {
+                let _ = write!(bodies, "({}", self.names.declared(Key::Constructor(sort, position)));
+                for (field, (_, ty)) in constructor.fields.iter().enumerate() {
+                    let _ = write!(
+                        bodies,
+                        " ({} {})",
+                        self.names.declared(Key::Field(sort, position, field)),
+                        self.names.sort(ty)
+                    );
+                }
+                bodies.push(')');
+            }
+            bodies.push(')');
+        }
+        if !heads.is_empty() {
+            let _ = writeln!(self.preamble, "(declare-datatypes ({heads}) ({bodies}))");
+        }
+    }
+
+    fn declare_functions(&mut self) {
+        let signature: Arc<Signature> = self.names.signature.clone();
+        let (mut heads, mut bodies): (String, String) = (String::new(), String::new());
+        for (position, function) in signature.functions.iter().enumerate() {
+            let (name, result): (Arc<str>, String) =
+                (self.names.declared(Key::Function(position)), self.names.sort(&function.result));
+            if let Some(body) = &function.body {
+                let _ = write!(heads, "({name} {} {result})", self.names.parameters(&function.parameters));
+                free_variables([body]).iter().for_each(|variable| self.declare(variable));
+                let _ = write!(bodies, " {}", self.closed(body));
+            } else {
+                let sorts: Vec<String> =
+                    function.parameters.iter().map(|parameter| self.names.sort(parameter.ty())).collect();
+                let _ = writeln!(self.preamble, "(declare-fun {name} ({}) {result})", sorts.join(" "));
+            }
+        }
+        if !heads.is_empty() {
+            let _ = writeln!(self.preamble, "(define-funs-rec ({heads}) ({bodies}))");
+        }
+    }
+
+    fn name_of(&self, term: &Expr) -> Option<&str> {
+        self.locals.get(&term.id()).map(String::as_str).or_else(|| self.names.get(Key::Term(term.id())))
+    }
+
+    fn write(&mut self, first: Piece) -> String {
+        let mut text: String = String::new();
+        let mut pieces: Vec<Piece> = vec![first];
+        while let Some(piece) = pieces.pop() {
+            let next: usize = pieces.len();
+            match piece {
+                Piece::Text(piece) => text += &piece,
+                Piece::Plain(piece) => text += piece,
+                Piece::Rename(term, Some(name)) => drop(self.locals.insert(term, name)),
+                Piece::Rename(term, None) => drop(self.locals.remove(&term)),
+                Piece::Scope(term) => self.open_scope(term, &mut pieces),
+                Piece::Term(term) => match self.name_of(&term) {
+                    Some(name) => text += name,
+                    None => self.open_term(&term, &mut text, &mut pieces),
+                },
+            }
+            pieces[next..].reverse();
+        }
+        text
+    }
+
+    fn open_scope(&mut self, body: Expr, pieces: &mut Vec<Piece>) {
+        let nodes: Vec<&Expr> = outside_binders(&body, |node| self.name_of(node).is_none());
+        let shared: FxHashSet<Id> = worth_naming(&nodes);
+        let named: Vec<&Expr> = nodes.into_iter().filter(|node| shared.contains(&node.id())).collect();
+        for &node in &named {
+            self.local_count += 1;
+            let name: String = self.names.fresh(&format!("a!{}", self.local_count));
+            pieces.extend([
+                Piece::Text(format!("(let (({name} ")),
+                Piece::Term(node.clone()),
+                Piece::Plain(")) "),
+                Piece::Rename(node.id(), Some(name)),
+            ]);
+        }
+        pieces.extend([Piece::Term(body.clone()), Piece::Text(")".repeat(named.len()))]);
+        pieces.extend(named.iter().map(|node| Piece::Rename(node.id(), None)));
+    }
+
+    fn open_term(&mut self, term: &Expr, text: &mut String, pieces: &mut Vec<Piece>) {
+        let constant = |value: &Val, ty: &Ty| Expr::constant(value.clone(), ty.clone());
+        let (op, args): (Op, Vec<Expr>) = match (term.op(), term.ty()) {
+            (Op::Var(name), _) => return *text += &self.names.name(Key::Term(term.id()), name),
+            (Op::Const(Val::Data(position, values)), Ty::Named(sort)) => {
+                let fields = &self.names.signature.sorts[*sort].constructors[*position].fields;
+                (
+                    Op::Construct(*position),
+                    values.iter().zip(fields).map(|(value, field)| constant(value, &field.1)).collect(),
+                )
+            }
+            (Op::Const(Val::Array(array)), Ty::Array(parts)) => {
+                let head: String = self.names.head(&Op::ConstArray, &parts.1, term.ty());
+                let _ = write!(text, "{}({head} ", "(store ".repeat(array.entries.len()));
+                pieces.extend([Piece::Term(constant(&array.default, &parts.1)), Piece::Plain(")")]);
+                for (index, value) in &array.entries {
+                    let [index, value] =
+                        [constant(index, &parts.0), constant(value, &parts.1)].map(Piece::Term);
+                    pieces.extend([Piece::Plain(" "), index, Piece::Plain(" "), value, Piece::Plain(")")]);
+                }
+                return;
+            }
+            (Op::Const(value), ty) => return *text += &self.names.scalar(value, ty),
+            (Op::Forall | Op::Exists, ty) => {
+                let (variables, body): (&[Expr], &[Expr]) = term.args().split_at(term.args().len() - 1);
+                let _ = write!(
+                    text,
+                    "({} {} ",
+                    self.names.head(term.op(), ty, ty),
+                    self.names.parameters(variables)
+                );
+                return pieces.extend([Piece::Scope(body[0].clone()), Piece::Plain(")")]);
+            }
+            (op, _) => match term.lowered() {
+                Some(lowered) => return pieces.push(Piece::Scope(lowered)),
+                None => (op.clone(), term.args().to_vec()),
+            },
+        };
+        let head: String = self.names.head(&op, args.first().unwrap_or(term).ty(), term.ty());
+        if args.is_empty() {
+            return *text += &head;
+        }
+        let _ = write!(text, "({head}");
+        pieces.extend(
+            args.into_iter().flat_map(|arg| [Piece::Plain(" "), Piece::Term(arg)]).chain([Piece::Plain(")")]),
+        );
+    }
+}
+
+/// The nodes under `root` that `enters` accepts, arguments first. A quantifier counts as a leaf.
+fn outside_binders(root: &Expr, enters: impl Fn(&Expr) -> bool) -> Vec<&Expr> {
+    let is_binder = |node: &Expr| matches!(node.op(), Op::Forall | Op::Exists);
+    let inner: Vec<&Expr> = post_order([root], |node| enters(node) && !is_binder(node)).collect();
+    if !root.features().has(Features::QUANTIFIER) {
+        return inner;
+    }
+    let mut seen: FxHashSet<Id> = FxHashSet::default();
+    let candidates = inner.iter().flat_map(|node| node.args()).chain([root]);
+    let binders: Vec<&Expr> =
+        candidates.filter(|node| is_binder(node) && enters(node) && seen.insert(node.id())).collect();
+    [binders, inner].concat()
+}
+
+/// Whether its text is longer than a name's would be.
+fn is_large(node: &Expr) -> bool {
+    !node.args().is_empty() && *node.op() != Op::Tuple
+}
+
+fn worth_naming(nodes: &[&Expr]) -> FxHashSet<Id> {
+    let mut named: FxHashSet<Id> = FxHashSet::default();
+    // For each node, how deep its text is, and whether it has been used.
+    let mut states: FxHashMap<Id, (usize, bool)> = FxHashMap::default();
+    for node in nodes.iter().filter(|node| is_large(node)) {
+        let mut depth: usize = 0;
+        for arg in node.args() {
+            if let Some((below, is_used)) = states.get_mut(&arg.id()) {
+                if std::mem::replace(is_used, true) || *below >= MAX_DEPTH {
+                    named.insert(arg.id());
+                    *below = 0;
+                }
+                depth = depth.max(*below);
+            }
+        }
+        states.insert(node.id(), (depth + 1, false));
+    }
+    named
+}
+
+/// In SMT-LIB's syntax.
+impl<S: Sort> fmt::Display for Term<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&Printer::show(&self.raw.expr, &Arc::default()))
+    }
+}
+
+impl<S: Sort> fmt::Debug for Term<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,337 @@
+//! The Rust types that values are read back as.
+
+use std::sync::Arc;
+
+use super::operand::{Family, Integers, Others, Reals};
+use super::raw::Raw;
+use super::{Expr, StrOp, Term, Ty};
+use crate::error::Error;
+use crate::value::{
+    BitVec, Bits, Float32, Float64, Format, Fp, Int, LAST_CHARACTER, Look, Real, SignedBitVec, Val, Value,
+    for_each_integer,
+};
+
+/// A type that a variable can have.
+///
+/// It is implemented for `bool`, Rust's integers, [`Int`], [`Real`], `String`, [`BitVec`],
+/// [`SignedBitVec`], [`Float32`], [`Float64`], and tuples and fixed arrays of sorts. Derive it for
+/// your own structs and enums; it cannot be implemented by hand.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a sort, so a variable cannot have this type",
+    label = "not a sort",
+    note = "the sorts are `bool`, Rust's integers, `Int`, `Real`, `String`, `BitVec<N>`, `SignedBitVec<N>`, `Float32`, `Float64`, tuples of them, and types with `#[derive(Sort)]`"
+)]
+pub trait Sort: Sized + 'static {
+    /// The sort of its terms: [`Int`] for Rust's integers, and otherwise the type itself.
+    type Base: Sort;
+
+    #[doc(hidden)]
+    type Fields: Send + Sync;
+    #[doc(hidden)]
+    type Family: Family;
+    #[doc(hidden)]
+    const SIGNED: bool = false;
+
+    #[doc(hidden)]
+    fn fresh(name: &str, fresh: &mut Fresh) -> Raw;
+    #[doc(hidden)]
+    fn constant(&self) -> Raw;
+    #[doc(hidden)]
+    fn read(value: &Value, name: &str) -> Result<Self, Error>;
+    #[doc(hidden)]
+    fn fields(whole: &Raw) -> Self::Fields;
+    /// Adds what only the Rust type knows: signs and the names of variants.
+    #[doc(hidden)]
+    #[must_use]
+    fn present(value: Value) -> Value {
+        value
+    }
+}
+
+/// A sort with an order of its own, which `minimize` and `maximize` need.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no order of its own to minimize or maximize",
+    label = "no order",
+    note = "say what is better with `optimize … by |a, b| …`, or put the parts in `lex {{ … }}` or `pareto {{ … }}`"
+)]
+pub trait Ordered: Sort {}
+
+/// A sort whose terms `<` compares.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no order, so its terms cannot be compared with `<`",
+    label = "no order",
+    note = "compare its fields instead"
+)]
+pub trait Comparable: Sort {
+    /// `<` or `<=`.
+    fn precedes(a: &Raw, b: &Raw, strictly: bool) -> Raw;
+}
+
+impl<S: Ordered> Comparable for S {
+    fn precedes(a: &Raw, b: &Raw, strictly: bool) -> Raw {
+        a.zip(b, |a, b| a.precedes(b, strictly, S::SIGNED))
+    }
+}
+
+/// Makes variables, and gathers what their types say of them.
+#[derive(Default)]
+pub struct Fresh {
+    pub(crate) variables: Vec<Expr>,
+    pub(crate) facts: Vec<Expr>,
+    /// Strings whose characters are yet to be limited to those that a Rust `String` can hold.
+    pub(crate) strings: Vec<Expr>,
+}
+
+impl Fresh {
+    fn var(&mut self, name: &str, ty: Ty) -> Expr {
+        let variable: Expr = Expr::var(name, ty);
+        self.variables.push(variable.clone());
+        variable
+    }
+
+    fn integer(&mut self, name: &str, low: Real, high: Real) -> Raw {
+        let variable: Expr = self.var(name, Ty::Int);
+        self.facts.extend([Expr::number(low).le(&variable), variable.le(&Expr::number(high))]);
+        variable.into()
+    }
+
+    /// A variable of an enum with so many variants.
+    pub fn variant(&mut self, name: &str, variants: usize) -> Raw {
+        self.integer(name, Real::ZERO, Real::from(variants) - 1)
+    }
+
+    /// Everything that the types say.
+    pub(crate) fn all_facts(&self) -> Vec<Expr> {
+        let scalars =
+            |string: &Expr| string.matches(&Expr::regex(StrOp::Star, vec![letters(&[(0, LAST_CHARACTER)])]));
+        self.facts.iter().cloned().chain(self.strings.iter().map(scalars)).collect()
+    }
+}
+
+/// One character from these ranges, surrogates and those beyond SMT-LIB's last left out.
+pub(super) fn letters(ranges: &[(u32, u32)]) -> Expr {
+    let halves = ranges
+        .iter()
+        .flat_map(|&(low, high)| [(low, high.min(0xD7FF)), (low.max(0xE000), high.min(LAST_CHARACTER))]);
+    Expr::regex(
+        StrOp::Union,
+        halves.filter(|(low, high)| low <= high).map(|(low, high)| Expr::letters(low, high)).collect(),
+    )
+}
+
+impl Value {
+    /// The error of reading this value, called `name`, as a `sort` that cannot hold it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn misfit(&self, name: &str, sort: &'static str) -> Error {
+        Error::OutOfRange { name: name.to_owned(), value: self.to_string(), sort }
+    }
+
+    /// Marks the value as a variant of an enum.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn among(self, variants: &[&'static str]) -> Self {
+        let name: Option<&&str> =
+            self.raw.as_number().and_then(|position| variants.get(position.to_usize()?));
+        Self { look: name.map_or(Look::Plain, |name| Look::Variant(name)), ..self }
+    }
+
+    /// Presents each field of a struct by its own sort.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_fields(self, sorts: &[fn(Value) -> Value]) -> Self {
+        Self::composed(
+            self.members().iter().zip(sorts).map(|(field, present)| present(field.clone())).collect(),
+        )
+    }
+}
+
+/// A sort with no fields. `$ty` is how solvers see it.
+macro_rules! scalar {
+    ([$($generics:tt)*] $Sort:ty, $Family:ty, $ty:expr, |$own:ident| $to:expr, |$raw:ident| $from:expr $(, $($more:tt)*)?) => {
+        impl<$($generics)*> Ordered for $Sort {}
+        impl<$($generics)*> Sort for $Sort {
+            type Base = Self;
+            type Fields = ();
+            type Family = $Family;
+
+            fn fresh(name: &str, fresh: &mut Fresh) -> Raw {
+                let variable: Expr = fresh.var(name, $ty);
+                if $ty == Ty::Text {
+                    fresh.strings.push(variable.clone());
+                }
+                checked(variable)
+            }
+            fn constant(&self) -> Raw {
+                let $own = self;
+                checked(Expr::constant($to, $ty))
+            }
+            fn read(value: &Value, name: &str) -> Result<Self, Error> {
+                let $raw: &Val = &value.raw;
+                $from.ok_or_else(|| value.misfit(name, stringify!($Sort)))
+            }
+            fn fields(_: &Raw) {}
+            $($($more)*)?
+        }
+    };
+}
+
+/// Marks what no solver can represent.
+fn checked(term: Expr) -> Raw {
+    let beyond: Option<u32> = term
+        .value()
+        .and_then(Val::as_text)
+        .and_then(|text| text.iter().copied().find(|&code| code > LAST_CHARACTER));
+    match (beyond, term.ty()) {
+        (Some(code), _) => Raw::from(term).with_fault(format!(
+            "the character U+{code:X} is beyond U+{LAST_CHARACTER:X}, the last that strings may hold"
+        )),
+        (_, Ty::Bits(0)) => Raw::from(term).with_fault("a bit-vector needs at least one bit"),
+        _ => term.into(),
+    }
+}
+
+pub(super) fn float(format: Format, bits: u64) -> Val {
+    Val::Float(Arc::new(Fp::from_bits(format, &bits.into())))
+}
+
+fn float_bits(raw: &Val) -> Option<u64> {
+    raw.as_float().map(|float| Bits::low_word(float.to_bits().unsigned()))
+}
+
+scalar!([] bool, Others, Ty::Bool, |truth| Val::Bool(*truth), |raw| Some(raw.is_true()));
+scalar!([] Int, Integers, Ty::Int, |whole| Val::Number(whole.clone().into()), |raw| raw.as_number().and_then(|number| number.clone().try_into().ok()));
+scalar!([] Real, Reals, Ty::Real, |number| Val::Number(number.clone()), |raw| raw.as_number().cloned());
+scalar!([] String, Others, Ty::Text, |text| Val::text(text), |raw| raw.as_text().and_then(|text| text.iter().map(|&code| char::from_u32(code)).collect()));
+scalar!([] Float32, Others, Ty::Float(Format::SINGLE), |own| float(Format::SINGLE, own.0.to_bits().into()), |raw| float_bits(raw).map(|bits| Self(f32::from_bits(bits as u32))));
+scalar!([] Float64, Others, Ty::Float(Format::DOUBLE), |own| float(Format::DOUBLE, own.0.to_bits()), |raw| float_bits(raw).map(|bits| Self(f64::from_bits(bits))));
+scalar!([const N: usize] BitVec<N>, Others, Ty::Bits(N as u32), |own| Val::Bits(own.0.clone()), |raw| raw.as_bits().cloned().map(Self));
+scalar!([const N: usize] SignedBitVec<N>, Others, Ty::Bits(N as u32), |own| Val::Bits(own.0.clone()), |raw| raw.as_bits().cloned().map(Self),
+    const SIGNED: bool = true;
+    fn present(value: Value) -> Value {
+        Value { look: Look::Signed, ..value }
+    }
+);
+
+macro_rules! integers {
+    ($($integer:ty)*) => {$(
+        impl Sort for $integer {
+            type Base = Int;
+            type Fields = ();
+            type Family = Integers;
+
+            fn fresh(name: &str, fresh: &mut Fresh) -> Raw {
+                fresh.integer(name, Self::MIN.into(), Self::MAX.into())
+            }
+            fn constant(&self) -> Raw {
+                Expr::number(*self).into()
+            }
+            fn read(value: &Value, name: &str) -> Result<Self, Error> {
+                Int::read(value, name)?.try_into().map_err(|_| value.misfit(name, stringify!($integer)))
+            }
+            fn fields(_: &Raw) {}
+        }
+    )*};
+}
+for_each_integer!(integers);
+
+/// Calls the macro `$each` with the members of each size of tuple.
+macro_rules! for_each_tuple {
+    ($each:ident) => {
+        $each!(A U 0);
+        $each!(A U 0, B V 1);
+        $each!(A U 0, B V 1, C W 2);
+        $each!(A U 0, B V 1, C W 2, D X 3);
+        $each!(A U 0, B V 1, C W 2, D X 3, E Y 4);
+        $each!(A U 0, B V 1, C W 2, D X 3, E Y 4, F Z 5);
+        $each!(A U 0, B V 1, C W 2, D X 3, E Y 4, F Z 5, G P 6);
+        $each!(A U 0, B V 1, C W 2, D X 3, E Y 4, F Z 5, G P 6, H Q 7);
+    };
+}
+pub(crate) use for_each_tuple;
+
+macro_rules! tuple {
+    ($($S:ident $_other:ident $at:tt),*) => {
+        impl<$($S: Sort),*> Sort for ($($S,)*) {
+            type Base = ($($S::Base,)*);
+            type Fields = ($(Term<$S::Base>,)*);
+            type Family = Others;
+
+            fn fresh(name: &str, fresh: &mut Fresh) -> Raw {
+                Raw::record(vec![$($S::fresh(&format!("{name}.{}", $at), fresh)),*])
+            }
+            fn constant(&self) -> Raw {
+                Raw::record(vec![$(self.$at.constant()),*])
+            }
+            fn read(value: &Value, name: &str) -> Result<Self, Error> {
+                Ok(($($S::read(&value.members()[$at], name)?,)*))
+            }
+            fn fields(whole: &Raw) -> Self::Fields {
+                ($(whole.field($at),)*)
+            }
+            fn present(value: Value) -> Value {
+                value.with_fields(&[$($S::present),*])
+            }
+        }
+
+        /// In Rust's order: by the first member that differs.
+        impl<$($S: Comparable),*> Comparable for ($($S,)*) {
+            fn precedes(a: &Raw, b: &Raw, strictly: bool) -> Raw {
+                a.zip(b, |a, b| {
+                    let member = |whole: &Expr, at: usize| Raw::from(whole.args()[at].clone());
+                    let members = [$(($S::precedes(&member(a, $at), &member(b, $at), true).expr, a.args()[$at].rust_equals(&b.args()[$at]))),*];
+                    members.iter().rev().fold(Expr::bool(!strictly), |rest, (less, same)| less.or(&same.and(&rest)))
+                })
+            }
+        }
+    };
+}
+for_each_tuple!(tuple);
+
+/// The sort of an array taken as one term, such as the `a` and `b` of `optimize xs by |a, b| …`.
+///
+/// A `Term<List<S>>` derefs to a `Vec<Term<S>>`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct List<S>(pub Vec<S>);
+
+impl<S: Sort> Sort for List<S> {
+    type Base = List<S::Base>;
+    type Fields = Vec<Term<S::Base>>;
+    type Family = Others;
+
+    fn fresh(_: &str, _: &mut Fresh) -> Raw {
+        Raw::record(Vec::new()).with_fault("a list has no length to make variables for; declare an array")
+    }
+    fn constant(&self) -> Raw {
+        Raw::record(self.0.iter().map(S::constant).collect())
+    }
+    fn read(value: &Value, name: &str) -> Result<Self, Error> {
+        value.members().iter().map(|member| S::read(member, name)).collect::<Result<_, _>>().map(Self)
+    }
+    fn fields(whole: &Raw) -> Self::Fields {
+        (0..whole.expr.args().len()).map(|position| whole.field(position)).collect()
+    }
+    fn present(value: Value) -> Value {
+        Value::composed(value.members().iter().cloned().map(S::present).collect())
+    }
+}
+
+impl<S: Sort, const N: usize> Sort for [S; N] {
+    type Base = List<S::Base>;
+    type Fields = ();
+    type Family = Others;
+
+    fn fresh(name: &str, fresh: &mut Fresh) -> Raw {
+        Raw::record((0..N).map(|position| S::fresh(&format!("{name}[{position}]"), fresh)).collect())
+    }
+    fn constant(&self) -> Raw {
+        Raw::record(self.iter().map(S::constant).collect())
+    }
+    fn read(value: &Value, name: &str) -> Result<Self, Error> {
+        List::read(value, name)?.0.try_into().map_err(|_| value.misfit(name, "an array of that length"))
+    }
+    fn fields(_: &Raw) {}
+    fn present(value: Value) -> Value {
+        List::<S>::present(value)
+    }
+}

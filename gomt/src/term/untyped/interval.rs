@@ -1,0 +1,131 @@
+//! Bounds on numeric terms that follow at once from the constraints.
+
+use rustc_hash::FxHashMap;
+
+use super::{BvOp, Expr, Id, Linear, Op, StrOp, Ty, conjuncts, post_order};
+use crate::error::{Limits, StopReason};
+use crate::value::Real;
+
+/// Closed at both ends; `None` is infinite.
+#[derive(Clone, Default)]
+pub(crate) struct Interval {
+    pub low: Option<Real>,
+    pub high: Option<Real>,
+}
+
+impl Interval {
+    fn between(low: Real, high: Real) -> Self {
+        Self { low: Some(low), high: Some(high) }
+    }
+
+    pub fn scaled(&self, factor: &Real) -> Self {
+        let (low, high) =
+            (self.low.as_ref().map(|low| low * factor), self.high.as_ref().map(|high| high * factor));
+        if factor.is_negative() { Self { low: high, high: low } } else { Self { low, high } }
+    }
+
+    fn join(self, other: Self, low: fn(Real, Real) -> Real, high: fn(Real, Real) -> Real) -> Self {
+        Self {
+            low: self.low.zip(other.low).map(|(a, b)| low(a, b)),
+            high: self.high.zip(other.high).map(|(a, b)| high(a, b)),
+        }
+    }
+
+    fn meet(self, other: Self) -> Self {
+        Self { low: self.low.max(other.low), high: self.high.into_iter().chain(other.high).min() }
+    }
+
+    fn times(&self, other: &Self) -> Self {
+        let scaled_by = |a: &Self, b: &Self| {
+            Some(a.scaled(b.low.as_ref()?).join(a.scaled(b.high.as_ref()?), Real::min, Real::max))
+        };
+        scaled_by(self, other).or_else(|| scaled_by(other, self)).unwrap_or_default()
+    }
+
+    fn greatest(self, other: Self) -> Self {
+        Self { high: self.high.zip(other.high).map(|(a, b)| a.max(b)), low: self.low.max(other.low) }
+    }
+}
+
+/// The bounds that top-level constraints put on single terms.
+#[derive(Default)]
+pub(crate) struct Ranges {
+    stated: FxHashMap<Id, Interval>,
+}
+
+impl Ranges {
+    pub fn from_constraints(constraints: &[Expr], limits: &Limits) -> Result<Self, StopReason> {
+        let mut ranges: Self = Self::default();
+        for (step, (atom, truth)) in
+            conjuncts(constraints.iter().map(|constraint| (constraint, true))).into_iter().enumerate()
+        {
+            limits.check_at(step)?;
+            match (atom.op(), atom.args(), truth) {
+                (Op::Le | Op::Lt, [a, b], true) => ranges.note(a, b, *atom.op() == Op::Lt),
+                (Op::Le | Op::Lt, [a, b], false) => ranges.note(b, a, *atom.op() == Op::Le),
+                (Op::Eq, [a, b], true) if a.ty().is_number() => {
+                    ranges.note(a, b, false);
+                    ranges.note(b, a, false);
+                }
+                _ => {}
+            }
+        }
+        Ok(ranges)
+    }
+
+    fn note(&mut self, left: &Expr, right: &Expr, is_strict: bool) {
+        if left.value().is_none() && right.value().is_none() {
+            return;
+        }
+        let difference: Linear = Linear::of_difference(left, right);
+        if let [(term, weight)] = difference.terms.as_slice() {
+            let limit: Real = -&difference.constant / weight.abs();
+            let limit: Real = match (term.ty(), is_strict) {
+                (Ty::Int, true) => limit.ceil() - 1,
+                (Ty::Int, false) => limit.floor(),
+                _ => limit,
+            };
+            let sign: Real = weight / weight.abs();
+            let known: &mut Interval = self.stated.entry(term.id()).or_default();
+            *known = std::mem::take(known).meet(Interval { low: None, high: Some(limit) }.scaled(&sign));
+        }
+    }
+
+    /// An interval that holds the term's value in every solution.
+    pub fn of(&self, term: &Expr) -> Interval {
+        let mut found: FxHashMap<Id, Interval> = FxHashMap::default();
+        for node in post_order([term], |node| node.ty().is_number()) {
+            let args = node.args().iter().map(|arg| found.get(&arg.id()).cloned().unwrap_or_default());
+            let minus: Real = -Real::ONE;
+            let interval: Option<Interval> = match node.op() {
+                Op::Const(_) => {
+                    node.as_number().map(|number| Interval::between(number.clone(), number.clone()))
+                }
+                Op::Add | Op::ToReal => args.reduce(|a, b| a.join(b, |a, b| a + b, |a, b| a + b)),
+                // Products of products could double the digits at each level.
+                Op::Mul if node.args().iter().all(|arg| *arg.op() != Op::Mul) => {
+                    args.reduce(|a, b| a.times(&b))
+                }
+                Op::Ite => args.skip(1).reduce(|a, b| a.join(b, Real::min, Real::max)),
+                Op::Max => args.reduce(Interval::greatest),
+                Op::Min => args
+                    .map(|arg| arg.scaled(&minus))
+                    .reduce(Interval::greatest)
+                    .map(|all| all.scaled(&minus)),
+                Op::Mod => node.args()[1]
+                    .as_number()
+                    .filter(|divisor| !divisor.is_zero())
+                    .map(|divisor| Interval::between(Real::ZERO, divisor.abs() - 1)),
+                Op::Str(StrOp::Len) => Some(Interval { low: Some(Real::ZERO), high: None }),
+                Op::Bv(BvOp::ToNat) => Some(Interval::between(
+                    Real::ZERO,
+                    Real::power_of_two(node.args()[0].ty().width().into()) - 1,
+                )),
+                _ => None,
+            };
+            let stated: Interval = self.stated.get(&node.id()).cloned().unwrap_or_default();
+            found.insert(node.id(), interval.unwrap_or_default().meet(stated));
+        }
+        found.remove(&term.id()).unwrap_or_default()
+    }
+}

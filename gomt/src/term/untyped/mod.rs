@@ -1,0 +1,24 @@
+//! The graph of terms that everything below the typed surface works on.
+//!
+//! No code here recurses on a term's depth, and a shared node is visited once.
+
+mod build;
+mod eval;
+mod global;
+mod interval;
+mod linear;
+mod model;
+mod node;
+mod op;
+mod semantics;
+mod signature;
+mod walk;
+
+pub(crate) use eval::{Evaluator, Judge, Undecided};
+pub(crate) use interval::{Interval, Ranges};
+pub(crate) use linear::Linear;
+pub(crate) use model::{Definition, Model};
+pub(crate) use node::{Expr, Features, Id, Ty};
+pub(crate) use op::{BvOp, FpOp, Global, Op, StrOp};
+pub(crate) use signature::{Constructor, Function, NamedSort, Signature};
+pub(crate) use walk::{Substitution, conjuncts, free_variables, post_order};

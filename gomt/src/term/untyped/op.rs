@@ -1,0 +1,160 @@
+//! The operators. Each means what it means in SMT-LIB; sizes that it implies are in the node's sort.
+
+use std::sync::Arc;
+
+use crate::value::Val;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Op {
+    Const(Val),
+    Var(Arc<str>),
+    Not,
+    And,
+    Or,
+    Ite,
+    Eq,
+    Distinct,
+    Add,
+    Mul,
+    Le,
+    Lt,
+    Max,
+    Min,
+    ToReal,
+    ToInt,
+    /// Of reals, by a divisor that is not a constant other than zero.
+    Div,
+    /// Euclidean, as is `Mod`.
+    IntDiv,
+    Mod,
+    Pow,
+    Tuple,
+    Bv(BvOp),
+    Str(StrOp),
+    Fp(FpOp),
+    Select,
+    Store,
+    ConstArray,
+    /// A datatype's constructor, by position.
+    Construct(usize),
+    /// A constructor's field.
+    Field(usize, usize),
+    /// Whether that constructor made the value.
+    Is(usize),
+    /// A function of the signature.
+    Call(usize),
+    /// The arguments are the bound variables, then the body.
+    Forall,
+    Exists,
+    Global(Global),
+}
+
+/// A constraint that is kept whole. Its arguments are columns of equal length, end to end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Global {
+    /// Starts, then durations.
+    NoOverlap,
+    /// Starts, durations and demands, then one capacity.
+    Cumulative,
+    /// Successors.
+    Circuit,
+    /// So many terms, then the rows that they may equal.
+    Allowed(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum BvOp {
+    Not,
+    Neg,
+    And,
+    Or,
+    Xor,
+    Add,
+    Sub,
+    Mul,
+    Udiv,
+    Urem,
+    Sdiv,
+    Srem,
+    Smod,
+    Shl,
+    Lshr,
+    Ashr,
+    Ult,
+    Ule,
+    Slt,
+    Sle,
+    Concat,
+    /// From this bit upward.
+    Extract(u32),
+    ZeroExtend,
+    SignExtend,
+    ToNat,
+    FromInt,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum StrOp {
+    Concat,
+    Len,
+    Lt,
+    Le,
+    Substring,
+    PrefixOf,
+    SuffixOf,
+    Contains,
+    IndexOf,
+    Replace,
+    ReplaceAll,
+    ReplaceMatch,
+    ReplaceMatches,
+    ToCode,
+    FromCode,
+    ToInt,
+    FromInt,
+    Matches,
+    Word,
+    Nothing,
+    AnyChar,
+    Range,
+    Sequence,
+    Union,
+    Intersection,
+    Complement,
+    Star,
+    Loop(u32, u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum FpOp {
+    Abs,
+    Neg,
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Fma,
+    Sqrt,
+    Rem,
+    RoundToIntegral,
+    Min,
+    Max,
+    Le,
+    Lt,
+    Eq,
+    IsNormal,
+    IsSubnormal,
+    IsZero,
+    IsInfinite,
+    IsNan,
+    IsNegative,
+    IsPositive,
+    FromBits,
+    /// From a float, a real or a signed bit-vector.
+    Convert,
+    FromUnsigned,
+    ToUnsigned,
+    ToSigned,
+    ToReal,
+    ToBits,
+}
