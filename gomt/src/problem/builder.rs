@@ -71,8 +71,7 @@ impl Builder {
     }
 
     /// A term that is to be read back. An assignment on which it is undefined is no solution.
-    pub fn define<S: Sort>(&mut self, name: &str, term: impl IntoTerm<S>) -> Term<S> {
-        let term: Term<S> = term.to_term();
+    pub fn define<S: Sort>(&mut self, name: &str, term: Term<S>) -> Term<S> {
         self.note(term.raw.check(name));
         if term.raw.defined().as_bool() != Some(true) {
             self.require_as(name, Term::<bool>::from_expr(term.raw.defined()));
