@@ -3,9 +3,9 @@
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Expr, Ident, Pat, Type};
+use syn::{Expr, Ident, Type};
 
-use super::expression::{borrowed, known, owned, rewrite};
+use super::expression::{borrowed, bound, known};
 use super::{local, runtime, values};
 use crate::ast::{Labelled, Let, Objective, Statement};
 use crate::errors::Errors;
@@ -110,11 +110,10 @@ impl<'a> Expander<'a> {
 
     fn binding(&self, binding: &Let) -> TokenStream {
         let Let { pattern, ty, value, otherwise } = binding;
-        // Other patterns may take apart what cannot be cloned.
-        let value: TokenStream = if matches!(pattern, Pat::Ident(_) | Pat::Tuple(_)) {
-            owned(value, self.errors)
-        } else {
-            rewrite(value, self.errors)
+        // A stated type is taken at its word.
+        let value: TokenStream = match ty {
+            Some(_) => bound(&syn::parse_quote!(typed), value, self.errors),
+            None => bound(pattern, value, self.errors),
         };
         let (ty, otherwise) = (ty.iter(), otherwise.iter());
         quote!(let #pattern #(: #ty)* = (#value) #(else #otherwise)*;)

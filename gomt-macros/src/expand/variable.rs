@@ -6,7 +6,7 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Expr, Ident, Type};
 
-use super::expression::{borrowed, widened};
+use super::expression::{borrowed, rewrite, widened};
 use super::statement::{Expander, builder, poisoned};
 use super::{local, runtime, spanning, values};
 use crate::ast::{Keys, Var, dimensions};
@@ -71,6 +71,10 @@ impl Expander<'_> {
         let restrict: TokenStream = restrict.collect();
         let stated = var.domain.iter().map(widened);
         let terms: TokenStream = match &var.value {
+            // An array may come from an iterator, which a reference could not advance.
+            Some(value) if !lengths.is_empty() => {
+                defined(label, &lengths, element, rewrite(&widened(value), self.errors), &restrict)
+            }
             Some(value) => defined(label, &lengths, element, borrowed(value, self.errors), &restrict),
             None => fresh(&path, &lengths, element, &restrict),
         };
@@ -98,7 +102,7 @@ fn fresh(path: &TokenStream, lengths: &[&Expr], element: &Type, restrict: &Token
     })
 }
 
-/// The terms of `value`, a reference, in arrays of these lengths; `restrict` runs on each.
+/// The terms of `value` in arrays of these lengths; `restrict` runs on each.
 pub(super) fn defined(
     label: &str,
     lengths: &[&Expr],
@@ -112,7 +116,7 @@ pub(super) fn defined(
     })
 }
 
-/// `leaf` of each element of `value`, a reference to arrays of these lengths.
+/// `leaf` of each element of `value`, which is arrays of these lengths, or with none a reference.
 pub(super) fn shaped(
     label: &str,
     lengths: &[&Expr],
@@ -122,7 +126,8 @@ pub(super) fn shaped(
     let Some((length, inner)) = lengths.split_first() else { return leaf(value) };
     let (builder, [array, item]) =
         (builder(), ["array", "item"].map(|name| local(&format!("{name}{}", inner.len()), length.span())));
-    let member: TokenStream = shaped(label, inner, quote!(&#item), leaf);
+    let member: TokenStream =
+        if inner.is_empty() { leaf(quote!(&#item)) } else { shaped(label, inner, quote!(#item), leaf) };
     quote!({
         let mut #array = ::std::vec::Vec::new();
         for #item in (#value).__gomt_items() {

@@ -2,7 +2,7 @@
 //!
 //! The two traits have one method name, so that lookup picks whichever fits.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 
 use crate::value::Map;
 
@@ -29,6 +29,7 @@ items! {
     [] [T], iter;
     [] VecDeque<T>, iter;
     [] BTreeSet<T>, iter;
+    [H] HashSet<T, H>, iter;
     [K] Map<K, T>, values;
     [K] BTreeMap<K, T>, values;
     [K, H] HashMap<K, T, H>, values;

@@ -3,7 +3,8 @@
 use std::marker::PhantomData;
 
 use crate::term::Sort;
-use crate::term::operand::{self, Class, Constant, Mixed, Nested, Operand, Symbolic};
+use crate::term::operand::{self, Constant, Mixed, Nested, Operand, Symbolic};
+use crate::term::sort::for_each_tuple;
 use crate::value::{Int, Real};
 
 /// One of Rust's integers.
@@ -35,7 +36,7 @@ macro_rules! markers {
 }
 markers!(Data Sym Parts);
 
-/// Asks for the kind of `T`, as `(&&&&probe).kind()`.
+/// Asks for the kind of `T`, as `(&&&&&&probe).kind()`.
 ///
 /// Method lookup removes one `&` at a time, so the first trait of [`probes`] that fits wins. A type
 /// that is not known yet fits the first, and integers are what such types mostly turn out to be.
@@ -76,9 +77,29 @@ impl<S> KindOf<S> for Nested {
     type Kind = Parts<S>;
 }
 
+/// A tuple or an array. Its kind goes by its shape, since the nature of `(0, 1)` is not known until
+/// its literals have types.
+pub trait Compound: Operand {}
+/// One with no term in it.
+pub trait Constants: Operand {}
+
+impl<T: Compound + ?Sized> Compound for &T {}
+impl<T: Constants + ?Sized> Constants for &T {}
+
+macro_rules! compound {
+    ($([$($T:ident),*] $(const $N:ident)? => $Type:ty;)*) => {$(
+        impl<$($T: Operand,)* $(const $N: usize)?> Compound for $Type {}
+        impl<$($T: Operand<Nature = Constant>,)* $(const $N: usize)?> Constants for $Type {}
+    )*};
+    ($($T:ident $_other:ident $_at:tt),*) => { compound!([$($T),*] => ($($T,)*);); };
+}
+compound!([T] => [T]; [T] => Vec<T>; [T] const N => [T; N];);
+for_each_tuple!(compound);
+
 /// The traits that the output imports unnamed.
 pub mod probes {
-    use super::{Class, Data, KindOf, Opaque, Operand, Probe, Real, Whole, operand};
+    use super::operand::{self, Natural};
+    use super::{Compound, Constants, Data, KindOf, Opaque, Operand, Parts, Probe, Real, Whole};
     pub use crate::expansion::{Drained, Indexable, Items};
 
     macro_rules! probes {
@@ -99,9 +120,11 @@ pub mod probes {
     }
 
     probes! {
-        AsInteger for &&&Probe<T>, [operand::Integer] => Whole;
-        AsFloat for &&Probe<T>, [operand::Float] => Data<Real>;
-        AsOperand for &Probe<T>, [?Sized + Operand<Nature: KindOf<<T::Class as Class>::Sort>>] => <T::Nature as KindOf<<T::Class as Class>::Sort>>::Kind;
+        AsInteger for &&&&&Probe<T>, [operand::Integer] => Whole;
+        AsFloat for &&&&Probe<T>, [operand::Float] => Data<Real>;
+        AsConstants for &&&Probe<T>, [?Sized + Constants] => Data<Natural<T>>;
+        AsCompound for &&Probe<T>, [?Sized + Compound] => Parts<Natural<T>>;
+        AsOperand for &Probe<T>, [?Sized + Operand<Nature: KindOf<Natural<T>>>] => <T::Nature as KindOf<Natural<T>>>::Kind;
         AsAnything for Probe<T>, [?Sized] => Data<Opaque>;
     }
 }

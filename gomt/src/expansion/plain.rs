@@ -115,6 +115,22 @@ macro_rules! plain {
                 literal
             }
 
+            /// A member of an array, or the start of a `let mut`.
+            pub fn kept<T>(self, operand: T) -> T {
+                operand
+            }
+
+            /// What a tuple pattern takes apart.
+            pub fn opened<T>(self, operand: T) -> T {
+                operand
+            }
+
+            /// The kind that it has as a member of an array.
+            #[must_use]
+            pub fn as_member(self) -> Self {
+                self
+            }
+
             /// The branch that ran.
             pub fn choose<C, T>(self, _: &C, then: Option<T>, otherwise: Option<T>) -> T {
                 then.or(otherwise).unwrap_or_else(super::never)

@@ -2,15 +2,14 @@
 
 use std::marker::PhantomData;
 
-use super::kind::{Parts, Sym};
+use super::kind::{Data, Opaque, Parts, Sym};
 use super::lookup::Lookup;
 use super::{Condition, Operation};
-use crate::term::operand::Integer;
 use crate::term::operators::{Additive, Arithmetic};
 use crate::term::raw::Raw;
 use crate::term::sort::Comparable;
 use crate::term::{Domain, Expr, Features, IntoTerm, Ordered, Sort, Term};
-use crate::value::Int;
+use crate::value::{Int, Real, for_each_integer};
 
 macro_rules! comparisons {
     ($($method:ident $Bound:ident),*) => {$(
@@ -74,12 +73,28 @@ impl<S: Sort> Sym<S> {
         0
     }
 
-    /// `as` an integer type. A term's integers never wrap, so every such type gives the same.
-    pub fn after_cast<U: CastTarget>(self, operand: &impl IntoTerm<S>, _: U) -> Term<Int>
+    /// `as` a number type. Terms neither wrap nor round, so this gives an `Int` or a `Real`.
+    pub fn after_cast<U: CastTarget>(self, operand: &impl IntoTerm<S>, _: U) -> Term<U::Sort>
     where
         S: Castable,
     {
-        S::to_int(&operand.to_term())
+        U::from_int(S::to_int(&operand.to_term()))
+    }
+
+    /// A member of an array, or the start of a `let mut`.
+    pub fn kept(self, operand: impl IntoTerm<S>) -> Term<S> {
+        operand.to_term()
+    }
+
+    /// What a tuple pattern takes apart.
+    pub fn opened(self, operand: impl IntoTerm<S>) -> S::Fields {
+        S::fields(&operand.to_term().raw)
+    }
+
+    /// The kind that it has as a member of an array.
+    #[must_use]
+    pub fn as_member(self) -> Self {
+        self
     }
 
     /// A lookup needs what `usize` indexes.
@@ -187,6 +202,21 @@ impl<S: Sort> Parts<S> {
         Sym::<S>::default().terms(items)
     }
 
+    /// The start of a `let mut`.
+    pub fn kept<T>(self, operand: T) -> T {
+        operand
+    }
+
+    /// What a tuple pattern takes apart.
+    pub fn opened<T>(self, operand: T) -> T {
+        operand
+    }
+
+    /// An array of arrays stays one, and does not become a term.
+    pub fn as_member(self) -> Data<Opaque> {
+        Data::default()
+    }
+
     /// An operand.
     pub fn arg(self, operand: &impl IntoTerm<S>) -> Term<S> {
         operand.to_term()
@@ -229,18 +259,31 @@ tables! {
 }
 
 /// The types that a term may be cast to.
-#[diagnostic::on_unimplemented(
-    message = "a term cannot be cast to `{Self}`",
-    note = "`Int` terms mix with `Real` ones and with floats as they are; for an exact quotient, use `.to_real()`"
-)]
-pub trait CastTarget {}
+#[diagnostic::on_unimplemented(message = "a term cannot be cast to `{Self}`")]
+pub trait CastTarget {
+    /// The sort of the result.
+    type Sort: Sort;
+    /// The result.
+    fn from_int(whole: Term<Int>) -> Term<Self::Sort>;
+}
 
-#[diagnostic::do_not_recommend]
-impl<T: Integer> CastTarget for T {}
+macro_rules! cast_targets {
+    ($Sort:ident: $($Target:ty)*) => {$(
+        impl CastTarget for $Target {
+            type Sort = $Sort;
+            fn from_int(whole: Term<Int>) -> Term<$Sort> {
+                whole.to_term()
+            }
+        }
+    )*};
+    ($($integer:ty)*) => { cast_targets!(Int: $($integer)*); };
+}
+cast_targets!(Real: f32 f64);
+for_each_integer!(cast_targets);
 
 /// The sorts whose terms `as` makes integers of.
 #[diagnostic::on_unimplemented(
-    message = "a term of sort `{Self}` cannot be cast to an integer",
+    message = "a term of sort `{Self}` cannot be cast with `as`",
     note = "use `.floor()` for a real, and `.to_int()` for a bit-vector"
 )]
 pub trait Castable: Sort {

@@ -1,6 +1,6 @@
 //! What may follow `in` in a `var`.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::ops::{Bound, Range, RangeBounds, RangeFrom, RangeFull, RangeInclusive, RangeTo, RangeToInclusive};
 
 use super::raw::Raw;
@@ -84,7 +84,10 @@ fn admit_range<S: Comparable, T: IntoTerm<S>>(
         if let Bound::Included(low) = range.start_bound() { Some(term.ge(low.to_term())) } else { None };
     let below: Option<Term<bool>> = match range.end_bound() {
         Bound::Included(high) => Some(term.le(high.to_term())),
-        Bound::Excluded(high) => Some(term.lt(high.to_term())),
+        Bound::Excluded(high) => Some(match high.last_before() {
+            Some(last) => term.le(last),
+            None => term.lt(high.to_term()),
+        }),
         Bound::Unbounded => None,
     };
     choices
@@ -125,7 +128,7 @@ macro_rules! lists {
         }
     )*};
 }
-lists!([] [T], [] Vec<T>, [] BTreeSet<T>, [const N: usize] [T; N]);
+lists!([] [T], [] Vec<T>, [] BTreeSet<T>, [H] HashSet<T, H>, [const N: usize] [T; N]);
 
 #[diagnostic::do_not_recommend]
 impl<S: Sort, K, D: Domain<S, K> + ?Sized> Domain<S, K> for &D {

@@ -26,6 +26,10 @@ pub trait IntoTerm<S: Sort> {
 
     #[doc(hidden)]
     fn as_letter(&self) -> Option<char>;
+
+    /// The greatest value of the sort, if this is the integer just past it, as in `0..256` for a byte.
+    #[doc(hidden)]
+    fn last_before(&self) -> Option<Term<S>>;
 }
 
 #[diagnostic::do_not_recommend]
@@ -36,6 +40,16 @@ impl<S: Sort, T: Operand<Class: Fits<S>> + ?Sized> IntoTerm<S> for T {
 
     fn as_letter(&self) -> Option<char> {
         self.letter()
+    }
+
+    fn last_before(&self) -> Option<Term<S>> {
+        let own: Raw = self.raw();
+        let number: Real = own.expr.as_number()?.clone();
+        if !T::Class::fit(own).is_faulty() {
+            return None;
+        }
+        let last: Raw = T::Class::fit(Expr::number(number - 1).into());
+        (matches!(last.expr.ty(), Ty::Bits(_)) && !last.is_faulty()).then(|| Term::from_raw(last))
     }
 }
 

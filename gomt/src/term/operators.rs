@@ -213,6 +213,29 @@ binary! {
     Shr shr for Integral, |a, b| shift(a, b, if S::SIGNED { BvOp::Ashr } else { BvOp::Lshr });
 }
 
+macro_rules! assigning {
+    ($($Trait:ident $method:ident $operator:tt for $Family:ident;)*) => {$(
+        impl<S: $Family, T: IntoTerm<S>> ops::$Trait<T> for Term<S> {
+            fn $method(&mut self, other: T) {
+                *self = &*self $operator other;
+            }
+        }
+    )*};
+}
+
+assigning! {
+    AddAssign add_assign + for Additive;
+    SubAssign sub_assign - for Arithmetic;
+    MulAssign mul_assign * for Arithmetic;
+    DivAssign div_assign / for Arithmetic;
+    RemAssign rem_assign % for Integral;
+    BitAndAssign bitand_assign & for Bitwise;
+    BitOrAssign bitor_assign | for Bitwise;
+    BitXorAssign bitxor_assign ^ for Bitwise;
+    ShlAssign shl_assign << for Integral;
+    ShrAssign shr_assign >> for Integral;
+}
+
 macro_rules! unary {
     ($($Trait:ident $method:ident for $Family:ident, $build:ident;)*) => {$(
         impl<S: $Family> ops::$Trait for &Term<S> {

@@ -40,6 +40,10 @@ impl Raw {
         self.fault.as_ref().map_or(Ok(()), |cause| Err(Error::invalid(statement, cause)))
     }
 
+    pub(super) fn is_faulty(&self) -> bool {
+        self.fault.is_some()
+    }
+
     pub(crate) fn with_fault(mut self, cause: impl AsRef<str>) -> Self {
         self.fault.get_or_insert_with(|| cause.as_ref().into());
         self

@@ -55,7 +55,9 @@ fn choose(condition: &TokenStream, then: Branch, otherwise: Branch, span: Span) 
 /// Whether a term can be tested against it: variants, literals and ranges, and tuples and choices of those.
 fn suits_terms(pattern: &Pat) -> bool {
     match pattern {
-        Pat::Ident(binding) => binding.subpat.is_none() && binding.by_ref.is_none(),
+        Pat::Ident(binding) => {
+            binding.by_ref.is_none() && binding.subpat.iter().all(|(_, inner)| suits_terms(inner))
+        }
         Pat::Or(choices) => choices.cases.iter().all(suits_terms),
         Pat::Tuple(tuple) => tuple.elems.iter().all(suits_terms),
         Pat::Paren(inner) => suits_terms(&inner.pat),
@@ -168,8 +170,11 @@ impl Rewriter<'_> {
         });
         let (Branch::Value(chain) | Branch::Exit(chain)) = chain;
         // The last arm is taken untested, so the compiler must see that no case is missing.
-        let is_total: bool =
-            last.guard.is_none() && (matches!(last.pat, Pat::Wild(_)) || as_binding(&last.pat).is_some());
+        let is_total: bool = last.guard.is_none()
+            && match &last.pat {
+                Pat::Ident(binding) => binding.subpat.is_none() && as_binding(&last.pat).is_some(),
+                other => matches!(other, Pat::Wild(_)),
+            };
         let patterns = cases.arms.iter().filter(|arm| arm.guard.is_none()).map(|arm| &arm.pat);
         let sample: TokenStream = sample(&cases.expr, &place);
         let check: Option<TokenStream> = (!is_total).then(|| quote_spanned!(span=> if false { #[allow(unused_variables)] match #sample { #(#patterns => {})* } }));
@@ -188,6 +193,7 @@ impl Rewriter<'_> {
                 .unwrap_or(quote!(true))
         };
         let method: Ident = match pattern {
+            Pat::Ident(syn::PatIdent { subpat: Some((_, inner)), .. }) => return self.test(inner, place),
             _ if as_binding(pattern).is_some() => return quote!(true),
             Pat::Wild(_) => return quote!(true),
             Pat::Paren(inner) => return self.test(&inner.pat, place),
@@ -226,6 +232,10 @@ fn field(place: &TokenStream, at: usize) -> TokenStream {
 fn bindings(pattern: &Pat, place: &TokenStream) -> TokenStream {
     match pattern {
         Pat::Paren(inner) => bindings(&inner.pat, place),
+        Pat::Ident(whole @ syn::PatIdent { subpat: Some((_, inner)), .. }) => {
+            let name: Pat = Pat::Ident(syn::PatIdent { subpat: None, ..whole.clone() });
+            [&name, inner].into_iter().map(|part| bindings(part, place)).collect()
+        }
         Pat::Tuple(tuple) => {
             tuple.elems.iter().enumerate().map(|(at, member)| bindings(member, &field(place, at))).collect()
         }

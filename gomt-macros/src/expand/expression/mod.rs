@@ -5,6 +5,7 @@
 
 mod branch;
 mod built_in;
+mod compound;
 mod literal;
 mod operator;
 
@@ -39,9 +40,9 @@ pub(super) fn rewrite(expression: &Expr, errors: &Errors) -> TokenStream {
     Rewriter { errors }.value(expression)
 }
 
-/// A value of its own, with what it names left in place.
-pub(super) fn owned(expression: &Expr, errors: &Errors) -> TokenStream {
-    Rewriter { errors }.owned(expression)
+/// The value of a `let`, with what it names left in place.
+pub(super) fn bound(pattern: &Pat, value: &Expr, errors: &Errors) -> TokenStream {
+    Rewriter { errors }.bound(pattern, value)
 }
 
 /// A reference to its value, for a statement to use.
@@ -75,7 +76,7 @@ pub(super) fn kind_of(reference: &Ident, span: Span) -> TokenStream {
 }
 
 fn probe(probe: &TokenStream, span: Span) -> TokenStream {
-    quote_spanned!(span=> (&&&&#probe).__gomt_kind())
+    quote_spanned!(span=> (&&&&&&#probe).__gomt_kind())
 }
 
 fn is_place(expression: &Expr) -> bool {
@@ -148,6 +149,11 @@ impl Rewriter<'_> {
             Expr::MethodCall(call) if call.method == "pow" || call.method == "abs" => {
                 self.checked_method(call)?
             }
+            Expr::MethodCall(call) if call.method == "contains" => self.range_test(call)?,
+            Expr::MethodCall(call) if TERM_METHODS.iter().any(|method| call.method == method) => {
+                self.with_large_literal(call)?
+            }
+            Expr::Array(array) => self.array(array)?,
             Expr::Macro(call) => as_built_in(&call.mac)
                 .map_or_else(|| call.to_token_stream(), |name| self.built_in(&name, call.mac.tokens.clone())),
             Expr::Assign(assignment) => {
@@ -217,11 +223,9 @@ impl VisitMut for Rewriter<'_> {
                     self.visit_expr_mut(value);
                     semicolon.get_or_insert_default();
                 }
-                Stmt::Local(syn::Local {
-                    pat: Pat::Ident(_) | Pat::Tuple(_) | Pat::Type(_),
-                    init: Some(init),
-                    ..
-                }) => self.own(&mut init.expr),
+                Stmt::Local(syn::Local { pat, init: Some(init), .. }) => {
+                    *init.expr = Expr::Verbatim(self.bound(pat, &init.expr));
+                }
                 Stmt::Item(_) => {}
                 other => visit_mut::visit_stmt_mut(self, other),
             }

@@ -135,6 +135,21 @@ impl Rewriter<'_> {
         }
     }
 
+    /// `x.min(5_000_000_000)`: beside a term, nothing else would give the literal a wide enough type.
+    pub(super) fn with_large_literal(self, call: &ExprMethodCall) -> Option<TokenStream> {
+        if !call.args.iter().any(literal::is_large) {
+            return None;
+        }
+        let (method, span): (&Ident, Span) = (&call.method, call.method.span());
+        let [a, _, _] = locals(span);
+        let (receiver, kind): (TokenStream, TokenStream) = (self.borrowed(&call.receiver), kind_of(&a, span));
+        let arguments = call.args.iter().map(|argument| match literal::is_integer(argument) {
+            true => quote_spanned!(span=> #kind.literal(#argument)),
+            false => self.owned(argument),
+        });
+        Some(quote_spanned!(span=> (match #receiver { #a => (*#a).#method(#(#arguments),*) })))
+    }
+
     pub(super) fn cast(self, cast: &ExprCast) -> Option<TokenStream> {
         let (ty, span): (&Type, Span) = (&cast.ty, cast.as_token.span);
         let (gomt, [a, _, kind]) = (runtime(span), locals(span));

@@ -1,0 +1,77 @@
+//! Arrays, `let` patterns and range tests, in which terms stand where Rust expects one plain type.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Expr, ExprArray, ExprMethodCall, Ident, Pat, RangeLimits};
+
+use super::{Rewriter, is_place, kind_of, literal, locals};
+use crate::expand::{local, runtime};
+
+/// Whether it may be a single term. The forms left out need the array's own type to be inferred or coerced.
+fn may_be_term(member: &Expr) -> bool {
+    match member {
+        Expr::MethodCall(call) => call.method != "into",
+        other => !matches!(
+            other,
+            Expr::Array(_) | Expr::Closure(_) | Expr::Range(_) | Expr::Reference(_) | Expr::Tuple(_)
+        ),
+    }
+}
+
+impl Rewriter<'_> {
+    /// `[x, y + 1, 7]`, whose members all become terms if one is a term.
+    pub(super) fn array(self, array: &ExprArray) -> Option<TokenStream> {
+        let is_literal = |member: &Expr| matches!(member, Expr::Lit(_)) || literal::is_integer(member);
+        if array.elems.len() < 2 || array.elems.iter().all(is_literal) || !array.elems.iter().all(may_be_term)
+        {
+            return None;
+        }
+        let span: Span = array.bracket_token.span.join();
+        let (gomt, [a, _, kind]) = (runtime(span), locals(span));
+        let name = |(place, member): (usize, &Expr)| local(&format!("member{place}"), member.span());
+        let names: Vec<Ident> = array.elems.iter().enumerate().map(name).collect();
+        let values = array.elems.iter().map(|member| self.owned(member));
+        let probe: TokenStream = kind_of(&a, span);
+        Some(quote_spanned!(span=> (match (#(#values,)*) { (#(#names,)*) => {
+            let #kind = #gomt::__private::Whole;
+            #(let #a = &#names; let #kind = #gomt::__private::join(#kind, #probe.as_member());)*
+            [#(#kind.kept(#names)),*]
+        } })))
+    }
+
+    /// The value of a `let`, in the form that `pattern` needs.
+    pub(super) fn bound(self, pattern: &Pat, value: &Expr) -> TokenStream {
+        let span: Span = value.span();
+        let method: &str = match pattern {
+            // A variable's name is a reference, to which no sum could be assigned.
+            Pat::Ident(binding) if binding.mutability.is_some() && is_place(value) => "kept",
+            Pat::Tuple(_) if is_place(value) || matches!(value, Expr::If(_) | Expr::Match(_)) => "opened",
+            Pat::Ident(_) | Pat::Tuple(_) | Pat::Type(_) => return self.owned(value),
+            // Other patterns may take apart what cannot be cloned.
+            _ => return self.value(value),
+        };
+        let ([a, b, kind], method, value) = (locals(span), Ident::new(method, span), self.owned(value));
+        let probe: TokenStream = kind_of(&a, span);
+        quote_spanned!(span=> (match #value { #b => { let #a = &#b; let #kind = #probe; #kind.#method(#b) } }))
+    }
+
+    /// `(low..high).contains(&x)`, as two comparisons.
+    pub(super) fn range_test(self, call: &ExprMethodCall) -> Option<TokenStream> {
+        let (Expr::Paren(receiver), Some(Expr::Reference(tested))) = (&*call.receiver, call.args.first())
+        else {
+            return None;
+        };
+        let Expr::Range(range) = &*receiver.expr else { return None };
+        let (tested, span): (&Expr, Span) = (&tested.expr, call.method.span());
+        let (low, high): (&Expr, &Expr) = (range.start.as_ref()?, range.end.as_ref()?);
+        let below: TokenStream = match range.limits {
+            RangeLimits::Closed(_) => quote_spanned!(span=> <=),
+            RangeLimits::HalfOpen(_) => quote_spanned!(span=> <),
+        };
+        let value: Ident = local("tested", tested.span());
+        let test: Expr = syn::parse_quote_spanned!(span=> ((#low) <= *#value) & (*#value #below (#high)));
+        let (tested, test): (TokenStream, TokenStream) = (self.borrowed(tested), self.value(&test));
+        Some(quote!((match #tested { #value => #test })))
+    }
+}
