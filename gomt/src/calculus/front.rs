@@ -67,7 +67,10 @@ impl Front {
                 self.last = Some(model.clone());
             }
             _ if self.values.is_empty() => {}
-            _ => return Ok((self.remainder = Some(verdict), None).1),
+            _ => {
+                self.remainder = Some(verdict);
+                return Ok(None);
+            }
         }
         Ok(Some(verdict))
     }

@@ -97,7 +97,10 @@ impl Session {
         };
         let mut result: (usize, Result<Answer, StopReason>) = (0, Ok(Answer::GaveUp));
         work(&mut sessions, &dismissal, &job, |report| match report {
-            Report::Done(worker, answer) => (result = (worker, answer), result.1.is_err()).1,
+            Report::Done(worker, answer) => {
+                result = (worker, answer);
+                result.1.is_err()
+            }
             Report::News(..) => true,
         });
         self.reclaim(sessions, result.0);
@@ -219,10 +222,14 @@ impl State<'_> {
                             flags[other].fetch_or(matches!(news, News::Solution(_)), Ordering::Relaxed);
                         })
                     }
-                    Err(reason) => return (result = Err(reason), false).1,
+                    Err(reason) => {
+                        result = Err(reason);
+                        return false;
+                    }
                 },
                 Report::Done(worker, Ok(at)) => {
-                    return ((winner, result) = (worker, self.adopt_conclusion(at)), false).1;
+                    (winner, result) = (worker, self.adopt_conclusion(at));
+                    return false;
                 }
                 // Another racer may yet succeed, and the first reason is the telling one.
                 Report::Done(_, Err(reason)) => {

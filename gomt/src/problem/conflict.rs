@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Constraint;
 use crate::calculus::Session;
+use crate::error::StopReason;
 use crate::oracle::{Answer, Engine, Oracle, Query};
 use crate::term::Expr;
 
@@ -35,27 +36,35 @@ impl Conflict {
         let mut oracle: Box<dyn Oracle> = session.blank_oracle(Engine::Fastest);
         let mut places: FxHashMap<&Arc<str>, usize> = FxHashMap::default();
         let mut groups: Vec<(&Arc<str>, Vec<Expr>)> = Vec::new();
+        let mut facts: Vec<&Expr> = Vec::new();
         for Constraint { label, formula } in constraints {
             let Some(label) = label else {
                 oracle.assert(formula);
+                facts.push(formula);
                 continue;
             };
-            let place: usize = *places
-                .entry(label)
-                .or_insert_with(|| (groups.push((label, Vec::new())), groups.len() - 1).1);
+            let place: usize = *places.entry(label).or_insert_with(|| {
+                groups.push((label, Vec::new()));
+                groups.len() - 1
+            });
             groups[place].1.push(formula.clone());
         }
         let formulas: Vec<Expr> = groups.iter().map(|group| Expr::all(group.1.iter().cloned())).collect();
-        let mut core_of = |kept: &[usize]| {
+        let mut core_of = |kept: &[usize]| -> Result<Option<Vec<usize>>, StopReason> {
             let assumptions: Vec<Expr> = kept.iter().map(|&group| formulas[group].clone()).collect();
-            oracle.check(&Query { assumptions: &assumptions, ..Query::new(&[], &session.limits) }).map(
-                |answer| match answer {
-                    Answer::Unsat(core) => Some(
-                        core.into_iter().filter_map(|place| kept.get(place).copied()).collect::<Vec<usize>>(),
-                    ),
-                    _ => None,
-                },
-            )
+            match oracle.check(&Query { assumptions: &assumptions, ..Query::new(&[], &session.limits) })? {
+                Answer::Unsat(core) => {
+                    Ok(Some(core.into_iter().filter_map(|place| kept.get(place).copied()).collect()))
+                }
+                Answer::Sat(model)
+                    if session.evaluating(&model, |evaluator| {
+                        evaluator.holds_all(facts.iter().copied().chain(&assumptions))
+                    })? =>
+                {
+                    Ok(None)
+                }
+                _ => Err(StopReason::Unknown("no solution shows that the group is needed".to_owned())),
+            }
         };
         let mut clashing: Vec<usize> = (0..groups.len()).collect();
         clashing = core_of(&clashing).ok().flatten().unwrap_or(clashing);

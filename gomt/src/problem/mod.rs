@@ -62,7 +62,11 @@ impl Spec {
 fn describe(term: &Expr) -> Arc<str> {
     const NODES: usize = 60;
     let mut visited: usize = 0;
-    crate::term::post_order([term], |_| (visited += 1, visited <= NODES).1).for_each(drop);
+    crate::term::post_order([term], |_| {
+        visited += 1;
+        visited <= NODES
+    })
+    .for_each(drop);
     if visited <= NODES { Printer::show(term, &Arc::default()).into() } else { "a large term".into() }
 }
 

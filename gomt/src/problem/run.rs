@@ -216,13 +216,20 @@ impl Run {
 
     fn claim_completeness(&mut self) {
         let order: &Order = &self.prepared.parts[0].plan.order;
+        let escapes = || self.front.values.iter().map(|value| order.escapes(value));
         match (&mut self.session.trace, self.front.remainder.take()) {
             (None, _) => {}
-            (Some(trace), Some(Verdict::Short(shortfall))) => trace.claims.extend(shortfall.claims),
+            // These were proved of what the points leave open, and need not hold of all solutions.
+            (Some(trace), Some(Verdict::Short(shortfall))) => {
+                for mut claim in shortfall.claims {
+                    claim.formulas.splice(..0, escapes());
+                    trace.claims.push(claim);
+                }
+            }
             (Some(trace), _) => {
                 trace.claims.push(Claim::unsat(
                     "The front is complete: each solution equals or is beaten by one of these points.",
-                    self.front.values.iter().map(|value| order.escapes(value)).collect(),
+                    escapes().collect(),
                 ));
             }
         }

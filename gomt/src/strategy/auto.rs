@@ -12,6 +12,9 @@ use crate::term::Ty;
 /// The effort of a method's first turn. Each round's turns are half as long again.
 const FIRST_TURN: u64 = 500;
 
+/// A method that gives up with this much effort is not short of effort: the oracle cannot decide its queries.
+const LAST_TURN: u64 = 1 << 24;
+
 /// A turn also ends after this many cheap steps, so that no method keeps the others waiting.
 const STEPS_PER_TURN: u32 = 200;
 
@@ -56,8 +59,8 @@ impl Strategy for Auto {
         }
         self.lookout.watch(state)?;
         self.polish(state)?;
-        let effort: Option<u64> =
-            (self.methods.len() > 1 || state.threads() > 1 && state.has_native_oracle()).then_some(self.turn);
+        let has_rivals: bool = self.methods.len() > 1 || state.threads() > 1 && state.has_native_oracle();
+        let effort: Option<u64> = (has_rivals && self.turn < LAST_TURN).then_some(self.turn);
         let before = state.model().clone();
         let has_effort_left: bool = match self.methods[0] {
             Method::Descent => self.descent.advance(state, effort)? != Rule::Undecided,

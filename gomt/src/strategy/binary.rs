@@ -28,7 +28,10 @@ pub(super) fn bisect(state: &mut State<'_>, effort: Option<u64>) -> Result<Rule,
         Rule::Close if has_split && matches!(scalar.term.ty(), Ty::Real | Ty::Text) => {
             state.solve_top_with(effort)
         }
-        Rule::Undecided => Ok((state.merge_branches(), Rule::Undecided).1),
+        Rule::Undecided => {
+            state.merge_branches();
+            Ok(Rule::Undecided)
+        }
         rule => Ok(rule),
     }
 }

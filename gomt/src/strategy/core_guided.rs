@@ -41,7 +41,8 @@ impl CoreGuided {
         let stratum: Real = self
             .stratum
             .get_or_insert_with(|| {
-                (self.admitted = weights.len(), next_stratum(&weights, None).unwrap_or(Real::ONE)).1
+                self.admitted = weights.len();
+                next_stratum(&weights, None).unwrap_or(Real::ONE)
             })
             .clone();
         let mut parts: Vec<usize> =

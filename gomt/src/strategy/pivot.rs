@@ -48,8 +48,20 @@ fn common_length(a: &[u32], b: &[u32]) -> usize {
 /// Raises the first character that the bound leaves room for.
 fn above_text(text: &[u32], bound: Option<&[u32]>) -> Option<Vec<u32>> {
     let first: usize = bound.map_or(0, |bound| common_length(text, bound));
+    let limit_at =
+        |place: usize| bound.filter(|_| place == first).and_then(|bound| bound.get(place).copied());
+    // The greatest character in use may well be the alphabet's last, so the others first try to match it.
+    let top: u32 = text.iter().copied().max()?;
+    let is_bisecting: bool = limit_at(first)
+        .zip(text.get(first))
+        .is_some_and(|(limit, &letter)| letter + 1 < limit && limit <= top);
+    let lagging: Option<usize> = (first..text.len())
+        .find(|&place| text[place] < top && limit_at(place).is_none_or(|limit| limit > top));
+    if let (Some(place), false) = (lagging, is_bisecting) {
+        return Some([&text[..place], &[top]].concat());
+    }
     (first..text.len()).find_map(|place| {
-        let limit: Option<u32> = bound.filter(|_| place == first).and_then(|bound| bound.get(place).copied());
+        let limit: Option<u32> = limit_at(place);
         let letter: u32 = text[place];
         let raised: u32 = limit.map_or_else(
             || (letter + LETTER_STRIDE.max(letter / 4)).min(LAST_CHARACTER),

@@ -5,6 +5,8 @@
 
 mod api;
 mod model;
+mod spelling;
+mod strings;
 mod worker;
 
 use std::fmt::Write;
@@ -15,9 +17,9 @@ use rustc_hash::FxHashMap;
 use super::{Answer, Oracle, Query};
 use crate::error::{Limits, StopReason};
 use crate::syntax::{Printer, Style};
-use crate::term::{Expr, Features, Id, Op, Signature, StrOp, Substitution};
-use crate::value::{LAST_CHARACTER, Val};
+use crate::term::{Expr, Features, Id, Signature, Substitution};
 use model::ModelReader;
+use strings::{Shadows, order_as_regex};
 use worker::{Mode, Reply, Request, Worker};
 
 /// Z3 counts steps of its own; about this many make a conflict.
@@ -32,7 +34,11 @@ pub(crate) struct Z3 {
     printer: Printer,
     reader: ModelReader,
     rewriting: Substitution,
-    unsent: std::collections::VecDeque<Expr>,
+    asserted: Vec<Expr>,
+    /// How many of those have been printed.
+    sent: usize,
+    /// Made for the first query that is split by the lengths of strings.
+    shadows: Option<Box<Shadows>>,
     /// The worker's number for each formula that has been assumed.
     assumed: FxHashMap<Id, usize>,
     /// The assertions of those that the worker has yet to read.
@@ -50,7 +56,9 @@ impl Z3 {
             reader: ModelReader::default(),
             printer,
             rewriting: Substitution::default(),
-            unsent: std::collections::VecDeque::new(),
+            asserted: Vec::new(),
+            sent: 0,
+            shadows: None,
             assumed: FxHashMap::default(),
             introduced: String::new(),
             features: Features::default(),
@@ -105,7 +113,11 @@ impl Z3 {
     }
 
     fn decide(&mut self, query: &Query<'_>) -> Result<Answer, StopReason> {
-        while let Some(formula) = self.unsent.pop_front() {
+        if let Some(failure) = &self.failure {
+            return Err(failure.clone());
+        }
+        while let Some(formula) = self.asserted.get(self.sent).cloned() {
+            self.sent += 1;
             let assertion: String = self.assertion(&formula);
             self.printer.preamble += &assertion;
             if self.printer.preamble.len() > PIECE {
@@ -155,49 +167,15 @@ impl Z3 {
 impl Oracle for Z3 {
     fn assert(&mut self, formula: &Expr) {
         self.features = self.features | formula.features();
-        self.unsent.push_back(formula.clone());
+        self.asserted.push(formula.clone());
     }
 
     fn check(&mut self, query: &Query<'_>) -> Result<Answer, StopReason> {
-        if let Some(failure) = &self.failure {
-            return Err(failure.clone());
+        let features: Features = self.features | Features::of(query.given.iter().chain(query.assumptions));
+        if features.has(Features::TEXT) && !features.has(Features::QUANTIFIER | Features::STRUCTURE) {
+            self.decide_by_lengths(query)
+        } else {
+            self.decide(query)
         }
-        self.decide(query)
     }
-}
-
-/// Z3 is far quicker with a regular expression than with `str.<` against a constant.
-fn order_as_regex(node: Expr) -> Expr {
-    let (Op::Str(op @ (StrOp::Lt | StrOp::Le)), [left, right]) = (node.op(), node.args()) else {
-        return node;
-    };
-    let (term, limit, is_above): (&Expr, &[u32], bool) =
-        match (left.value().and_then(Val::as_text), right.value().and_then(Val::as_text)) {
-            (Some(limit), _) => (right, limit, true),
-            (_, Some(limit)) => (left, limit, false),
-            _ => return node,
-        };
-    let sequence = |parts: Vec<Expr>| Expr::regex(StrOp::Sequence, parts);
-    let leaves_at = |low: u32, high: u32| sequence(vec![Expr::letters(low, high), Expr::any_text()]);
-    let at_end = (*op == StrOp::Le)
-        .then(|| sequence(Vec::new()))
-        .into_iter()
-        .chain(is_above.then(|| leaves_at(0, LAST_CHARACTER)));
-    let language: Expr =
-        limit.iter().rev().fold(Expr::regex(StrOp::Union, at_end.collect()), |rest, &code| {
-            let mut choices: Vec<Expr> =
-                vec![sequence(vec![Expr::regex(StrOp::Word, vec![Expr::text(&[code])]), rest])];
-            if is_above {
-                choices.extend((code < LAST_CHARACTER).then(|| leaves_at(code + 1, LAST_CHARACTER)));
-            } else {
-                choices.extend(
-                    code.checked_sub(1)
-                        .map(|below| leaves_at(0, below))
-                        .into_iter()
-                        .chain([sequence(Vec::new())]),
-                );
-            }
-            Expr::regex(StrOp::Union, choices)
-        });
-    term.matches(&language)
 }

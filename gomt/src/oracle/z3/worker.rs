@@ -48,6 +48,8 @@ impl Mode {
 pub(super) enum Request {
     /// Commands whose assertions hold from now on.
     Assert(String),
+    /// Drops whatever an interruption may have left half done.
+    Recover,
     Check {
         /// Assertions of the formulas that are assumed for the first time, which get the next numbers.
         introduced: String,
@@ -71,6 +73,7 @@ pub(super) struct Worker {
     replies: Receiver<Checked<Reply>>,
     interrupter: SharedInterrupter,
     thread: Option<JoinHandle<()>>,
+    was_interrupted: bool,
 }
 
 impl Worker {
@@ -96,11 +99,20 @@ impl Worker {
             std::thread::Builder::new().name("gomt-z3".to_owned()).stack_size(STACK).spawn(work).map_err(
                 |error| StopReason::Unknown(format!("no thread could be started for Z3: {error}")),
             )?;
-        Ok(Self { requests: Some(requests), replies, interrupter, thread: Some(thread) })
+        Ok(Self {
+            requests: Some(requests),
+            replies,
+            interrupter,
+            thread: Some(thread),
+            was_interrupted: false,
+        })
     }
 
     /// A limit interrupts a check, and leaves Z3 whole for later ones.
     pub fn ask(&mut self, request: Request, limits: &Limits) -> Checked<Reply> {
+        if std::mem::take(&mut self.was_interrupted) {
+            self.ask(Request::Recover, &Limits::default())?;
+        }
         if let Some(requests) = &self.requests {
             let _ = requests.send(request);
         }
@@ -110,6 +122,7 @@ impl Worker {
                 Err(RecvTimeoutError::Disconnected) => return Err("its thread has ended".to_owned()),
                 // Again and again, since Z3 forgets an interruption when a new call begins.
                 Err(RecvTimeoutError::Timeout) if limits.check().is_err() => {
+                    self.was_interrupted = true;
                     self.interrupter
                         .lock()
                         .unwrap_or_else(PoisonError::into_inner)
@@ -162,6 +175,14 @@ impl Server<'_> {
                     self.solver.assert(formula)?;
                     self.asserted.push(formula);
                 }
+                Ok(Reply::Done)
+            }
+            Request::Recover => {
+                // An interruption that came as a check ended stays pending until the next check begins.
+                self.api.solver(true)?.check(&[], None)?;
+                self.solver = self.api.solver(true)?;
+                self.asserted.iter().try_for_each(|&formula| self.solver.assert(formula))?;
+                self.assumable.iter_mut().for_each(|(_, switch)| *switch = None);
                 Ok(Reply::Done)
             }
             Request::Check { introduced, assumed, modes, steps } => {
