@@ -4,6 +4,7 @@
 //! calling thread hears their solutions and bounds, calls the observer, and passes them on. A worker
 //! takes a solution only if it is in its own current Δ.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -46,15 +47,6 @@ impl<T> Observer for Line<T> {
     fn bounded(&mut self, _: &Arc<Scalar>, bound: &Val) -> Result<(), StopReason> {
         let _ = self.reports.send(Report::News(self.worker, News::Bound(bound.clone())));
         Ok(())
-    }
-}
-
-/// Stops the workers however its scope ends, in a panic too.
-struct Dismissal(CancelToken);
-
-impl Drop for Dismissal {
-    fn drop(&mut self) {
-        self.0.cancel();
     }
 }
 
@@ -118,17 +110,14 @@ fn work<T: Send>(
 ) {
     let (reports, inbox): (Sender<Report<T>>, Receiver<Report<T>>) = channel();
     std::thread::scope(|scope| {
-        let stop = Dismissal(dismissal.clone());
         let mut threads = Vec::new();
         for (worker, session) in sessions.iter_mut().enumerate() {
             let mut line: Line<T> = Line { worker, reports: reports.clone() };
             let body = move || {
-                let attempt = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
-                    job(worker, session, &mut line)
-                }));
+                let attempt = catch_unwind(AssertUnwindSafe(|| job(worker, session, &mut line)));
                 let result: Result<T, StopReason> = attempt.unwrap_or_else(|panic| {
                     dismissal.cancel();
-                    std::panic::resume_unwind(panic)
+                    resume_unwind(panic)
                 });
                 let _ = line.reports.send(Report::Done(worker, result));
             };
@@ -145,10 +134,14 @@ fn work<T: Send>(
             }
         }
         drop(reports);
-        let _ = inbox.iter().all(&mut hear);
-        drop(stop);
-        for thread in threads {
-            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        let heard: std::thread::Result<()> = catch_unwind(AssertUnwindSafe(|| {
+            inbox.iter().all(&mut hear);
+        }));
+        dismissal.cancel();
+        // A scope that ends in a panic waits for its threads' work, but not for the threads to end.
+        let ends: Vec<std::thread::Result<()>> = threads.into_iter().map(|thread| thread.join()).collect();
+        if let Some(panic) = [heard].into_iter().chain(ends).find_map(Result::err) {
+            resume_unwind(panic);
         }
     });
 }

@@ -2,6 +2,8 @@
 
 mod builder;
 mod conflict;
+#[cfg(test)]
+mod faulty_oracles;
 mod goal;
 mod outcome;
 mod prepare;

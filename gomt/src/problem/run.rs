@@ -259,13 +259,18 @@ impl Run {
         model: &Arc<Model>,
         findings: &[Finding],
     ) -> Result<Details, Error> {
-        let solved = self.prepared.parts.iter().zip(findings).enumerate();
-        let parts: Vec<(&Part, &Arc<Model>, bool)> = solved
-            .map(|(place, (part, finding))| {
-                (part, finding.best.as_ref().unwrap_or(model), own.is_none_or(|own| own == place))
-            })
-            .collect();
-        read(&self.session.shared, &self.stand_ins, model, &parts, own.is_none() && self.is_split())
+        let mut stand_ins: Vec<(Expr, Expr)> = self.stand_ins.clone();
+        let mut parts: Vec<(&Part, &Arc<Model>, bool)> = Vec::new();
+        for (place, (part, finding)) in self.prepared.parts.iter().zip(findings).enumerate() {
+            match (&finding.best, own.is_none_or(|own| own == place)) {
+                // Its name reads as its sort's default, since a value from another's solution may not fit its type.
+                (None, false) => {
+                    stand_ins.retain(|pair| part.notes.stand_ins.iter().all(|other| other.0 != pair.0))
+                }
+                (best, is_shown) => parts.push((part, best.as_ref().unwrap_or(model), is_shown)),
+            }
+        }
+        read(&self.session.shared, &stand_ins, model, &parts, own.is_none() && self.is_split())
     }
 }
 

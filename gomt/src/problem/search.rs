@@ -38,7 +38,7 @@ type Callback<'a, V> = Box<dyn FnMut(&Progress<V>) -> ControlFlow<()> + 'a>;
 #[must_use = "a search does nothing until one of its four ways to solve is called"]
 pub struct Search<'a, V: Values> {
     problem: Problem<V>,
-    options: Options,
+    pub(super) options: Options,
     callback: Option<Callback<'a, V>>,
 }
 

@@ -31,7 +31,7 @@ impl Lookout {
         // Over the reals a chain is the rule, and elsewhere the exception.
         let first: u32 = if features.has(Features::REAL) {
             2
-        } else if is_numeric {
+        } else if is_numeric || features.has(Features::TEXT) {
             8
         } else {
             24
@@ -43,7 +43,9 @@ impl Lookout {
         {
             let effort: u64 = FIRST_EFFORT << self.rounds.min(20);
             self.rounds += 1;
-            if !self.guess(state, is_numeric, effort)? {
+            // Quantifiers over strings are slow to give up on, so they wait until the guesses have failed twice.
+            let may_leap: bool = !features.has(Features::TEXT) || self.rounds > 2;
+            if !self.guess(state, is_numeric, effort)? && may_leap {
                 state.leap(if features.has(Features::TEXT) { effort / 16 } else { effort })?;
             }
         }

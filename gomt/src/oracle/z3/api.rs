@@ -6,6 +6,7 @@
 #![allow(unsafe_code)]
 
 use std::ffi::{CStr, CString};
+use std::sync::Once;
 
 use z3_sys as sys;
 
@@ -41,6 +42,10 @@ impl Api {
                 "this program was linked to Z3 {major}.{minor}.{build}, which is too old to trust"
             ));
         }
+        // Else each model repeats every `define-fun`, expanded, which takes time quadratic in a term's depth.
+        // Z3 has this setting only for the whole process.
+        static SETTING: Once = Once::new();
+        SETTING.call_once(|| z3::set_global_param("model.user_functions", "false"));
         let context: z3::Context = z3::Context::thread_local();
         let raw: sys::Z3_context = context.get_z3_context();
         // SAFETY: see the type.

@@ -17,7 +17,8 @@ use rustc_hash::FxHashMap;
 use super::{Answer, Oracle, Query};
 use crate::error::{Limits, StopReason};
 use crate::syntax::{Printer, Style};
-use crate::term::{Expr, Features, Id, Signature, Substitution};
+use crate::term::{Expr, Features, Id, Signature, Substitution, Ty};
+use crate::value::Real;
 use model::ModelReader;
 use strings::{Shadows, order_as_regex};
 use worker::{Mode, Reply, Request, Worker};
@@ -73,7 +74,7 @@ impl Z3 {
             |node| node.features().has(Features::TEXT),
             order_as_regex,
         );
-        let text: String = self.printer.term(&formula);
+        let text: String = self.printer.term(&without_roots(formula));
         // A constant for each result that SMT-LIB may leave open shows which one Z3 chose.
         for node in std::mem::take(&mut self.printer.partial) {
             let witness: Expr = node.variable_like("witness");
@@ -162,6 +163,28 @@ impl Z3 {
             Reply::Done => Answer::GaveUp,
         })
     }
+}
+
+/// Z3 cannot eliminate quantifiers beside an irrational constant, and can beside a variable that only it can equal.
+fn without_roots(formula: Expr) -> Expr {
+    if !formula.features().has(Features::QUANTIFIER) {
+        return formula;
+    }
+    let mut definitions: Vec<Expr> = Vec::new();
+    let rewritten: Expr = Substitution::default().rewrite(&formula, |node| {
+        let Some(root) = node.as_number().and_then(Real::as_root) else { return node };
+        let (unknown, zero): (Expr, Expr) = (Expr::var("root", Ty::Real), Expr::number(0));
+        let at_unknown: Expr = root.polynomial.iter().rev().fold(zero.clone(), |total, coefficient| {
+            total.times(&unknown).plus(&Expr::number(coefficient.clone()))
+        });
+        definitions.extend([
+            at_unknown.equals(&zero),
+            Expr::number(root.low.clone()).lt(&unknown),
+            unknown.lt(&Expr::number(root.high.clone())),
+        ]);
+        unknown
+    });
+    Expr::all(definitions.into_iter().chain([rewritten]))
 }
 
 impl Oracle for Z3 {

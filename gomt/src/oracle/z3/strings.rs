@@ -187,8 +187,21 @@ pub(super) fn order_as_regex(node: Expr) -> Expr {
     match (left.value().and_then(Val::as_text), right.value().and_then(Val::as_text)) {
         (Some(limit), _) => is_above(right, limit, *op == StrOp::Lt),
         (_, Some(limit)) => is_above(left, limit, *op == StrOp::Le).not(),
-        _ => node,
+        _ => sinks(left, right).unwrap_or(node),
     }
+}
+
+/// `longer < text`, if `longer` is one letter and then `text`: the first other letter of `text` is greater.
+fn sinks(longer: &Expr, text: &Expr) -> Option<Expr> {
+    let (Op::Str(StrOp::Concat), [first, rest]) = (longer.op(), longer.args()) else { return None };
+    let &[letter] = first.value()?.as_text()? else { return None };
+    (rest == text && letter < LAST_CHARACTER).then(|| {
+        let run: Expr = Expr::regex(StrOp::Star, vec![Expr::letters(letter, letter)]);
+        text.matches(&Expr::regex(
+            StrOp::Sequence,
+            vec![run, Expr::letters(letter + 1, LAST_CHARACTER), Expr::any_text()],
+        ))
+    })
 }
 
 /// That `term` leaves `limit` at a greater character, or else extends it.

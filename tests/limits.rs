@@ -1,0 +1,319 @@
+//! Limits, panics, threads and load.
+
+use std::ops::ControlFlow;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{PoisonError, RwLock, RwLockReadGuard};
+use std::time::Duration;
+
+use gomt::calculus::{State, Stop, Strategy};
+use gomt::prelude::*;
+use gomt::{Builder, Error, Objective, Preference};
+
+/// The test that counts threads needs the process to itself.
+static PROCESS: RwLock<()> = RwLock::new(());
+
+fn sharing_the_process() -> RwLockReadGuard<'static, ()> {
+    PROCESS.read().unwrap_or_else(PoisonError::into_inner)
+}
+
+const STRATEGIES: [fn(&mut Builder); 10] = [
+    |model| model.strategy(Auto::default()),
+    |model| model.strategy(Linear),
+    |model| model.strategy(Binary),
+    |model| model.strategy(MultiDirectional::default()),
+    |model| model.strategy(Hybrid),
+    |model| model.strategy(CuttingPlane),
+    |model| model.strategy(CoreGuided::default()),
+    |model| model.strategy(Alternate(Binary, Linear)),
+    |model| model.strategy(Parallel(Binary)),
+    |model| model.strategy(Portfolio((Linear, Binary, CoreGuided::default()))),
+];
+
+/// Costs from 104 to 108 are easy to reach. Ruling out 100 takes a pigeonhole proof, which clause learning cannot finish.
+fn hard(choose: fn(&mut Builder)) -> Problem<i64> {
+    let mut model = Builder::new();
+    let [a, b, all_fit] = ["a", "b", "all_fit"].map(|name| model.var::<bool>(name));
+    let sits = [(); 17].map(|()| [(); 16].map(|()| model.var::<bool>("sits")));
+    for (pigeon, holes) in sits.iter().enumerate() {
+        model.require_as("seated", holes.iter().fold(!&all_fit, |any, hole| any.or(hole)));
+        for (own, other) in sits[..pigeon].iter().flat_map(|others| holes.iter().zip(others)) {
+            model.require_as("alone", !own.and(other));
+        }
+    }
+    let cost = all_fit.select::<Int>(100, 104) + a.to_int() + b.to_int() * 3;
+    model.objective(Objective::minimize(&cost));
+    choose(&mut model);
+    model.build(cost)
+}
+
+/// The best cost, after checking that the search stopped for this reason with a true bound.
+fn stopped(outcome: Outcome<i64>, expected: &StopReason) -> Option<i64> {
+    let Outcome::Stopped { best, bound, reason, .. } = outcome else { panic!("{outcome:?}") };
+    assert_eq!(reason, *expected);
+    assert!(best.is_none() || bound.is_some());
+    assert!(bound.iter().all(|bound| bound.to_f64() <= 104.0), "{bound:?}");
+    best.map(Solution::into_values)
+}
+
+fn under_every_strategy(check: impl Fn(&Problem<i64>, usize)) {
+    let _process = sharing_the_process();
+    for choose in STRATEGIES {
+        (1..=2).for_each(|threads| check(&hard(choose), threads));
+    }
+}
+
+#[test]
+fn a_time_limit_keeps_the_best_solution() {
+    under_every_strategy(|problem, threads| {
+        let mut last = None;
+        let search = problem.search().threads(threads).time_limit(Duration::from_millis(300));
+        let outcome = search
+            .on_improve(|progress| {
+                last = Some(**progress.solution());
+                ControlFlow::Continue(())
+            })
+            .solve();
+        assert_eq!(stopped(outcome.unwrap(), &StopReason::TimeLimit), last);
+    });
+}
+
+#[test]
+fn a_token_stops_a_search_from_another_thread() {
+    under_every_strategy(|problem, threads| {
+        let (token, (sender, solutions)) = (CancelToken::new(), std::sync::mpsc::channel());
+        std::thread::scope(|scope| {
+            let search = || {
+                let tell = move |progress: &Progress<i64>| {
+                    sender.send(**progress.solution()).unwrap();
+                    ControlFlow::Continue(())
+                };
+                problem.search().threads(threads).cancel_on(&token).on_improve(tell).solve()
+            };
+            let search = scope.spawn(search);
+            let first = solutions.recv().unwrap();
+            std::thread::sleep(Duration::from_millis(20));
+            token.cancel();
+            let best = stopped(search.join().unwrap().unwrap(), &StopReason::Cancelled);
+            assert_eq!(best, Some(solutions.try_iter().last().unwrap_or(first)));
+        });
+    });
+}
+
+#[test]
+fn a_gap_stops_near_the_bound() {
+    under_every_strategy(|problem, threads| {
+        let best = stopped(problem.search().threads(threads).gap(0.08).solve().unwrap(), &StopReason::Gap);
+        assert!((104..=108).contains(&best.unwrap()));
+    });
+}
+
+#[test]
+fn a_callback_stops_at_its_solution() {
+    under_every_strategy(|problem, threads| {
+        let mut seen = Vec::new();
+        let outcome = problem
+            .search()
+            .threads(threads)
+            .on_improve(|progress| {
+                seen.push(**progress.solution());
+                ControlFlow::Break(())
+            })
+            .solve();
+        let best = stopped(outcome.unwrap(), &StopReason::Callback);
+        assert_eq!(seen, [best.unwrap()]);
+    });
+}
+
+/// Eight items, of which those at a distance of one or three exclude each other. The odd ones weigh most, so 16 is lost.
+fn easy(choose: fn(&mut Builder)) -> Problem<Vec<bool>> {
+    let mut model = Builder::new();
+    let taken: Vec<Term<bool>> = (0..8).map(|_| model.var::<bool>("taken")).collect();
+    for (item, distance) in (0..8).flat_map(|item| [(item, 1), (item, 3)]) {
+        model.require(!taken[item].and(&taken[(item + distance) % 8]));
+    }
+    model.objective(Objective::soft(
+        taken.iter().zip(1..).map(|(taken, weight)| Preference::new("taken", taken).weight(weight)),
+    ));
+    choose(&mut model);
+    model.build(taken)
+}
+
+/// Starts `easy` from its worst solution.
+fn from_nothing<'a>(problem: &Problem<Vec<bool>>) -> gomt::Search<'a, Vec<bool>> {
+    problem.vars().iter().fold(problem.search(), |search, taken| search.hint(taken, false))
+}
+
+#[test]
+fn every_bound_on_the_way_is_true() {
+    let _process = sharing_the_process();
+    for (choose, threads) in STRATEGIES.into_iter().flat_map(|choose| [(choose, 1), (choose, 2)]) {
+        let mut costs = Vec::new();
+        let note = |progress: &Progress<Vec<bool>>| {
+            assert!(progress.bound().unwrap().to_f64() <= 16.0);
+            costs.push(progress.solution().objective().to_f64());
+            ControlFlow::Continue(())
+        };
+        from_nothing(&easy(choose)).threads(threads).on_improve(note).solve().unwrap().optimum().unwrap();
+        assert!(
+            costs.is_sorted_by(|a, b| a > b) && costs[0] == 36.0 && costs.last() == Some(&16.0),
+            "{costs:?}"
+        );
+    }
+}
+
+#[test]
+fn a_cut_iterator_says_so_once() {
+    let _process = sharing_the_process();
+    let problem = gomt! { var x: i64 in 0..=9; pareto { minimize x; maximize x; } };
+    for is_over_assignments in [false, true] {
+        let token = CancelToken::new();
+        let search = problem.search().cancel_on(&token);
+        let mut optima = if is_over_assignments { search.all_optima() } else { search.front() };
+        assert!(optima.next().unwrap().is_ok() && optima.next().unwrap().is_ok());
+        token.cancel();
+        assert_eq!(optima.collect::<Vec<_>>(), [Err(Error::Stopped(StopReason::Cancelled))]);
+    }
+}
+
+#[derive(Clone)]
+struct Panics;
+
+impl Strategy for Panics {
+    fn step(&mut self, _: &mut State<'_>) -> Result<(), Stop> {
+        std::panic::resume_unwind(Box::new("in a strategy"))
+    }
+}
+
+fn panic_in_each_place() {
+    let message = |search: &dyn Fn() -> bool| {
+        *catch_unwind(AssertUnwindSafe(search)).unwrap_err().downcast::<&str>().unwrap()
+    };
+    let strategies: [fn(&mut Builder); 3] = [
+        |model| model.strategy(Panics),
+        |model| model.strategy(Parallel(Panics)),
+        |model| model.strategy(Portfolio((Linear, Panics))),
+    ];
+    for choose in strategies {
+        assert_eq!(message(&|| hard(choose).search().threads(2).solve().is_ok()), "in a strategy");
+    }
+    for choose in STRATEGIES {
+        // The second solution comes while other threads are at work.
+        let callback = |progress: &Progress<Vec<bool>>| match progress.solution().contains(&true) {
+            true => std::panic::resume_unwind(Box::new("in a callback")),
+            false => ControlFlow::Continue(()),
+        };
+        assert_eq!(
+            message(&|| from_nothing(&easy(choose)).threads(2).on_improve(callback).solve().is_ok()),
+            "in a callback"
+        );
+    }
+}
+
+#[test]
+fn a_panic_reaches_the_caller() {
+    let _process = sharing_the_process();
+    panic_in_each_place();
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn no_thread_outlives_the_call() {
+    let _alone = PROCESS.write().unwrap_or_else(PoisonError::into_inner);
+    // Linux lists a joined thread for a moment longer, with the flag PF_EXITING.
+    let is_ours = |stat: &String| {
+        let flags =
+            stat.split_once("(gomt-").and_then(|(_, rest)| rest.split(' ').nth(7)?.parse::<u32>().ok());
+        flags.is_some_and(|flags| flags & 4 == 0)
+    };
+    let running = || {
+        let tasks = std::fs::read_dir("/proc/self/task").unwrap().flatten();
+        tasks.flat_map(|task| std::fs::read_to_string(task.path().join("stat"))).filter(is_ours).count()
+    };
+    let mut most = 0;
+    for choose in STRATEGIES {
+        let (problem, token) = (hard(choose), CancelToken::new());
+        let search = problem.search().threads(2).cancel_on(&token).on_improve(|_| {
+            most = running().max(most);
+            let token = token.clone();
+            std::thread::spawn(move || {
+                std::thread::sleep(Duration::from_millis(50));
+                token.cancel();
+            });
+            ControlFlow::Continue(())
+        });
+        stopped(search.solve().unwrap(), &StopReason::Cancelled);
+        assert_eq!(running(), 0);
+    }
+    // Only Z3 has strings. On nonlinear reals it would leave an idle timer thread of its own behind.
+    let for_z3 = gomt! { var word: String; require word.contains("go"); minimize word.len(); };
+    let count = |_: &Progress<_>| {
+        most = running().max(most);
+        ControlFlow::Continue(())
+    };
+    for_z3.search().on_improve(count).solve().unwrap();
+    panic_in_each_place();
+    assert_eq!(running(), 0);
+    assert!(most > 0);
+}
+
+#[test]
+fn one_thread_repeats_exactly() {
+    let _process = sharing_the_process();
+    for choose in STRATEGIES {
+        let run = || {
+            let (outcome, derivation) = from_nothing(&easy(choose)).threads(1).solve_traced().unwrap();
+            let best = outcome.optimum().unwrap();
+            (best.stats().oracle_calls, best.into_values(), derivation.to_string())
+        };
+        assert_eq!(run(), run());
+    }
+}
+
+#[test]
+fn eight_threads_solve_one_problem() {
+    let _process = sharing_the_process();
+    let problem = easy(STRATEGIES[0]);
+    std::thread::scope(|scope| {
+        for _ in 0..8 {
+            scope.spawn(|| {
+                (0..5).for_each(|_| {
+                    assert_eq!(problem.solve().unwrap().optimum().unwrap().objective().to_string(), "16")
+                })
+            });
+        }
+    });
+}
+
+#[test]
+fn a_deep_term_fits_a_small_stack() {
+    let _process = sharing_the_process();
+    let work = || {
+        let mut model = Builder::new();
+        let x = model.var_in::<i64, _>("x", 0..=10);
+        let deep = (0..50_000).fold(x.clone(), |term, _| (term + 1) * -1);
+        model.require(deep.ge(3));
+        model.objective(Objective::minimize(&deep));
+        let (outcome, derivation) = model.build::<i64>(x).search().solve_traced().unwrap();
+        assert_eq!(*outcome.optimum().unwrap(), 3);
+        assert!(deep.to_string().contains('x') && derivation.certificate().contains("check-sat"));
+    };
+    std::thread::Builder::new().stack_size(2 << 20).spawn(work).unwrap().join().unwrap();
+}
+
+#[test]
+fn a_shared_term_is_never_expanded() {
+    let _process = sharing_the_process();
+    for choose in STRATEGIES {
+        let mut model = Builder::new();
+        let [x, y] = ["x", "y"].map(|name| model.var_in::<i64, _>(name, 0..=10));
+        let doubled = (0..60).fold(&x + &y, |term, _| &term + &term);
+        let repeated =
+            (0..60).fold(x.ge(2), |term, step| term.or(y.eq(step + 20)).and(term.or(y.eq(-step - 1))));
+        model.require(repeated);
+        model.objective(Objective::minimize(doubled));
+        choose(&mut model);
+        let (outcome, derivation) = model.build::<i64>(x).search().solve_traced().unwrap();
+        assert_eq!(outcome.optimum().unwrap().objective().to_string(), (1_u64 << 61).to_string());
+        assert!(derivation.certificate().len() < 100_000);
+    }
+}
