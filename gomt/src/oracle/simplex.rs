@@ -267,7 +267,7 @@ impl<R: Copy> Simplex<R> {
             self.work += merged.len() as u64;
             std::mem::swap(&mut self.rows[other].entries, &mut merged);
         }
-        self.occurrences[leaving] = vec![row];
+        self.occurrences[leaving].push(row);
         self.work += solved.len() as u64;
         self.rows[row] = Row { basic: entering, entries: solved };
         (self.row_of[entering], self.row_of[leaving]) = (Some(row), None);
