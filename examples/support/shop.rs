@@ -1,0 +1,101 @@
+//! A job shop, and its text in JSPLIB's format.
+
+use std::path::Path;
+use std::str::FromStr;
+
+pub struct Operation {
+    pub machine: usize,
+    pub duration: i64,
+}
+
+/// There is at least one job and one machine. A job has as many operations as there are machines.
+pub struct Shop {
+    pub machines: usize,
+    pub jobs: Vec<Vec<Operation>>,
+}
+
+impl Shop {
+    /// Reads UTF-8 or, after its byte order mark, UTF-16. Comments may be in any encoding.
+    pub fn read(path: &Path) -> Result<Self, String> {
+        let bytes: Vec<u8> = std::fs::read(path).map_err(|error| error.to_string())?;
+        let utf16 = |unit: fn([u8; 2]) -> u16| {
+            String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<u16>>())
+        };
+        match bytes[..] {
+            [0xff, 0xfe, ..] => utf16(u16::from_le_bytes).parse(),
+            [0xfe, 0xff, ..] => utf16(u16::from_be_bytes).parse(),
+            _ => String::from_utf8_lossy(&bytes).parse(),
+        }
+    }
+
+    /// The time that one operation after another would take.
+    pub fn total_duration(&self) -> i64 {
+        self.jobs.iter().flatten().map(|operation| operation.duration).sum()
+    }
+
+    /// The job and the step of each operation on this machine.
+    pub fn visits(&self, machine: usize) -> Vec<(usize, usize)> {
+        let all = (0..self.jobs.len()).flat_map(|job| (0..self.machines).map(move |step| (job, step)));
+        all.filter(|&(job, step)| self.jobs[job][step].machine == machine).collect()
+    }
+}
+
+impl FromStr for Shop {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let text: String = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
+        let uncommented = text.split(['\n', '\r']).map(|line| line.split('#').next().unwrap_or_default());
+        let mut rows = (1_usize..).zip(uncommented).filter(|(_, row)| !row.trim().is_empty());
+        let at = |line: usize| move |cause: String| format!("line {line}: {cause}");
+
+        let (first, header): (usize, &str) = rows.next().ok_or("there is no shop in this file")?;
+        let (count, machines): (usize, usize) = size(header).map_err(at(first))?;
+        let mut jobs: Vec<Vec<Operation>> = Vec::new();
+        for (line, row) in rows {
+            if jobs.len() == count {
+                return Err(at(line)(format!("this is one job more than the {count} of line {first}")));
+            }
+            jobs.push(job(row, machines).map_err(at(line))?);
+        }
+        if jobs.len() < count {
+            return Err(at(first)(format!("{count} jobs are announced, and the file has {}", jobs.len())));
+        }
+        Ok(Self { machines, jobs })
+    }
+}
+
+fn size(row: &str) -> Result<(usize, usize), String> {
+    match numbers(row).as_deref() {
+        Ok(&[jobs @ 1..=u32::MAX, machines @ 1..=u32::MAX]) => Ok((jobs as usize, machines as usize)),
+        _ => Err(format!(
+            "expected the numbers of jobs and of machines, such as `6 4`, and found `{}`",
+            row.trim()
+        )),
+    }
+}
+
+fn job(row: &str, machines: usize) -> Result<Vec<Operation>, String> {
+    let numbers: Vec<u32> = numbers(row)?;
+    if numbers.len() != 2 * machines {
+        return Err(format!(
+            "expected {} numbers (a machine and a duration, {machines} times), and found {}",
+            2 * machines,
+            numbers.len()
+        ));
+    }
+    let operation = |&[machine, duration]: &[u32; 2]| {
+        if machine as usize >= machines {
+            return Err(format!("there is no machine {machine}; they are numbered 0 to {}", machines - 1));
+        }
+        Ok(Operation { machine: machine as usize, duration: duration.into() })
+    };
+    numbers.as_chunks().0.iter().map(operation).collect()
+}
+
+fn numbers(row: &str) -> Result<Vec<u32>, String> {
+    let number = |word: &str| {
+        word.parse().map_err(|_| format!("`{word}` is not a whole number from 0 to {}", u32::MAX))
+    };
+    row.split_whitespace().map(number).collect()
+}
