@@ -109,12 +109,14 @@ fn next_swept(
     points: &mut Vec<Model>,
     given: &Val,
 ) -> Result<Verdict, StopReason> {
-    while let Some(model) = points.pop() {
+    // A point is taken only once it is checked, so that a stop loses none.
+    while let Some(model) = points.last() {
         session.limits.check()?;
-        if !session.admits(&model, &[])? {
+        if !session.admits(model, &[])? {
             return Err(StopReason::Unknown("a solver's model failed the check".to_owned()));
         }
-        if session.eval(&model, &order.term())? != *given {
+        let is_new: bool = session.eval(model, &order.term())? != *given;
+        if let Some(model) = points.pop().filter(|_| is_new) {
             return Ok(Verdict::Optimal(session.keep(model)));
         }
     }

@@ -290,6 +290,14 @@ impl Goal {
         }
     }
 
+    /// Calls `visit` on each objective in it that has a term.
+    pub fn for_each_leaf(&mut self, visit: &mut impl FnMut(&mut Goal)) {
+        if self.term().is_some() {
+            visit(self);
+        }
+        self.members_mut().iter_mut().for_each(|member| member.for_each_leaf(visit));
+    }
+
     pub fn term(&self) -> Option<&Raw> {
         if let Shape::Scalar { term, .. } | Shape::Custom { term, .. } = &self.shape {
             Some(term)
@@ -321,7 +329,7 @@ impl Goal {
 
     /// What must hold on the variables that it works on: its own and its members' conditions, but
     /// not those of the members of a `boxed`. An objective is defined, and is never NaN.
-    pub(super) fn shared_conditions(&self) -> Vec<Constraint> {
+    pub fn shared_conditions(&self) -> Vec<Constraint> {
         let mut conditions: Vec<Constraint> = self.conditions.clone();
         if let Some(term) = self.term() {
             let floats = term.expr.leaves().into_iter().filter(|leaf| matches!(leaf.ty(), Ty::Float(_)));

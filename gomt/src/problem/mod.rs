@@ -20,7 +20,7 @@ pub use conflict::Conflict;
 pub(crate) use goal::{Goal, Shape};
 pub use goal::{Objective, Preference};
 pub use outcome::Outcome;
-pub(crate) use run::{Finding, Options, Report, Run};
+pub(crate) use run::{Finding, Listener, Options, Report, Run};
 pub use search::{Optima, Progress, Search};
 pub use solution::Solution;
 pub(crate) use solution::evaluating;

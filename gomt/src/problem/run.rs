@@ -8,8 +8,8 @@ use super::prepare::{Part, Prepared, formulas};
 use super::solution::{Details, evaluating};
 use super::{Conflict, Spec};
 use crate::calculus::{
-    Claim, Derivation, Front, Observer, OracleMaker, Session, Shared, Start, Trace, Verdict, check_orders,
-    solve,
+    Claim, Derivation, Front, Observer, OracleMaker, Session, Shared, Start, Stats, Trace, Verdict,
+    check_orders, solve,
 };
 use crate::error::{CancelToken, Error, Limits, StopReason};
 use crate::objective::{Order, Scalar};
@@ -27,6 +27,16 @@ pub(crate) struct Options {
     pub is_traced: bool,
     /// Tests put faulty oracles here.
     pub oracles: Option<OracleMaker>,
+}
+
+impl Options {
+    /// The time runs from this call.
+    fn limits(&self) -> Limits {
+        Limits {
+            deadline: self.time_limit.and_then(|limit| Instant::now().checked_add(limit)),
+            tokens: self.tokens.clone(),
+        }
+    }
 }
 
 /// Progress on one part.
@@ -65,10 +75,7 @@ pub(crate) struct Run {
 impl Run {
     /// With `may_split`, the members of a top-level `boxed` become parts of their own.
     pub fn new(spec: &Spec, options: Options, may_split: bool) -> Result<Self, Error> {
-        let limits = Limits {
-            deadline: options.time_limit.and_then(|limit| Instant::now().checked_add(limit)),
-            tokens: options.tokens.clone(),
-        };
+        let limits: Limits = options.limits();
         if let Some(gap) = options.gap.filter(|gap| gap.is_nan() || *gap < 0.0) {
             return Err(Error::invalid("gap", format!("{gap} is not a fraction from 0 upward")));
         }
@@ -107,6 +114,15 @@ impl Run {
 
     pub fn order(&self, part: usize) -> &Order {
         &self.prepared.parts[part].plan.order
+    }
+
+    /// For a script, each of whose commands has limits of its own.
+    pub fn renew_limits(&mut self, options: &Options) {
+        self.session.limits = options.limits();
+    }
+
+    pub fn stats(&self) -> Stats {
+        self.session.shared.stats()
     }
 
     pub fn is_split(&self) -> bool {

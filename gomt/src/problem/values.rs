@@ -18,7 +18,7 @@ pub trait Values: Sized {
 
     /// The rows of the table that a solution prints as.
     #[doc(hidden)]
-    fn rows(&self) -> Vec<(&'static str, &dyn Debug)> {
+    fn rows(&self) -> Vec<(&str, &dyn Debug)> {
         Vec::new()
     }
 }
@@ -26,11 +26,17 @@ pub trait Values: Sized {
 /// Evaluates terms in one model.
 pub struct Reader<'a>(pub(super) &'a mut dyn FnMut(&Expr) -> Result<Val, StopReason>);
 
+impl Reader<'_> {
+    pub(crate) fn value(&mut self, term: &Expr) -> Result<Value, Error> {
+        (self.0)(term).map(Value::plain).map_err(Error::Stopped)
+    }
+}
+
 impl<S: Sort> Values for S {
     type Vars = Term<S::Base>;
 
     fn read(term: &Self::Vars, name: &str, reader: &mut Reader<'_>) -> Result<Self, Error> {
-        <S as Sort>::read(&Value::plain((reader.0)(&term.raw.expr).map_err(Error::Stopped)?), name)
+        <S as Sort>::read(&reader.value(&term.raw.expr)?, name)
     }
 }
 

@@ -16,7 +16,7 @@ pub(crate) use lexer::{Fault, Lexer, Parsed, Token, is_delimiter};
 pub(crate) use literal::{quote_string, quote_symbol, write_number};
 pub(crate) use names::{Key, Names, Style};
 pub(crate) use printer::Printer;
-pub(crate) use scope::{Scope, Symbol};
+pub(crate) use scope::{Mark, Scope, Symbol};
 pub(crate) use sorts::SortName;
 
 /// The widest bit-vector that is read.

@@ -30,6 +30,13 @@ enum Entry {
     Instance(usize, Vec<Ty>),
 }
 
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Mark {
+    log: usize,
+    sorts: usize,
+    functions: usize,
+}
+
 #[derive(Default)]
 pub(crate) struct Scope {
     pub signature: Arc<Signature>,
@@ -51,12 +58,21 @@ pub(crate) struct Scope {
 
 impl Scope {
     /// How far [`undo_to`](Self::undo_to) must go to come back here.
-    pub fn mark(&self) -> usize {
-        self.log.len()
+    pub fn mark(&self) -> Mark {
+        Mark {
+            log: self.log.len(),
+            sorts: self.signature.sorts.len(),
+            functions: self.signature.functions.len(),
+        }
     }
 
-    pub fn undo_to(&mut self, mark: usize) {
-        for entry in self.log.split_off(mark.min(self.log.len())).into_iter().rev() {
+    pub fn undo_to(&mut self, mark: Mark) {
+        if self.signature.sorts.len() > mark.sorts || self.signature.functions.len() > mark.functions {
+            let signature: &mut Signature = Arc::make_mut(&mut self.signature);
+            signature.sorts.truncate(mark.sorts);
+            signature.functions.truncate(mark.functions);
+        }
+        for entry in self.log.split_off(mark.log.min(self.log.len())).into_iter().rev() {
             match entry {
                 Entry::Symbol(name) => self.unbind(&name),
                 Entry::Sort(name) => drop(self.sorts.remove(&name)),

@@ -24,7 +24,7 @@ impl ModelReader {
                 .insert(printer.names.declared(Key::Term(variable.id())).as_bytes().into(), variable);
         }
         let mut scope: Scope = self.scope.take().unwrap_or_else(|| self.scope_of(printer));
-        let mark: usize = scope.mark();
+        let mark: crate::syntax::Mark = scope.mark();
         let model: Result<Model, String> = self.definitions(text.as_bytes(), &mut scope);
         scope.undo_to(mark);
         self.scope = Some(scope);

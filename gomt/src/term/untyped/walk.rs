@@ -79,6 +79,10 @@ impl Substitution {
         Self { images: pairs.map(|(old, new)| (old.id(), new)).collect() }
     }
 
+    pub fn insert(&mut self, variable: &Expr, image: Expr) {
+        self.images.insert(variable.id(), image);
+    }
+
     pub fn apply(&mut self, term: &Expr) -> Expr {
         self.rewrite(term, |node| node)
     }

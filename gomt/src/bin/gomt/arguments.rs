@@ -1,0 +1,129 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use gomt::prelude::*;
+use gomt::smtlib::Interpreter;
+use lexopt::{Arg, Parser, ValueExt};
+
+type Choice = fn(Interpreter<'static>) -> Interpreter<'static>;
+
+const STRATEGIES: [(&str, Choice); 8] = [
+    ("auto", |interpreter| interpreter),
+    ("linear", |interpreter| interpreter.strategy(Linear)),
+    ("binary", |interpreter| interpreter.strategy(Binary)),
+    ("multi-directional", |interpreter| interpreter.strategy(MultiDirectional::default())),
+    ("hybrid", |interpreter| interpreter.strategy(Hybrid)),
+    ("cutting-plane", |interpreter| interpreter.strategy(CuttingPlane::default())),
+    ("core-guided", |interpreter| interpreter.strategy(CoreGuided::default())),
+    ("parallel", |interpreter| interpreter.strategy(Parallel(Binary))),
+];
+
+pub enum Task {
+    Help,
+    Version,
+    Solve(Arguments),
+}
+
+#[derive(Default)]
+pub struct Arguments {
+    /// `None` is standard input.
+    pub file: Option<PathBuf>,
+    pub strategy: Option<Choice>,
+    pub threads: Option<usize>,
+    pub time_limit: Option<Duration>,
+    pub total_time_limit: Option<Duration>,
+    pub json: bool,
+    pub trace: bool,
+    pub certificate: Option<PathBuf>,
+    /// The `NAME=VALUE` arguments, as commands.
+    pub preamble: String,
+}
+
+fn duration(flag: &str, text: &str, unit: f64) -> Result<Duration, String> {
+    (text.parse::<f64>().ok())
+        .and_then(|count| Duration::try_from_secs_f64(count * unit).ok())
+        .ok_or_else(|| format!("{flag} takes a number from 0 upward, not `{text}`"))
+}
+
+impl Task {
+    pub fn from_environment() -> Result<Self, lexopt::Error> {
+        let mut parser: Parser = Parser::from_env();
+        let mut arguments: Arguments = Arguments::default();
+        let mut inputs: Vec<Option<PathBuf>> = Vec::new();
+        loop {
+            // Z3's flags have one dash and several letters.
+            let is_z3_flag = |word: &std::ffi::OsStr| {
+                word.to_str().is_some_and(|word| {
+                    ["-in", "-smt2", "-version", "-t:", "-T:"].iter().any(|flag| word.starts_with(flag))
+                })
+            };
+            if let Some(flag) = parser.try_raw_args().and_then(|mut raw| raw.next_if(is_z3_flag)) {
+                let flag: String = flag.string()?;
+                let limit = |name: &str, text: &str, unit: f64| {
+                    duration(name, text, unit).map(|limit| (!limit.is_zero()).then_some(limit))
+                };
+                match flag.split_once(':').unwrap_or((&flag, "")) {
+                    ("-in", "") => inputs.push(None),
+                    ("-smt2", "") => {}
+                    ("-version", "") => return Ok(Self::Version),
+                    ("-t", text) => arguments.time_limit = limit("-t", text, 0.001)?,
+                    ("-T", text) => arguments.total_time_limit = limit("-T", text, 1.0)?,
+                    _ => return Err(lexopt::Error::UnexpectedOption(flag)),
+                }
+                continue;
+            }
+            match parser.next()? {
+                None => break,
+                Some(Arg::Short('h') | Arg::Long("help")) => return Ok(Self::Help),
+                Some(Arg::Short('V') | Arg::Long("version")) => return Ok(Self::Version),
+                Some(Arg::Long("json")) => arguments.json = true,
+                Some(Arg::Long("trace")) => arguments.trace = true,
+                Some(Arg::Long("certificate")) => arguments.certificate = Some(parser.value()?.into()),
+                Some(Arg::Long("strategy")) => {
+                    arguments.strategy = Some(strategy(&parser.value()?.string()?)?)
+                }
+                Some(Arg::Long("threads")) => {
+                    let text: String = parser.value()?.string()?;
+                    let count: Option<usize> = text.parse().ok().filter(|count| *count > 0);
+                    arguments.threads = Some(
+                        count.ok_or(format!("--threads takes a whole number from 1 upward, not `{text}`"))?,
+                    );
+                }
+                Some(Arg::Long("time-limit")) => {
+                    arguments.time_limit = Some(duration("--time-limit", &parser.value()?.string()?, 1.0)?);
+                }
+                Some(Arg::Value(word)) => match option(&word) {
+                    Some(command) => arguments.preamble += &command,
+                    None => inputs.push((word != "-").then(|| word.into())),
+                },
+                Some(other) => return Err(other.unexpected()),
+            }
+        }
+        inputs.dedup();
+        match <[Option<PathBuf>; 1]>::try_from(inputs) {
+            Ok([file]) => Ok(Self::Solve(Arguments { file, ..arguments })),
+            Err(inputs) if inputs.is_empty() => Err("name a file, or `-in` for standard input".into()),
+            Err(_) => Err("name only one file".into()),
+        }
+    }
+}
+
+fn strategy(name: &str) -> Result<Choice, String> {
+    STRATEGIES.iter().find(|entry| entry.0 == name).map(|entry| entry.1).ok_or_else(|| {
+        format!("there is no strategy `{name}`; choose among {}", STRATEGIES.map(|entry| entry.0).join(", "))
+    })
+}
+
+/// `NAME=VALUE` as a command, unless a file has that name.
+fn option(word: &OsString) -> Option<String> {
+    let (name, value): (&str, &str) = word.to_str()?.split_once('=')?;
+    let is_plain = |text: &str| {
+        !text.is_empty()
+            && text.chars().all(|letter| letter.is_ascii_alphanumeric() || "._-".contains(letter))
+    };
+    (is_plain(name) && is_plain(value) && !PathBuf::from(word).exists())
+        .then(|| format!("(set-option :{name} {value})"))
+}

@@ -1,0 +1,162 @@
+//! The `gomt` command: a thin shell on [`gomt::smtlib`].
+
+mod arguments;
+mod interrupt;
+mod status_line;
+
+use std::cell::RefCell;
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, Write};
+use std::path::Path;
+use std::process::ExitCode;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use arguments::{Arguments, Task};
+use gomt::Derivation;
+use gomt::smtlib::{Event, Interpreter, MAX_SIZE};
+use status_line::StatusLine;
+
+/// How long after `-T` the program may go on answering, before it is ended as Z3 would be.
+const GRACE: Duration = Duration::from_secs(1);
+
+fn main() -> ExitCode {
+    let outcome: Result<usize, String> = match Task::from_environment() {
+        Ok(Task::Help) => say(include_str!("help.txt")),
+        Ok(Task::Version) => say(concat!("gomt ", env!("CARGO_PKG_VERSION"), "\n")),
+        Ok(Task::Solve(arguments)) => solve(&arguments),
+        Err(error) => Err(format!("{error}\nSee `gomt --help`.")),
+    };
+    if let Err(error) = &outcome {
+        tell(&format!("error: {error}"));
+    }
+    if outcome == Ok(0) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+fn say(text: &str) -> Result<usize, String> {
+    io::stdout().write_all(text.as_bytes()).map(|()| 0).map_err(|error| error.to_string())
+}
+
+fn tell(text: &str) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+fn open(path: &Path) -> Result<BufReader<File>, String> {
+    let refuse = |cause: &dyn std::fmt::Display| format!("cannot read {}: {cause}", path.display());
+    let file: File = File::open(path).map_err(|error| refuse(&error))?;
+    match file.metadata() {
+        Ok(metadata) if metadata.is_dir() => Err(refuse(&"it is a folder")),
+        Ok(metadata) if metadata.len() > MAX_SIZE as u64 => {
+            Err(refuse(&format!("a file may be at most {} MB long", MAX_SIZE / 1_000_000)))
+        }
+        _ => Ok(BufReader::with_capacity(1 << 16, file)),
+    }
+}
+
+/// The certificates of a run, one after another in one file.
+struct Certificates {
+    file: File,
+    is_empty: bool,
+    written: io::Result<()>,
+}
+
+impl Certificates {
+    fn create(path: &Path, input: Option<&Path>) -> Result<Self, String> {
+        let real = |path: &Path| fs::canonicalize(path).ok();
+        if real(path).is_some_and(|path| Some(path) == input.and_then(real)) {
+            return Err(format!("the certificate would be written over the problem, {}", path.display()));
+        }
+        let file: File =
+            File::create(path).map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+        Ok(Self { file, is_empty: true, written: Ok(()) })
+    }
+
+    fn add(&mut self, derivation: &Derivation) {
+        let separator: &str = if std::mem::take(&mut self.is_empty) { "" } else { "\n(reset)\n" };
+        if self.written.is_ok() {
+            self.written = write!(self.file, "{separator}{}", derivation.certificate());
+        }
+    }
+}
+
+fn configured(arguments: &Arguments) -> Interpreter<'static> {
+    let mut interpreter: Interpreter<'static> = Interpreter::new();
+    if let Some(choose) = arguments.strategy {
+        interpreter = choose(interpreter);
+    }
+    if let Some(count) = arguments.threads {
+        interpreter = interpreter.threads(count);
+    }
+    if let Some(limit) = arguments.time_limit {
+        interpreter = interpreter.time_limit(limit);
+    }
+    if let Some((limit, deadline)) =
+        arguments.total_time_limit.and_then(|limit| Some((limit, Instant::now().checked_add(limit)?)))
+    {
+        interpreter = interpreter.deadline(deadline);
+        std::thread::spawn(move || {
+            std::thread::sleep(limit.saturating_add(GRACE));
+            let _ = say("timeout\n");
+            std::process::exit(0);
+        });
+    }
+    if arguments.trace || arguments.certificate.is_some() {
+        interpreter = interpreter.traced();
+    }
+    if arguments.json { interpreter.json() } else { interpreter }
+}
+
+/// Gives the number of errors in the script.
+fn solve(arguments: &Arguments) -> Result<usize, String> {
+    let input: Box<dyn BufRead> = match &arguments.file {
+        Some(path) => Box::new(open(path)?),
+        None => Box::new(io::stdin().lock()),
+    };
+    let certificates: Option<Rc<RefCell<Certificates>>> = match &arguments.certificate {
+        Some(path) => Some(Rc::new(RefCell::new(Certificates::create(path, arguments.file.as_deref())?))),
+        None => None,
+    };
+    let (proofs, is_conversation, shows_trace) =
+        (certificates.clone(), arguments.file.is_none(), arguments.trace);
+    let mut status_line: Option<StatusLine> = None;
+    interrupt::install();
+    let mut interpreter: Interpreter<'static> = configured(arguments).on_event(move |event| match event {
+        Event::Started(token) => {
+            interrupt::search_started(token, is_conversation);
+            status_line = StatusLine::start();
+        }
+        Event::Progress { best, bound, .. } => status_line.iter().for_each(|line| line.show(best, bound)),
+        Event::Finished => {
+            interrupt::search_finished();
+            status_line = None;
+        }
+        Event::Derived(derivation) => {
+            if shows_trace {
+                tell(derivation.to_string().trim_end());
+            }
+            proofs.iter().for_each(|proofs| proofs.borrow_mut().add(derivation));
+        }
+        Event::Note(note) => tell(&format!("note: {note}")),
+        _ => {}
+    });
+    let mut complaints: Vec<u8> = Vec::new();
+    if interpreter.run(arguments.preamble.as_bytes(), &mut complaints).is_ok_and(|errors| errors > 0) {
+        return Err(format!(
+            "among the NAME=VALUE arguments: {}",
+            String::from_utf8_lossy(&complaints).trim_end()
+        ));
+    }
+    let errors: io::Result<usize> = interpreter.run(input, io::stdout());
+    // Freeing a large problem node by node would only delay the end.
+    std::mem::forget(interpreter);
+    if let Some(Err(error)) =
+        certificates.as_ref().map(|proofs| proofs.borrow()).as_ref().map(|proofs| &proofs.written)
+    {
+        return Err(format!("cannot write the certificate: {error}"));
+    }
+    match errors {
+        // The reader has gone, as `head` does, and wants no complaint.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(0),
+        other => other.map_err(|error| error.to_string()),
+    }
+}

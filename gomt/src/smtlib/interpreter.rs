@@ -1,0 +1,365 @@
+//! Runs a script, command by command.
+
+use std::fmt;
+use std::io::{self, BufRead, Write};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::answer::Speller;
+use super::check::{Check, Repeat, Status};
+use super::input::{Commands, Piece};
+use super::objectives::Priority;
+use super::options::ScriptOptions;
+use super::queries::Queries;
+use super::request::Request;
+use super::statements::{Effect, Statements, text};
+use crate::calculus::{Derivation, Rules, Strategy};
+use crate::error::{CancelToken, Error};
+use crate::problem::{Options, Report, Spec};
+use crate::syntax::{Fault, Lexer, Parsed, Token, quote_string};
+use crate::value::Value;
+
+/// What an [`Interpreter`] has to say beside its answers.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// A search begins. Cancelling the token stops that search alone, which keeps its best solution.
+    Started(&'a CancelToken),
+    /// The best value or the bound has moved.
+    #[non_exhaustive]
+    Progress {
+        /// The best value so far.
+        best: &'a Value,
+        /// A value that no solution beats, if one is known.
+        bound: Option<&'a Value>,
+    },
+    /// The search is over, and its answer comes next.
+    Finished,
+    /// The record of a search, or of a whole front, if [`Interpreter::traced`] asked for it.
+    Derived(&'a Derivation),
+    /// Something that a person should know, such as that an answer leaves out a rejected assertion.
+    Note(&'a str),
+}
+
+/// Answers the commands of SMT-LIB scripts, as the `gomt` command does.
+///
+/// ```
+/// let script = "(declare-const x Int) (assert (< (* 3 x) 20)) (maximize x) (check-sat) (get-objectives)";
+/// let mut answers = Vec::new();
+/// let errors = gomt::smtlib::Interpreter::new().run(script.as_bytes(), &mut answers)?;
+/// assert_eq!((errors, &answers[..]), (0, &b"sat\n(objectives\n (x 6)\n)\n"[..]));
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[must_use]
+pub struct Interpreter<'a> {
+    search: Options,
+    strategy: Option<Arc<dyn Rules>>,
+    deadline: Option<Instant>,
+    writes_json: bool,
+    listener: Box<dyn FnMut(Event<'_>) + 'a>,
+    statements: Statements,
+    options: ScriptOptions,
+    last: Option<(Request, Check)>,
+    /// The lines of rejected statements, each with the depth of the stack that it would belong to.
+    rejected: Vec<(usize, u64)>,
+}
+
+/// What to do after a command.
+enum Next {
+    Say(String),
+    Succeed,
+    Exit,
+}
+
+impl Default for Interpreter<'_> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Interpreter<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Interpreter").finish_non_exhaustive()
+    }
+}
+
+impl<'a> Interpreter<'a> {
+    /// With nothing declared, and no limit.
+    pub fn new() -> Self {
+        Self {
+            search: Options::default(),
+            strategy: None,
+            deadline: None,
+            writes_json: false,
+            listener: Box::new(|_| {}),
+            statements: Statements::default(),
+            options: ScriptOptions::default(),
+            last: None,
+            rejected: Vec::new(),
+        }
+    }
+
+    /// Searches with this strategy in place of `Auto`.
+    pub fn strategy(self, strategy: impl Strategy) -> Self {
+        Self { strategy: Some(Arc::new(strategy)), ..self }
+    }
+
+    /// Searches on at most this many threads.
+    pub fn threads(mut self, count: usize) -> Self {
+        self.search.threads = Some(count);
+        self
+    }
+
+    /// Stops each search after this long, or sooner if the script's `:timeout` says so.
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.search.time_limit = Some(limit);
+        self
+    }
+
+    /// Stops every search that is not over by then.
+    pub fn deadline(self, deadline: Instant) -> Self {
+        Self { deadline: Some(deadline), ..self }
+    }
+
+    /// Records each search, and gives it out as [`Event::Derived`].
+    pub fn traced(mut self) -> Self {
+        self.search.is_traced = true;
+        self
+    }
+
+    /// Writes one JSON object for each result and each error. Other answers become notes.
+    #[cfg(feature = "cli")]
+    #[doc(hidden)]
+    pub fn json(self) -> Self {
+        Self { writes_json: true, ..self }
+    }
+
+    /// Calls `listener`, on the calling thread, with each [`Event`].
+    pub fn on_event(self, listener: impl FnMut(Event<'_>) + 'a) -> Self {
+        Self { listener: Box::new(listener), ..self }
+    }
+
+    /// Answers each command as soon as it has been read, up to `(exit)` or the end of the input,
+    /// and says how many had errors. What they declared and asserted stays for the next call.
+    ///
+    /// # Errors
+    /// Only if reading or writing fails. A mistake in the script is answered with `(error "…")`.
+    pub fn run(&mut self, input: impl BufRead, mut output: impl Write) -> io::Result<usize> {
+        let mut commands: Commands<_> = Commands::new(input);
+        let mut errors: usize = 0;
+        loop {
+            let (next, is_last): (Result<Next, Error>, bool) = match commands.next()? {
+                Piece::End => break,
+                Piece::Refused(error) => (Err(error), true),
+                Piece::Command => {
+                    let next: Parsed<Next> =
+                        self.command(&mut Lexer::new(&commands.text), commands.place.line);
+                    let is_last: bool = matches!(next, Ok(Next::Exit));
+                    (next.map_err(|fault| commands.locate(fault)), is_last)
+                }
+            };
+            errors += usize::from(next.is_err());
+            let answer: Option<String> = match next {
+                Ok(Next::Say(answer)) => Some(answer),
+                Ok(_) => (self.options.prints_success && !self.writes_json).then(|| "success".to_owned()),
+                Err(error) => Some(self.error_text(&error)),
+            };
+            if let Some(answer) = answer {
+                output.write_all((answer + "\n").as_bytes())?;
+                output.flush()?;
+            }
+            if is_last {
+                break;
+            }
+        }
+        self.give_out_front();
+        Ok(errors)
+    }
+
+    fn error_text(&self, error: &Error) -> String {
+        #[cfg(feature = "cli")]
+        if self.writes_json {
+            return super::json::error(error);
+        }
+        format!("(error {})", quote_string(error.to_string().chars()))
+    }
+
+    fn note(&mut self, note: &str) {
+        (self.listener)(Event::Note(note));
+    }
+
+    fn command(&mut self, lexer: &mut Lexer<'_>, line: usize) -> Parsed<Next> {
+        if !lexer.opens() {
+            return lexer.next().and_then(|_| lexer.expected("`(` to begin a command"));
+        }
+        let name: &[u8] = lexer.symbol()?;
+        match self.statements.state(name, lexer, line) {
+            Ok(None) => {}
+            Ok(Some(Effect::Declared)) => return Ok(Next::Succeed),
+            Ok(Some(Effect::Changed)) => {
+                if !self.rejected.is_empty() {
+                    let depth: u64 = self.statements.depth();
+                    self.rejected.retain(|rejected| rejected.1 <= depth && name != b"reset-assertions");
+                }
+                self.forget_check();
+                return Ok(Next::Succeed);
+            }
+            Err(fault) => {
+                if [&b"assert"[..], b"min", b"max"].iter().any(|kind| name.starts_with(kind)) {
+                    self.rejected.push((line, self.statements.depth()));
+                }
+                return Err(fault);
+            }
+        }
+        if let Some(request) = Request::read(name, lexer, &mut self.statements, self.options.priority)? {
+            return self
+                .check(request)
+                .map(Next::Say)
+                .map_err(|error| Fault { at: 0, cause: error.to_string() });
+        }
+        let next: Next = self.other_command(name, lexer)?;
+        let Next::Say(answer) = &next else { return Ok(next) };
+        if self.writes_json && !matches!(name, b"get-model" | b"get-objectives") {
+            self.note(answer);
+        }
+        Ok(if self.writes_json { Next::Succeed } else { next })
+    }
+
+    fn other_command(&mut self, name: &[u8], lexer: &mut Lexer<'_>) -> Parsed<Next> {
+        let next: Next = match name {
+            b"set-option" => return self.options.set(lexer, &mut self.statements).map(|()| Next::Succeed),
+            b"get-option" => Next::Say(self.options.get(lexer)?),
+            b"set-logic" | b"set-info" => return lexer.until_close(Lexer::skip).map(|_| Next::Succeed),
+            b"echo" => match lexer.next()? {
+                Token::Text(said) => Next::Say(text(said).replace("\"\"", "\"")),
+                _ => return lexer.expected("a string"),
+            },
+            b"exit" => Next::Exit,
+            b"reset" => {
+                self.forget_check();
+                (self.statements, self.rejected) = Default::default();
+                self.options = ScriptOptions::after_reset(&self.options);
+                Next::Succeed
+            }
+            _ => return self.query(name, lexer),
+        };
+        lexer.close().map(|()| next)
+    }
+
+    fn query(&mut self, name: &[u8], lexer: &mut Lexer<'_>) -> Parsed<Next> {
+        let (request, check) = self.last.as_mut().map(|last| (&last.0, &mut last.1)).unzip();
+        let is_lex_by_default: bool = request.is_some_and(Request::is_lex_by_default);
+        let assumed: Vec<Arc<str>> = request.map(Request::assumed).unwrap_or_default();
+        let speller = Speller::new(&self.statements.scope.signature, self.options.decimal_places());
+        let mut queries =
+            Queries { statements: &mut self.statements, check, assumed: &assumed, speller, at: 0 };
+        match queries.answer(name, lexer)? {
+            Some(answer) if answer.is_empty() => {
+                if is_lex_by_default {
+                    self.note("the objectives were solved as lex, which is Z3's default; OptiMathSAT's is box, so state `:opt.priority`");
+                }
+                Ok(Next::Succeed)
+            }
+            Some(answer) => Ok(Next::Say(answer)),
+            None => {
+                lexer.until_close(Lexer::skip)?;
+                self.note(&format!("the command `{}` is not supported", text(name)));
+                Ok(Next::Say("unsupported".to_owned()))
+            }
+        }
+    }
+
+    fn forget_check(&mut self) {
+        self.give_out_front();
+        self.last = None;
+    }
+
+    /// A front that the script leaves unfinished still has a record of its points.
+    fn give_out_front(&mut self) {
+        if let Some((_, check)) =
+            self.last.take_if(|last| self.search.is_traced && last.1.is_front() && last.1.goes_on())
+        {
+            (self.listener)(Event::Derived(&check.run.derivation()));
+        }
+    }
+
+    fn search_options(&self, token: &CancelToken) -> Options {
+        let left: Option<Duration> =
+            self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        let time_limit: Option<Duration> =
+            [self.search.time_limit, self.options.timeout, left].into_iter().flatten().min();
+        Options { time_limit, tokens: vec![token.clone()], ..self.search.clone() }
+    }
+
+    fn check(&mut self, request: Request) -> Result<String, Error> {
+        let token: CancelToken = CancelToken::new();
+        let options: Options = self.search_options(&token);
+        let mut check: Check = match self.last.take_if(|last| last.0.is_same(&request) && last.1.goes_on()) {
+            Some((_, mut check)) => {
+                check.run.renew_limits(&options);
+                check
+            }
+            None => {
+                self.forget_check();
+                self.warn_before(&request);
+                let spec: Spec =
+                    self.statements
+                        .spec(request.goal.clone(), &request.assumptions, |assertion| assertion.name.clone());
+                let repeat: Repeat = match request.priority {
+                    Priority::Pareto if request.goal.is_some() => Repeat::NextPoint,
+                    Priority::Box if request.steps_through_members => Repeat::NextMember,
+                    _ => Repeat::Same,
+                };
+                Check::new(&Spec { strategy: self.strategy.clone(), ..spec }, options, repeat)?
+            }
+        };
+        self.advance(&mut check, &token);
+        let answer: &str = if request.selected.is_some() { check.omt_verdict() } else { check.verdict() };
+        #[cfg(feature = "cli")]
+        let answer: &str = &if self.writes_json {
+            super::json::result(&check, answer, &self.statements.constants)
+        } else {
+            answer.to_owned()
+        };
+        let answer: String = answer.to_owned();
+        self.last = Some((request, check));
+        Ok(answer)
+    }
+
+    fn advance(&mut self, check: &mut Check, token: &CancelToken) {
+        if !check.must_search() {
+            return check.advance(&mut |_| true);
+        }
+        let listener = &mut self.listener;
+        listener(Event::Started(token));
+        check.advance(&mut |report: &Report<'_>| {
+            listener(Event::Progress { best: &report.value, bound: report.bound.as_ref() });
+            true
+        });
+        listener(Event::Finished);
+        if self.search.is_traced && !(check.is_front() && check.goes_on()) {
+            listener(Event::Derived(&check.run.derivation()));
+        }
+        match &check.status {
+            Status::NoOptimum => self.note(&Error::NoOptimum.to_string()),
+            Status::Stopped(reason) => self.note(&Error::Stopped(reason.clone()).to_string()),
+            _ => {}
+        }
+    }
+
+    fn warn_before(&mut self, request: &Request) {
+        if let Some((line, _)) = self.rejected.first() {
+            let others: String = match self.rejected.len() - 1 {
+                0 => String::new(),
+                count => format!(", and {count} more"),
+            };
+            self.note(&format!(
+                "this result leaves out the assertion or objective rejected at line {line}{others}"
+            ));
+        }
+        let departure = self.statements.objectives.departure_from_z3(self.options.priority);
+        if let Some(departure) = departure.filter(|_| request.selected.is_none()) {
+            self.note(&departure);
+        }
+    }
+}
