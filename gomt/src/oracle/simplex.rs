@@ -63,7 +63,7 @@ impl Side {
     }
 
     /// Whether `value` is past `limit` on this side.
-    fn is_passed(self, value: &Delta, limit: &Delta) -> bool {
+    pub fn is_passed(self, value: &Delta, limit: &Delta) -> bool {
         if self == Self::Upper { value > limit } else { value < limit }
     }
 

@@ -19,7 +19,7 @@ const LAST_TURN: u64 = 1 << 24;
 const STEPS_PER_TURN: u32 = 200;
 
 /// The nodes allowed to one depth-first search, where the problem is a knapsack.
-const SWEEP_NODES: u64 = 50_000_000;
+const SWEEP_NODES: u64 = 5_000_000;
 
 /// A sum with fewer parts gains nothing from cores.
 const FEW_PARTS: usize = 4;

@@ -163,6 +163,13 @@ impl Real {
             (Repr::Small(0, _), _) => other.abs(),
             (_, Repr::Small(0, _)) => self.abs(),
             (Repr::Small(a, 1), Repr::Small(b, 1)) => gcd(a.unsigned_abs(), b.unsigned_abs()).into(),
+            (&Repr::Small(a, b), &Repr::Small(c, d)) => {
+                let common: i128 = gcd(b.unsigned_abs(), d.unsigned_abs()).into();
+                Self::from_reduced(
+                    gcd(a.unsigned_abs(), c.unsigned_abs()).into(),
+                    i128::from(b) / common * i128::from(d),
+                )
+            }
             _ => {
                 let top: UBig =
                     (self.numerator() * other.denominator()).gcd(other.numerator() * self.denominator());

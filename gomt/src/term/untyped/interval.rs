@@ -35,14 +35,24 @@ impl Interval {
         Self { low: self.low.max(other.low), high: self.high.into_iter().chain(other.high).min() }
     }
 
-    fn times(&self, other: &Self) -> Self {
+    pub fn times(&self, other: &Self) -> Self {
         let scaled_by = |a: &Self, b: &Self| {
             Some(a.scaled(b.low.as_ref()?).join(a.scaled(b.high.as_ref()?), Real::min, Real::max))
         };
         scaled_by(self, other).or_else(|| scaled_by(other, self)).unwrap_or_default()
     }
 
-    fn greatest(self, other: Self) -> Self {
+    pub fn hull(self, other: Self) -> Self {
+        self.join(other, Real::min, Real::max)
+    }
+
+    /// The range of the lesser of two numbers.
+    pub fn least(self, other: Self) -> Self {
+        self.scaled(&-Real::ONE).greatest(other.scaled(&-Real::ONE)).scaled(&-Real::ONE)
+    }
+
+    /// The range of the greater of two numbers.
+    pub fn greatest(self, other: Self) -> Self {
         Self { high: self.high.zip(other.high).map(|(a, b)| a.max(b)), low: self.low.max(other.low) }
     }
 }
@@ -96,7 +106,6 @@ impl Ranges {
         let mut found: FxHashMap<Id, Interval> = FxHashMap::default();
         for node in post_order([term], |node| node.ty().is_number()) {
             let args = node.args().iter().map(|arg| found.get(&arg.id()).cloned().unwrap_or_default());
-            let minus: Real = -Real::ONE;
             let interval: Option<Interval> = match node.op() {
                 Op::Const(_) => {
                     node.as_number().map(|number| Interval::between(number.clone(), number.clone()))
@@ -106,12 +115,9 @@ impl Ranges {
                 Op::Mul if node.args().iter().all(|arg| *arg.op() != Op::Mul) => {
                     args.reduce(|a, b| a.times(&b))
                 }
-                Op::Ite => args.skip(1).reduce(|a, b| a.join(b, Real::min, Real::max)),
+                Op::Ite => args.skip(1).reduce(Interval::hull),
                 Op::Max => args.reduce(Interval::greatest),
-                Op::Min => args
-                    .map(|arg| arg.scaled(&minus))
-                    .reduce(Interval::greatest)
-                    .map(|all| all.scaled(&minus)),
+                Op::Min => args.reduce(Interval::least),
                 Op::Mod => node.args()[1]
                     .as_number()
                     .filter(|divisor| !divisor.is_zero())

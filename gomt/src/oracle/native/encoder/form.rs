@@ -1,0 +1,92 @@
+//! Linear forms over the solver's own unknowns.
+
+use crate::oracle::native::solver::View;
+use crate::oracle::simplex::Column;
+use crate::value::Real;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Unknown {
+    /// The positive view of an integer variable.
+    Whole(View),
+    /// A real, as an integer variable that holds it times the scale.
+    Scaled(View),
+    /// A real in the simplex.
+    Column(Column),
+}
+
+/// `Σ weight·unknown + constant`, sorted by unknown, with no zero weight.
+#[derive(Clone, Default, PartialEq)]
+pub(super) struct Form {
+    pub terms: Vec<(Unknown, Real)>,
+    pub constant: Real,
+}
+
+impl Form {
+    pub fn constant(constant: impl Into<Real>) -> Self {
+        Self { terms: Vec::new(), constant: constant.into() }
+    }
+
+    pub fn of(unknown: Unknown) -> Self {
+        Self { terms: vec![(unknown, Real::ONE)], constant: Real::ZERO }
+    }
+
+    pub fn of_view(view: View) -> Self {
+        let weight: Real = if view.is_negation() { -Real::ONE } else { Real::ONE };
+        Self { terms: vec![(Unknown::Whole(view.positive()), weight)], constant: Real::ZERO }
+    }
+
+    pub fn sum<'a>(parts: impl IntoIterator<Item = (&'a Form, Real)>) -> Self {
+        let mut total: Self = Self::default();
+        parts.into_iter().for_each(|(part, weight)| total.append(part, &weight));
+        total.tidied()
+    }
+
+    /// Leaves the terms out of order, until [`tidied`](Self::tidied).
+    pub fn append(&mut self, part: &Form, weight: &Real) {
+        self.terms.extend(part.terms.iter().map(|(unknown, own)| (*unknown, own * weight)));
+        if !part.constant.is_zero() {
+            self.constant += &part.constant * weight;
+        }
+    }
+
+    pub fn tidied(mut self) -> Self {
+        self.terms.sort_by_key(|term| term.0);
+        self.terms.dedup_by(|next, kept| {
+            let is_same: bool = next.0 == kept.0;
+            if is_same {
+                kept.1 += &next.1;
+            }
+            is_same
+        });
+        self.terms.retain(|term| !term.1.is_zero());
+        self
+    }
+
+    pub fn minus(&self, other: &Self) -> Self {
+        Self::sum([(self, Real::ONE), (other, -Real::ONE)])
+    }
+
+    pub fn scaled(&self, factor: Real) -> Self {
+        Self::sum([(self, factor)])
+    }
+
+    pub fn shifted(mut self, amount: impl Into<Real>) -> Self {
+        self.constant += amount.into();
+        self
+    }
+
+    pub fn is_over_integers(&self) -> bool {
+        self.terms.iter().all(|term| matches!(term.0, Unknown::Whole(_)))
+    }
+
+    /// As `view + offset`.
+    pub fn as_offset_view(&self) -> Option<(View, i64)> {
+        let [(Unknown::Whole(view), weight)] = self.terms.as_slice() else { return None };
+        let offset: i64 = self.constant.to_i64().filter(|offset| offset.unsigned_abs() < 1 << 40)?;
+        match weight.to_i64()? {
+            1 => Some((*view, offset)),
+            -1 => Some((view.negated(), offset)),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Stated global constraints that have a better encoding than their plain meaning gives.
+
+use std::collections::BTreeMap;
+
+use super::logic::FEW_VALUES;
+use super::{Encoded, Encoder, Form};
+use crate::oracle::native::solver::{Lit, View};
+use crate::term::{Expr, Global, Op, Ty};
+use crate::value::Real;
+
+/// Up to this many literals exclude each other pair by pair; more do so by a sum.
+const PAIRWISE: usize = 8;
+
+/// Values are counted one by one only where that takes no more literals than this.
+const MAX_LITERALS: i64 = 1 << 20;
+
+impl Encoder {
+    /// Says whether it has stated the constraint.
+    pub(super) fn require_global(&mut self, formula: &Expr) -> Encoded<bool> {
+        let (is_circuit, terms): (bool, &[Expr]) =
+            (*formula.op() == Op::Global(Global::Circuit), formula.args());
+        if !(is_circuit || *formula.op() == Op::Distinct) || terms.iter().any(|term| *term.ty() != Ty::Int) {
+            return Ok(false);
+        }
+        let (count, mut members): (i64, Vec<(View, i64)>) = (terms.len() as i64, Vec::new());
+        for term in terms {
+            let form: Form = self.exact(term)?;
+            if is_circuit {
+                self.impose_at_most_zero(Lit::TRUE, &form.scaled(-Real::ONE))?;
+                self.impose_at_most_zero(Lit::TRUE, &form.clone().shifted(1 - count))?;
+            }
+            // A constant is an offset from the variable that is always 0.
+            let constant: Option<i64> = form
+                .constant
+                .to_i64()
+                .filter(|value| form.terms.is_empty() && value.unsigned_abs() < 1 << 40);
+            let most: i64 = (4 * count.max(FEW_VALUES)).min(MAX_LITERALS / count);
+            match constant.map(|value| (Lit::TRUE.view, value)).or(form.as_offset_view()) {
+                Some(member) if self.few_values(member.0, most).is_some() => members.push(member),
+                _ => return Ok(false),
+            }
+        }
+        self.all_different(&members)?;
+        if is_circuit {
+            self.one_tour(&members)?;
+        }
+        Ok(true)
+    }
+
+    fn all_different(&mut self, members: &[(View, i64)]) -> Encoded<()> {
+        let mut takers: BTreeMap<i64, Vec<Lit>> = BTreeMap::new();
+        for &(view, offset) in members {
+            for value in self.few_values(view, i64::MAX).into_iter().flatten() {
+                self.step()?;
+                takers.entry(value + offset).or_default().push(self.has_value(view, value));
+            }
+        }
+        if takers.len() < members.len() {
+            self.solver.add_clause([]);
+        }
+        let is_permutation: bool = takers.len() == members.len();
+        for literals in takers.into_values() {
+            if literals.len() <= PAIRWISE {
+                for (place, lit) in literals.iter().enumerate() {
+                    literals[..place].iter().for_each(|other| self.solver.add_clause([!*lit, !*other]));
+                }
+            } else {
+                let indicators: Vec<Form> = literals.iter().map(|lit| self.indicator(*lit)).collect();
+                let count: Form = Form::sum(indicators.iter().map(|indicator| (indicator, Real::ONE)));
+                self.impose_at_most_zero(Lit::TRUE, &count.shifted(-1))?;
+            }
+            if is_permutation {
+                self.solver.add_clause(literals);
+            }
+        }
+        Ok(())
+    }
+
+    /// Each node but the first comes later than the one before it, so no tour can leave the first out.
+    fn one_tour(&mut self, successors: &[(View, i64)]) -> Encoded<()> {
+        let last: i64 = successors.len() as i64 - 1;
+        let places: Vec<View> =
+            successors.iter().map(|_| self.solver.add_variable(Some(0), Some(last))).collect();
+        for (node, &(view, offset)) in successors.iter().enumerate() {
+            for next in 1..successors.len() {
+                self.step()?;
+                let is_next: Lit = self.has_value(view, next as i64 - offset);
+                if next == node {
+                    self.solver.add_clause([!is_next]);
+                } else {
+                    self.solver.add_pair(is_next, places[node], places[next].negated(), -1);
+                }
+            }
+        }
+        Ok(())
+    }
+}

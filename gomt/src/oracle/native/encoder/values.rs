@@ -1,0 +1,112 @@
+//! Between the solver's values and models: reading one, suggesting one, and leaning toward a good one.
+
+use dashu_int::UBig;
+
+use super::{Encoded, Encoder, Form, Home, Reals, Refusal, Unknown};
+use crate::oracle::native::solver::{LIMIT, Lit, View};
+use crate::oracle::simplex::{Column, Side};
+use crate::term::{Expr, Model, Ty};
+use crate::value::{Bits, Real, Val};
+
+/// The work that the simplex may spend on making one solution better.
+const PUSH_ALLOWANCE: u64 = 2_000_000;
+
+impl Encoder {
+    /// Has the search favour small values of `term` if it `minimizes`, and else large ones.
+    pub fn guide(&mut self, term: &Expr, minimizes: bool) -> Encoded<()> {
+        if self.guide.is_some_and(|guide| guide.0 == (term.id(), minimizes)) {
+            return Ok(());
+        }
+        self.solver.backtrack(0);
+        let (mut wishes, mut column): (Vec<View>, Option<(Column, Side)>) = (Vec::new(), None);
+        if self.is_arithmetic(term) {
+            let mut cost: Form =
+                self.bound(term, minimizes)?.scaled(if minimizes { Real::ONE } else { -Real::ONE });
+            if cost.terms.iter().any(|term| matches!(term.0, Unknown::Column(_))) {
+                column = Some(
+                    self.column_of(&cost)
+                        .map(|(column, lead)| (column, Side::upper_if(lead.is_negative())))?,
+                );
+            }
+            cost.terms.sort_by_cached_key(|term| -term.1.abs());
+            wishes.extend(cost.terms.iter().filter_map(|(unknown, weight)| match unknown {
+                Unknown::Whole(view) | Unknown::Scaled(view) => {
+                    Some(if weight.is_negative() { view.negated() } else { *view })
+                }
+                Unknown::Column(_) => None,
+            }));
+        } else if term.ty().width() > 0 {
+            wishes.extend(self.word(term)?.iter().rev().map(|bit| bit.being(!minimizes).view));
+        }
+        self.solver.branching.wish(wishes);
+        self.guide = Some(((term.id(), minimizes), column));
+        self.finish()
+    }
+
+    fn scale(&self) -> Real {
+        if let Reals::Scaled { denominator, grain } = &self.reals { denominator * *grain } else { Real::ONE }
+    }
+
+    /// The solution just found, with its reals pushed as far as the guide can be without a new search.
+    pub fn model(&mut self) -> Encoded<Model> {
+        let simplex = &mut self.solver.reals.simplex;
+        if let Some((_, Some((column, side)))) = self.guide {
+            simplex.optimize(column, side, PUSH_ALLOWANCE, &self.limits).map_err(|_| Refusal::Stopped)?;
+        }
+        let (tiny, scale): (Real, Real) = (simplex.small_enough(), self.scale());
+        let mut model: Model = Model::default();
+        model.values.reserve(self.variables.len());
+        let holds = |lit: &Lit| self.solver.truth(*lit) == Some(true);
+        for (variable, home) in &self.variables {
+            let value: Val = match (home, variable.ty()) {
+                (Home::Boolean(lit), _) => Val::Bool(holds(lit)),
+                (Home::Number(Unknown::Whole(view)), Ty::Bits(width)) => {
+                    Val::Bits(Bits::wrapping(*width, self.solver.value(*view)))
+                }
+                (Home::Number(Unknown::Whole(view)), _) => Val::Number(self.solver.value(*view).into()),
+                (Home::Number(Unknown::Scaled(view)), _) => {
+                    Val::Number(Real::from(self.solver.value(*view)) / &scale)
+                }
+                (Home::Number(Unknown::Column(column)), _) => {
+                    Val::Number(self.solver.reals.simplex.value(*column).at(&tiny))
+                }
+                (Home::Bits(word), ty) => {
+                    let mut value: UBig = UBig::ZERO;
+                    word.iter().enumerate().filter(|bit| holds(bit.1)).for_each(|bit| value.set_bit(bit.0));
+                    Val::Bits(Bits { width: ty.width(), value })
+                }
+            };
+            model.set(variable, value);
+        }
+        Ok(model)
+    }
+
+    /// Literals that give the variables the values that they have in `model`, as far as literals can.
+    pub fn pins(&self, model: &Model) -> Vec<Lit> {
+        let scale: Real = self.scale();
+        let at = |view: View, value: Real| {
+            let value: Option<i64> = value.floor().to_i64().filter(|value| (-LIMIT..LIMIT).contains(value));
+            value.into_iter().flat_map(move |value| [view.at_most(value), view.at_least(value)])
+        };
+        let mut pins: Vec<Lit> = Vec::new();
+        for (variable, home) in &self.variables {
+            match (home, model.get(variable)) {
+                (Home::Boolean(lit), Some(value)) => pins.push(lit.being(value.is_true())),
+                (Home::Number(Unknown::Whole(view)), Some(Val::Number(value))) => {
+                    pins.extend(at(*view, value.clone()))
+                }
+                (Home::Number(Unknown::Whole(view)), Some(Val::Bits(bits))) => {
+                    pins.extend(at(*view, Real::from_big(bits.unsigned())))
+                }
+                (Home::Number(Unknown::Scaled(view)), Some(Val::Number(value))) => {
+                    pins.extend(at(*view, value * &scale))
+                }
+                (Home::Bits(word), Some(Val::Bits(bits))) => {
+                    pins.extend((0..).zip(word.iter()).map(|(place, bit)| bit.being(bits.bit(place))))
+                }
+                _ => {}
+            }
+        }
+        pins
+    }
+}

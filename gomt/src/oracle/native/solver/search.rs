@@ -1,0 +1,155 @@
+//! The loop of decisions and conflicts, with its restarts.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::literal::Lit;
+use super::trail::Reason;
+use super::{Halt, Solver};
+use crate::error::Limits;
+
+/// With more given literals than this, a clause that named them all would be longer for it.
+const MAX_FOLDED: usize = 4;
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    static KNOBS: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars()
+            .filter(|v| v.0.starts_with("K_"))
+            .map(|v| (v.0[2..].to_owned(), v.1.parse().unwrap()))
+            .collect()
+    });
+    KNOBS.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
+}
+
+pub(crate) enum Verdict {
+    /// Every variable is fixed, until the solver is next changed.
+    Sat,
+    /// With the positions of assumptions that clash.
+    Unsat(Vec<usize>),
+    GaveUp,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Budget<'a> {
+    pub conflicts: u64,
+    /// In the units of [`Solver::work`].
+    pub work: u64,
+    pub limits: &'a Limits,
+    pub news: Option<&'a AtomicBool>,
+}
+
+#[derive(Default)]
+pub(super) struct Schedule {
+    pub conflicts: u64,
+    /// How many levels the query's own literals take.
+    pub assumed: usize,
+    restarts: u64,
+    next_restart: u64,
+    reductions: u64,
+    last_reduction: u64,
+}
+
+/// 1, 1, 2, 1, 1, 2, 4, …, from the index 1.
+fn luby(mut index: u64) -> u64 {
+    while !(index + 1).is_power_of_two() {
+        index -= (1 << index.ilog2()) - 1;
+    }
+    index.div_ceil(2)
+}
+
+impl Solver {
+    /// Looks for values under which `given` and `assumptions` hold.
+    pub fn solve(&mut self, given: &[Lit], assumptions: &[Lit], budget: Budget<'_>) -> Result<Verdict, Halt> {
+        match self.search(given, assumptions, budget) {
+            Err(Halt::Conflict) => Ok(Verdict::Unsat(Vec::new())),
+            other => other,
+        }
+    }
+
+    fn search(&mut self, given: &[Lit], assumptions: &[Lit], budget: Budget<'_>) -> Result<Verdict, Halt> {
+        let assumed: Vec<Lit> = [given, assumptions].concat();
+        let folded: usize = if given.len() <= MAX_FOLDED { given.len() } else { 0 };
+        let last_conflict: u64 = self.schedule.conflicts.saturating_add(budget.conflicts);
+        let last_step: u64 = self.work().saturating_add(budget.work);
+        (self.schedule.assumed, self.branching.halves) = (assumed.len(), false);
+        self.backtrack(0);
+        let mut next_look: u64 = 0;
+        loop {
+            let level: usize = self.trail.level();
+            if level == 0 {
+                self.settle(budget.limits)?;
+            } else if let Err(halt) = self.propagate(level >= assumed.len(), budget.limits) {
+                self.recover(halt, given.len(), folded)?;
+                continue;
+            }
+            self.steps += 1;
+            if self.steps >= next_look {
+                next_look = self.steps + 2000;
+                budget.limits.check().map_err(|_| Halt::Stopped)?;
+            }
+            let has_news: bool = budget.news.is_some_and(|news| news.load(Ordering::Relaxed));
+            if self.schedule.conflicts > last_conflict || self.work() > last_step || has_news {
+                return Ok(Verdict::GaveUp);
+            }
+            if self.is_restart_due() && level > assumed.len() {
+                self.restart(budget.limits)?;
+                continue;
+            }
+            let decision: Lit = match assumed.get(level).copied().or_else(|| self.choose()) {
+                None => {
+                    self.remember_solution();
+                    return Ok(Verdict::Sat);
+                }
+                Some(lit) if self.trail.is_false(lit) => {
+                    let levels = self.decisions_behind(!lit).into_iter().chain([level + 1]);
+                    return Ok(Verdict::Unsat(
+                        levels.filter_map(|level| level.checked_sub(given.len() + 1)).collect(),
+                    ));
+                }
+                Some(lit) => lit,
+            };
+            self.trail.open_level();
+            if !self.trail.is_true(decision) {
+                self.trail.set(decision, Reason::Decision);
+            }
+        }
+    }
+
+    /// Learns from a conflict. Fails with `Conflict` if the first `given` levels alone have one.
+    fn recover(&mut self, halt: Halt, given: usize, folded: usize) -> Result<(), Halt> {
+        if halt != Halt::Conflict {
+            return Err(halt);
+        }
+        let level: usize = self.conflict_level();
+        if level == 0 {
+            self.doom = Some(Halt::Conflict);
+        }
+        if level <= given {
+            return Err(Halt::Conflict);
+        }
+        let decided: super::View = self.trail.events[self.trail.length_at(level - 1)].view;
+        self.branching.halves |= level > self.schedule.assumed && !self.branching.is_branched_on(decided);
+        self.schedule.conflicts += 1;
+        self.branching.activity.decay(knob("DECAY", 0.95));
+        self.learn(level, folded).1
+    }
+
+    fn is_restart_due(&self) -> bool {
+        self.schedule.conflicts >= self.schedule.next_restart
+    }
+
+    fn restart(&mut self, limits: &Limits) -> Result<(), Halt> {
+        let volume: u64 = self.clause_volume() as u64;
+        let schedule: &mut Schedule = &mut self.schedule;
+        schedule.restarts += 1;
+        schedule.next_restart = schedule.conflicts + knob("RESTART", 100.0) as u64 * luby(schedule.restarts);
+        let kept: u64 = knob("KEEP", 1500.0) as u64 + knob("GROW", 100.0) as u64 * schedule.reductions;
+        if schedule.conflicts < schedule.last_reduction + kept.max(volume / 500) {
+            self.backtrack(self.schedule.assumed);
+            return Ok(());
+        }
+        (schedule.reductions, schedule.last_reduction) = (schedule.reductions + 1, schedule.conflicts);
+        self.settle(limits)?;
+        self.reduce_clauses(kept as usize);
+        Ok(())
+    }
+}
