@@ -4,22 +4,23 @@
 //! never negative. A core is a closed region in which some of those brackets are all 0. So at least
 //! one is 1, and their least weight moves into `lower`; their sum becomes a new count.
 
-use std::sync::Arc;
-
 use super::{State, Stop};
 use crate::error::StopReason;
 use crate::objective::Scalar;
 use crate::oracle::Answer;
-use crate::term::{Expr, Interval, Linear, Model, Op, Ranges, Ty};
+use crate::term::{Expr, Interval, Linear, Op, Ranges, Ty};
 use crate::value::Real;
 
+/// It holds of every solution that is no worse than I.
+#[derive(Clone)]
 pub(super) struct Relaxation {
-    lower: Real,
+    pub lower: Real,
     parts: Vec<Part>,
-    /// What every solution in Δ satisfies, since its price would use up the whole gap.
-    hardened: Vec<Expr>,
+    /// That the parts whose price is more than the whole gap are free.
+    hardened: Expr,
 }
 
+#[derive(Clone)]
 struct Part {
     /// That this part costs nothing.
     is_free: Expr,
@@ -29,6 +30,7 @@ struct Part {
 }
 
 /// The units of `count` above `floor`, each at `price`.
+#[derive(Clone)]
 struct Units {
     count: Expr,
     floor: Real,
@@ -57,7 +59,7 @@ impl Relaxation {
     fn of(scalar: &Scalar, ranges: &Ranges) -> Option<Self> {
         let cost: Linear =
             Linear::of_sum([(Some(&scalar.term).filter(|term| term.ty().is_number())?, scalar.sign())]);
-        let mut relaxation = Self { lower: cost.constant, parts: Vec::new(), hardened: Vec::new() };
+        let mut relaxation = Self { lower: cost.constant, parts: Vec::new(), hardened: Expr::bool(true) };
         for (term, weight) in cost.terms {
             if let (Op::Ite, [condition, then, otherwise]) = (term.op(), term.args())
                 && let (Some(then), Some(otherwise)) = (then.as_number(), otherwise.as_number())
@@ -77,6 +79,25 @@ impl Relaxation {
         relaxation.lower.is_rational().then_some(relaxation)
     }
 
+    fn harden(&mut self, gap: &Real) {
+        let costly = self.parts.iter_mut().filter(|part| part.weight.is_positive() && part.weight > *gap);
+        let conditions = costly.map(|part| {
+            part.weight = Real::ZERO;
+            part.is_free.clone()
+        });
+        self.hardened = Expr::all(conditions.chain([self.hardened.clone()]));
+    }
+
+    /// What the cores say of the solutions that cost no more than `cost`. A solver that is told only
+    /// of that limit would have to find them all again.
+    pub fn lemma(mut self, cost: &Real) -> Expr {
+        let gap: Real = cost - &self.lower;
+        self.harden(&gap);
+        let open = self.parts.iter().filter(|part| part.weight.is_positive());
+        let excess: Expr = Expr::sum(open.map(|part| part.is_free.not().indicator().scaled(&part.weight)).collect());
+        self.hardened.and(&excess.le(&Expr::number(gap)))
+    }
+
     fn open(&mut self, units: Units) {
         if units.ceiling.as_ref().is_none_or(|ceiling| units.floor < *ceiling) {
             let is_free: Expr = units.count.le(&Expr::number(units.floor.clone()));
@@ -92,36 +113,28 @@ impl Relaxation {
 impl State<'_> {
     /// The weight of each part of the cost, which is zero once it is used up; `None` if it has no parts.
     pub(crate) fn part_weights(&mut self) -> Result<Option<Vec<Real>>, StopReason> {
-        if self.relaxation.is_none() {
+        if self.at.relaxation.is_none() {
             let ranges: &Ranges = self.session.ranges()?;
-            self.relaxation =
+            self.at.relaxation =
                 Some(self.at.order.as_scalar().and_then(|scalar| Relaxation::of(scalar, ranges)));
         }
-        let (Some(scalar), Some(Some(relaxation))) = (self.at.order.as_scalar(), &mut self.relaxation) else {
+        let (Some(scalar), Some(Some(relaxation))) = (self.at.order.as_scalar(), &mut self.at.relaxation) else {
             return Ok(None);
         };
-        let gap: Real = scalar.cost(&self.at.value).unwrap_or_default() - &relaxation.lower;
-        for part in relaxation.parts.iter_mut().filter(|part| part.weight.is_positive() && part.weight >= gap)
-        {
-            relaxation.hardened.push(part.is_free.clone());
-            part.weight = Real::ZERO;
-        }
+        relaxation.harden(&(scalar.cost(&self.at.value).unwrap_or_default() - &relaxation.lower));
         Ok(Some(relaxation.parts.iter().map(|part| part.weight.clone()).collect()))
     }
 
     /// F-Split on these parts all being free, and F-Sat or F-Close on that half.
     pub(crate) fn probe_parts(&mut self, parts: &[usize], effort: Option<u64>) -> Result<Probe, Stop> {
-        let Some(Some(relaxation)) = &self.relaxation else { return Ok(Probe::Undecided) };
+        let Some(Some(relaxation)) = &self.at.relaxation else { return Ok(Probe::Undecided) };
         let assumptions: Vec<Expr> =
             parts.iter().map(|&part| relaxation.parts[part].is_free.clone()).collect();
-        let hardened: Vec<Expr> = relaxation.hardened.clone();
+        let hardened: Vec<Expr> = Vec::from_iter(relaxation.hardened.as_bool().is_none().then(|| relaxation.hardened.clone()));
         self.session.count(|counters| &counters.splits);
-        Ok(match self.ask(&hardened, &assumptions, effort)? {
-            Answer::Sat(model) => {
-                let model: Arc<Model> = self.session.keep(model);
-                self.take_if_better(model)?;
-                Probe::Free
-            }
+        Ok(match self.ask_unchecked(&hardened, &assumptions, effort)? {
+            // Nothing is concluded from a model that is no better, so only a better one is checked.
+            Answer::Sat(model) => self.offer_model(model).map(|_| Probe::Free)?,
             Answer::Unsat(mut core) => {
                 core.sort_unstable();
                 core.dedup();
@@ -136,7 +149,7 @@ impl State<'_> {
 
     /// Moves the core's least weight into the bound.
     pub(crate) fn relax(&mut self, core: Core) -> Result<(), Stop> {
-        let (Some(scalar), Some(Some(relaxation))) = (self.scalar(), &mut self.relaxation) else {
+        let (Some(scalar), Some(Some(relaxation))) = (self.scalar(), &mut self.at.relaxation) else {
             return Ok(());
         };
         let mut parts: Vec<usize> = core.0;

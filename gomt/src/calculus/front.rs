@@ -15,6 +15,9 @@ use crate::value::{Real, Val};
 /// Past this many nodes, one search for the whole front gives way to one derivation for each point.
 const SWEEP_NODES: u64 = 400_000_000;
 
+/// The same before the first point, which may be all that is wanted.
+const FIRST_SWEEP_NODES: u64 = 2_000_000;
+
 #[derive(Default)]
 pub(crate) struct Front {
     /// With these, every assignment of them is given; without, one solution per value.
@@ -49,15 +52,18 @@ impl Front {
             if order.is_total() {
                 return Ok(None);
             }
-            if self.values.len() == 1 && self.distinguishing.is_none() {
-                self.swept = sweep(session, order);
+            if self.values.len() == 1 && self.distinguishing.is_none() && self.swept.is_none() {
+                self.swept = sweep(session, order, SWEEP_NODES);
             }
             if self.swept.is_none() {
                 session.restrict(order.escapes(&value));
             }
         }
+        if self.values.is_empty() && self.distinguishing.is_none() && self.swept.is_none() {
+            self.swept = sweep(session, order, FIRST_SWEEP_NODES);
+        }
         let verdict: Verdict = match &mut self.swept {
-            Some(points) => next_swept(session, order, points, &self.values[0])?,
+            Some(points) => next_swept(session, order, points, self.values.first())?,
             None if self.values.is_empty() => solve(session, plan, &[], start, observer)?,
             None => solve(session, plan, &[], &Start::default(), observer)?,
         };
@@ -94,12 +100,12 @@ impl Front {
 }
 
 /// The whole front, if the problem is a knapsack that one search can finish.
-fn sweep(session: &Session, order: &Order) -> Option<Vec<Model>> {
+fn sweep(session: &Session, order: &Order, nodes: u64) -> Option<Vec<Model>> {
     let Order::Pareto(members) = order else { return None };
     let scalars: Vec<&Arc<Scalar>> = members.iter().map(Order::as_scalar).collect::<Option<_>>()?;
     let costs: Vec<(&Expr, Real)> = scalars.iter().map(|scalar| (&scalar.term, scalar.sign())).collect();
     let (models, is_complete) =
-        Knapsack::recognize(session.constraints(), &costs)?.frontier(SWEEP_NODES, &session.limits);
+        Knapsack::recognize(session.constraints(), &costs)?.frontier(nodes, &session.limits);
     is_complete.then_some(models)
 }
 
@@ -107,7 +113,7 @@ fn next_swept(
     session: &mut Session,
     order: &Order,
     points: &mut Vec<Model>,
-    given: &Val,
+    given: Option<&Val>,
 ) -> Result<Verdict, StopReason> {
     // A point is taken only once it is checked, so that a stop loses none.
     while let Some(model) = points.last() {
@@ -115,7 +121,7 @@ fn next_swept(
         if !session.admits(model, &[])? {
             return Err(StopReason::Unknown("a solver's model failed the check".to_owned()));
         }
-        let is_new: bool = session.eval(model, &order.term())? != *given;
+        let is_new: bool = Some(&session.eval(model, &order.term())?) != given;
         if let Some(model) = points.pop().filter(|_| is_new) {
             return Ok(Verdict::Optimal(session.keep(model)));
         }

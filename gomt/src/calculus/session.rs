@@ -9,7 +9,7 @@ use super::Trace;
 use crate::error::{Limits, StopReason};
 use crate::oracle::{Answer, Engine, Oracle, Query, Z3};
 use crate::term::{Evaluator, Expr, Features, Model, Op, Ranges, Signature};
-use crate::value::Val;
+use crate::value::{Real, Val};
 
 /// The effort that hints may cost, and how many times to drop those that clash.
 const HINT_EFFORT: u64 = 2000;
@@ -96,6 +96,8 @@ pub(crate) struct Session {
     /// Solutions of φ that later derivations may start from, if the caller asks for them to be kept.
     pub pool: Option<Vec<Arc<Model>>>,
     pub(super) last_cube: Option<super::cube::Cube>,
+    /// The cores of the derivation that ended last, and the cost that it ended at.
+    pub(super) last_relaxation: Option<(super::cores::Relaxation, Real)>,
 }
 
 impl Session {
@@ -145,6 +147,7 @@ impl Session {
             trace: None,
             pool: None,
             last_cube: None,
+            last_relaxation: None,
         }
     }
 
@@ -219,14 +222,31 @@ impl Session {
         assumptions: &[Expr],
         options: Query<'_>,
     ) -> Result<Answer, StopReason> {
+        let answer: Answer = self.ask_unchecked(given, assumptions, options)?;
+        self.checked(answer, &[given, assumptions].concat())
+    }
+
+    /// The answer, unless it is a model that fails φ or `also`.
+    pub(super) fn checked(&self, answer: Answer, also: &[Expr]) -> Result<Answer, StopReason> {
+        match &answer {
+            Answer::Sat(model) if !self.admits(model, also)? => {
+                Err(StopReason::Unknown("a solver's model failed the check".to_owned()))
+            }
+            _ => Ok(answer),
+        }
+    }
+
+    pub(super) fn ask_unchecked(
+        &mut self,
+        given: &[Expr],
+        assumptions: &[Expr],
+        options: Query<'_>,
+    ) -> Result<Answer, StopReason> {
         self.limits.check()?;
         self.count(|counters| &counters.oracle_calls);
         let answer: Answer =
             self.oracle.check(&Query { given, assumptions, limits: &self.limits, ..options })?;
         match &answer {
-            Answer::Sat(model) if !self.admits(model, &[given, assumptions].concat())? => {
-                Err(StopReason::Unknown("a solver's model failed the check".to_owned()))
-            }
             Answer::Unsat(core) if core.iter().any(|&place| place >= assumptions.len()) => {
                 Err(StopReason::Unknown("a solver's core makes no sense".to_owned()))
             }

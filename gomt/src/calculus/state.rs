@@ -64,6 +64,8 @@ pub(super) struct Position {
     pub bound: Option<Val>,
     /// What holds if τ empties, when that is not the optimality of I.
     pub shortfall: Option<Shortfall>,
+    /// Built when first asked for; the inner `None` means that the objective has none.
+    pub relaxation: Option<Option<Relaxation>>,
     /// The conditions made by [`State::split_at`], whose closing moves the bound.
     pivots: Vec<(Expr, Val)>,
     /// The regions closed since the last F-Sat, which are kept to be shown.
@@ -76,8 +78,6 @@ pub struct State<'a> {
     pub(super) session: &'a mut Session,
     pub(super) observer: &'a mut dyn Observer,
     pub(super) at: Position,
-    /// Built when first asked for; the inner `None` means that the objective has none.
-    pub(super) relaxation: Option<Option<Relaxation>>,
     /// The solution that [`State::optimize`] last ended with.
     pub(super) polished: Option<Arc<Model>>,
     /// Set by other threads.
@@ -106,6 +106,7 @@ impl<'a> State<'a> {
             branches: vec![Vec::new()],
             bound: None,
             shortfall: None,
+            relaxation: None,
             pivots: Vec::new(),
             closed: Vec::new(),
         };
@@ -116,7 +117,7 @@ impl<'a> State<'a> {
     }
 
     pub(super) fn resume(session: &'a mut Session, observer: &'a mut dyn Observer, at: Position) -> Self {
-        Self { session, observer, at, relaxation: None, polished: None, news: None }
+        Self { session, observer, at, polished: None, news: None }
     }
 
     /// Lets `rules` choose until no rule applies.
@@ -132,6 +133,8 @@ impl<'a> State<'a> {
             // The proof is complete, so a request to stop comes too late.
             let _ = self.observer.bounded(scalar, &self.at.value);
         }
+        let cost: Option<Real> = self.at.order.as_scalar().and_then(|scalar| scalar.cost(&self.at.value));
+        self.session.last_relaxation = self.at.relaxation.flatten().zip(cost);
         Ok(self.at.shortfall.map_or(Verdict::Optimal(self.at.model), Verdict::Short))
     }
 }
@@ -373,10 +376,21 @@ impl State<'_> {
         assumptions: &[Expr],
         effort: Option<u64>,
     ) -> Result<Answer, StopReason> {
+        let answer: Answer = self.ask_unchecked(given, assumptions, effort)?;
+        self.session.checked(answer, &[&self.at.context, given, assumptions].concat())
+    }
+
+    /// The same, but a model comes back as the oracle gave it.
+    pub(super) fn ask_unchecked(
+        &mut self,
+        given: &[Expr],
+        assumptions: &[Expr],
+        effort: Option<u64>,
+    ) -> Result<Answer, StopReason> {
         let scalar: Option<Arc<Scalar>> = self.scalar();
         let guide: Option<(&Expr, bool)> = scalar.as_ref().map(|scalar| (&scalar.term, !scalar.maximizes));
         let unused: Limits = Limits::default();
-        self.session.ask(
+        self.session.ask_unchecked(
             &[&self.at.context, given].concat(),
             assumptions,
             Query { guide, effort, news: self.news, ..Query::new(&[], &unused) },
@@ -385,7 +399,7 @@ impl State<'_> {
 
     pub(super) fn offer_model(&mut self, model: Model) -> Result<bool, StopReason> {
         let is_taken: bool = !self.is_saturated()
-            && self.session.admits(&model, &[&self.at.context[..], &[self.at.better.clone()]].concat())?;
+            && self.session.admits(&model, &[&[self.at.better.clone()], &self.at.context[..]].concat())?;
         if is_taken {
             let model: Arc<Model> = self.session.keep(model);
             self.take(model)?;

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
+use super::cores::Relaxation;
 use super::state::Position;
 use super::{Lack, Observer, Rules, Session, State, Stop};
 use crate::error::{CancelToken, StopReason};
@@ -158,6 +159,17 @@ impl State<'_> {
         }
     }
 
+    /// Takes in what other threads have found, and lets `rules` choose once.
+    fn step_after(&mut self, letters: Vec<News>, rules: &mut dyn Rules) -> Result<(), StopReason> {
+        self.session.limits.check()?;
+        for news in letters.into_iter().rev() {
+            if let (true, News::Solution(model)) = (self.hear(news.clone())?, news) {
+                self.session.oracle.suggest(&model);
+            }
+        }
+        if self.is_saturated() { Ok(()) } else { rules.apply(self).map_err(|stop| stop.0) }
+    }
+
     /// Takes over the conclusion of a worker whose τ covered all of its Δ and is now empty.
     fn adopt_conclusion(&mut self, at: Position) -> Result<(), StopReason> {
         if !self.take_if_better(at.model.clone())? && self.at.value != at.value && !self.is_saturated() {
@@ -186,24 +198,19 @@ impl State<'_> {
         let mail: Vec<std::sync::Mutex<Vec<News>>> = racers.iter().map(|_| Default::default()).collect();
         let mailbox = |worker: usize| mail[worker].lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         let start: Position = self.at.clone();
+        let (cores, found_cores): (Sender<Relaxation>, Receiver<Relaxation>) = channel();
         let job = |worker: usize, session: &mut Session, line: &mut Line<Position>| {
             let (mut state, mut rules) =
                 (State::resume(session, line, start.clone()), racers[worker].duplicate());
             state.news = Some(&flags[worker]);
-            while !state.is_saturated() {
-                state.session.limits.check()?;
+            let mut result: Result<(), StopReason> = Ok(());
+            while result.is_ok() && !state.is_saturated() {
                 flags[worker].store(false, Ordering::Relaxed);
                 let letters: Vec<News> = std::mem::take(&mut mailbox(worker));
-                for news in letters.into_iter().rev() {
-                    if let (true, News::Solution(model)) = (state.hear(news.clone())?, news) {
-                        state.session.oracle.suggest(&model);
-                    }
-                }
-                if !state.is_saturated() {
-                    rules.apply(&mut state).map_err(|stop| stop.0)?;
-                }
+                result = state.step_after(letters, &mut *rules);
             }
-            Ok(state.at)
+            let _ = state.at.relaxation.take().flatten().map(|own| cores.send(own));
+            result.map(|()| state.at)
         };
         let (mut winner, mut result): (usize, Result<(), StopReason>) = (0, Ok(()));
         work(&mut sessions, &dismissal, &job, |report| {
@@ -232,6 +239,9 @@ impl State<'_> {
             !self.is_saturated()
         });
         self.session.reclaim(sessions, winner);
+        // They hold only of what is no worse than their worker's solution, which may not have been heard.
+        let best_cores = found_cores.try_iter().max_by(|a, b| a.lower.cmp(&b.lower));
+        self.at.relaxation = best_cores.filter(|_| self.is_saturated()).map(Some);
         Ok(if self.is_saturated() { Ok(()) } else { result }?)
     }
 

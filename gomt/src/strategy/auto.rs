@@ -107,17 +107,12 @@ impl Auto {
     /// One racer for each kind of method. Two that descend differ by their oracles' settings.
     fn racers(&self) -> Vec<Box<dyn Rules>> {
         let with = |methods: &[Method]| {
-            Box::new(Self { methods: methods.to_vec(), ..self.clone() }.afresh()) as Box<dyn Rules>
+            Box::new(Self { methods: methods.to_vec(), ..self.clone() }) as Box<dyn Rules>
         };
         match self.methods.contains(&Method::Cores) {
             true => vec![with(&[Method::Cores]), with(&[Method::Descent])],
             false => vec![with(&self.methods[..1]), with(&self.methods)],
         }
-    }
-
-    /// For a state of its own, whose cores are yet to be found.
-    fn afresh(self) -> Self {
-        Self { cores: CoreGuided::default(), ..self }
     }
 }
 

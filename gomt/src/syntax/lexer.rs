@@ -39,10 +39,6 @@ impl<'a> Lexer<'a> {
         Self { source, position: 0, start: 0 }
     }
 
-    pub fn position(&self) -> usize {
-        self.position
-    }
-
     /// A mistake at the last token.
     pub fn fail<T>(&self, cause: impl Into<String>) -> Parsed<T> {
         Err(Fault { at: self.start, cause: cause.into() })

@@ -68,6 +68,11 @@ impl Native {
         self.encoder.as_ref().map_or(0, |encoder| encoder.solver.work())
     }
 
+    #[cfg(test)]
+    pub fn conflicts(&self) -> u64 {
+        self.encoder.as_ref().map_or(0, |encoder| encoder.solver.conflicts())
+    }
+
     pub fn suggest(&mut self, values: &Model) {
         self.suggestion = Some(values.clone());
     }

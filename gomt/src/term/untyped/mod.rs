@@ -14,7 +14,7 @@ mod semantics;
 mod signature;
 mod walk;
 
-pub(crate) use eval::{Evaluator, Judge, Undecided};
+pub(crate) use eval::Evaluator;
 pub(crate) use interval::{Interval, Ranges};
 pub(crate) use linear::Linear;
 pub(crate) use model::{Definition, Model};

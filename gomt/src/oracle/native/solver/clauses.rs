@@ -103,7 +103,10 @@ impl Solver {
             [] => Err(Halt::Conflict),
             [unit] => self.imply(*unit, Reason::Decision),
             _ if self.clauses.arena.len() + open.len() >= BINARY as usize => Err(Halt::OutOfRange),
-            _ => Ok(drop(self.clauses.attach(open, glue, used))),
+            _ => {
+                self.clauses.attach(open, glue, used);
+                Ok(())
+            }
         };
         self.at_root(step);
     }

@@ -112,6 +112,11 @@ impl Solver {
         self.steps + self.reals.work()
     }
 
+    #[cfg(test)]
+    pub fn conflicts(&self) -> u64 {
+        self.schedule.conflicts
+    }
+
     /// Notes how a step that was taken before any decision ended.
     fn at_root(&mut self, step: Step) {
         self.doom = self.doom.or(step.err().filter(|halt| *halt != Halt::Stopped));

@@ -59,7 +59,10 @@ fn luby(mut index: u64) -> u64 {
 impl Solver {
     /// Looks for values under which `given` and `assumptions` hold.
     pub fn solve(&mut self, given: &[Lit], assumptions: &[Lit], budget: Budget<'_>) -> Result<Verdict, Halt> {
-        match self.search(given, assumptions, budget) {
+        let (c0, w0, t0) = (self.schedule.conflicts, self.work(), std::time::Instant::now());
+        let r = self.search(given, assumptions, budget);
+        if knob("LOG", 0.0) > 0.0 { eprintln!("g{} a{} vars {} conflicts {} work {} {:?} {}", given.len(), assumptions.len(), self.variables(), self.schedule.conflicts - c0, self.work() - w0, t0.elapsed(), match &r { Ok(Verdict::Sat) => "sat".into(), Ok(Verdict::GaveUp) => "gaveup".into(), Ok(Verdict::Unsat(c)) => format!("core {}", c.len()), Err(e) => format!("{e:?}") }); }
+        match r {
             Err(Halt::Conflict) => Ok(Verdict::Unsat(Vec::new())),
             other => other,
         }
