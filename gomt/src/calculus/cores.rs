@@ -94,7 +94,8 @@ impl Relaxation {
         let gap: Real = cost - &self.lower;
         self.harden(&gap);
         let open = self.parts.iter().filter(|part| part.weight.is_positive());
-        let excess: Expr = Expr::sum(open.map(|part| part.is_free.not().indicator().scaled(&part.weight)).collect());
+        let excess: Expr =
+            Expr::sum(open.map(|part| part.is_free.not().indicator().scaled(&part.weight)).collect());
         self.hardened.and(&excess.le(&Expr::number(gap)))
     }
 
@@ -118,7 +119,8 @@ impl State<'_> {
             self.at.relaxation =
                 Some(self.at.order.as_scalar().and_then(|scalar| Relaxation::of(scalar, ranges)));
         }
-        let (Some(scalar), Some(Some(relaxation))) = (self.at.order.as_scalar(), &mut self.at.relaxation) else {
+        let (Some(scalar), Some(Some(relaxation))) = (self.at.order.as_scalar(), &mut self.at.relaxation)
+        else {
             return Ok(None);
         };
         relaxation.harden(&(scalar.cost(&self.at.value).unwrap_or_default() - &relaxation.lower));
@@ -126,13 +128,19 @@ impl State<'_> {
     }
 
     /// F-Split on these parts all being free, and F-Sat or F-Close on that half.
-    pub(crate) fn probe_parts(&mut self, parts: &[usize], effort: Option<u64>) -> Result<Probe, Stop> {
+    pub(crate) fn probe_parts(
+        &mut self,
+        parts: &[usize],
+        effort: Option<u64>,
+        wants_model: bool,
+    ) -> Result<Probe, Stop> {
         let Some(Some(relaxation)) = &self.at.relaxation else { return Ok(Probe::Undecided) };
         let assumptions: Vec<Expr> =
             parts.iter().map(|&part| relaxation.parts[part].is_free.clone()).collect();
-        let hardened: Vec<Expr> = Vec::from_iter(relaxation.hardened.as_bool().is_none().then(|| relaxation.hardened.clone()));
+        let hardened: Vec<Expr> =
+            Vec::from_iter(relaxation.hardened.as_bool().is_none().then(|| relaxation.hardened.clone()));
         self.session.count(|counters| &counters.splits);
-        Ok(match self.ask_unchecked(&hardened, &assumptions, effort)? {
+        Ok(match self.ask_unchecked(&hardened, &assumptions, effort, wants_model)? {
             // Nothing is concluded from a model that is no better, so only a better one is checked.
             Answer::Sat(model) => self.offer_model(model).map(|_| Probe::Free)?,
             Answer::Unsat(mut core) => {

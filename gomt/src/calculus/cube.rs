@@ -179,23 +179,23 @@ impl Cube {
         }
         *allowance -= 1;
         self.simplex.optimize(goal, Side::Lower, end.saturating_sub(self.simplex.work), limits)?;
-        if best.as_ref().is_some_and(|best| best.0[goal] <= *self.simplex.value(goal)) {
+        if best.as_ref().is_some_and(|best| best.0[goal] <= self.simplex.value(goal)) {
             return Ok(());
         }
         let is_whole = |value: &Delta| value.tiny.is_zero() && value.real.is_integer();
         let Some(column) = self
             .unknowns
             .iter()
-            .find(|unknown| unknown.is_integer && !is_whole(self.simplex.value(unknown.column)))
+            .find(|unknown| unknown.is_integer && !is_whole(&self.simplex.value(unknown.column)))
             .map(|unknown| unknown.column)
         else {
             *best = Some((
-                (0..self.simplex.columns()).map(|column| self.simplex.value(column).clone()).collect(),
+                (0..self.simplex.columns()).map(|column| self.simplex.value(column)).collect(),
                 self.simplex.small_enough(),
             ));
             return Ok(());
         };
-        let value: &Delta = self.simplex.value(column);
+        let value: Delta = self.simplex.value(column);
         let below: Real = if value.tiny.is_negative() { value.real.ceil() - 1 } else { value.real.floor() };
         let mut halves: [(Side, Real); 2] = [(Side::Upper, below.clone()), (Side::Lower, &below + 1)];
         // The half that holds the model is the more likely to hold other points.

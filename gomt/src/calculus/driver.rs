@@ -94,10 +94,17 @@ impl Driver<'_> {
             );
             // Nothing beats an optimum, so "no worse" means "equal", and is easier for a solver.
             let tie: Expr = member.order.no_worse_than(&value);
-            let cores = self.session.last_relaxation.take().filter(|_| member.order.as_scalar().is_some() && !later.is_empty());
+            let cores = self
+                .session
+                .last_relaxation
+                .take()
+                .filter(|_| member.order.as_scalar().is_some() && !later.is_empty());
             let lemma: Expr = cores.map_or_else(|| Expr::bool(true), |(cores, cost)| cores.lemma(&cost));
             settled.extend((self.session.shared.is_traced && lemma.as_bool().is_none()).then(|| {
-                Claim::unsat("Every solution that ties on this member meets these conditions.", [&context[..], &[tie.clone(), lemma.not()]].concat())
+                Claim::unsat(
+                    "Every solution that ties on this member meets these conditions.",
+                    [&context[..], &[tie.clone(), lemma.not()]].concat(),
+                )
             }));
             context.push(tie.and(&lemma));
         }

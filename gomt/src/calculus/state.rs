@@ -376,16 +376,17 @@ impl State<'_> {
         assumptions: &[Expr],
         effort: Option<u64>,
     ) -> Result<Answer, StopReason> {
-        let answer: Answer = self.ask_unchecked(given, assumptions, effort)?;
+        let answer: Answer = self.ask_unchecked(given, assumptions, effort, true)?;
         self.session.checked(answer, &[&self.at.context, given, assumptions].concat())
     }
 
-    /// The same, but a model comes back as the oracle gave it.
+    /// The same, but a model comes back as the oracle gave it, and only if it `wants_model`.
     pub(super) fn ask_unchecked(
         &mut self,
         given: &[Expr],
         assumptions: &[Expr],
         effort: Option<u64>,
+        wants_model: bool,
     ) -> Result<Answer, StopReason> {
         let scalar: Option<Arc<Scalar>> = self.scalar();
         let guide: Option<(&Expr, bool)> = scalar.as_ref().map(|scalar| (&scalar.term, !scalar.maximizes));
@@ -393,7 +394,7 @@ impl State<'_> {
         self.session.ask_unchecked(
             &[&self.at.context, given].concat(),
             assumptions,
-            Query { guide, effort, news: self.news, ..Query::new(&[], &unused) },
+            Query { guide, effort, wants_model, news: self.news, ..Query::new(&[], &unused) },
         )
     }
 

@@ -10,6 +10,7 @@ mod z3;
 
 use std::sync::atomic::AtomicBool;
 
+pub(crate) use native::knob;
 pub(crate) use router::{Engine, Router};
 pub(crate) use z3::Z3;
 
@@ -43,6 +44,8 @@ pub(crate) struct Query<'a> {
     pub guide: Option<(&'a Expr, bool)>,
     /// About how many conflicts to spend. It is counted in steps, not in time, so that runs repeat.
     pub effort: Option<u64>,
+    /// False if only a core is of use. Then it may give up as soon as a model looks likely.
+    pub wants_model: bool,
     pub limits: &'a Limits,
     /// When set, the query is stale: an oracle that can resume cheaply gives it up.
     pub news: Option<&'a AtomicBool>,
@@ -50,7 +53,7 @@ pub(crate) struct Query<'a> {
 
 impl<'a> Query<'a> {
     pub fn new(given: &'a [Expr], limits: &'a Limits) -> Self {
-        Self { given, assumptions: &[], guide: None, effort: None, limits, news: None }
+        Self { given, assumptions: &[], guide: None, effort: None, wants_model: true, limits, news: None }
     }
 }
 

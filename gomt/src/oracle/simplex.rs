@@ -1,6 +1,9 @@
 //! An exact simplex over bounded columns, after Dutertre and de Moura, with a primal phase to optimize.
 //!
 //! Each bound carries a reason `R`, so that an infeasible row can name the bounds that clash.
+//!
+//! A sum that has no bound constrains nothing. So when a pivot would rewrite its row, the row is
+//! put to sleep instead, and made again from the sum's terms once it is needed.
 
 use std::collections::BTreeSet;
 
@@ -76,6 +79,8 @@ impl Side {
 /// `basic = Σ coefficient·column`, sorted by column.
 struct Row {
     basic: Column,
+    /// Then it has no entries, and its basic column's value is stale.
+    is_asleep: bool,
     entries: Vec<(Column, Real)>,
 }
 
@@ -98,6 +103,8 @@ pub(crate) struct Simplex<R> {
     values: Vec<Delta>,
     bounds: Vec<[Option<(Delta, R)>; 2]>,
     row_of: Vec<Option<usize>>,
+    /// For a sum of columns that are no sums, its terms.
+    definitions: Vec<Option<Vec<(Column, Real)>>>,
     rows: Vec<Row>,
     /// The rows in which each column may occur; stale entries are removed when it is read.
     occurrences: Vec<Vec<usize>>,
@@ -114,6 +121,7 @@ impl<R> Default for Simplex<R> {
             values: Vec::new(),
             bounds: Vec::new(),
             row_of: Vec::new(),
+            definitions: Vec::new(),
             rows: Vec::new(),
             occurrences: Vec::new(),
             trail: Vec::new(),
@@ -128,21 +136,49 @@ impl<R: Copy> Simplex<R> {
         self.values.len()
     }
 
-    pub fn value(&self, column: Column) -> &Delta {
-        &self.values[column]
+    pub fn value(&self, column: Column) -> Delta {
+        let Some((_, terms)) = self.sleeping(column) else { return self.values[column].clone() };
+        let mut value: Delta = Delta::default();
+        terms.iter().for_each(|(column, weight)| value.add_scaled(&self.values[*column], weight));
+        value
+    }
+
+    /// The row and the terms of a column that is asleep.
+    fn sleeping(&self, column: Column) -> Option<(usize, &[(Column, Real)])> {
+        self.row_of[column].filter(|row| self.rows[*row].is_asleep).zip(self.definitions[column].as_deref())
+    }
+
+    fn wake(&mut self, column: Column) {
+        if let Some((row, terms)) = self.sleeping(column) {
+            self.fill_row(row, &terms.to_vec());
+        }
     }
 
     pub fn add_column(&mut self, value: Real) -> Column {
         self.values.push(Delta::new(value, 0));
         self.bounds.push([None, None]);
         self.row_of.push(None);
+        self.definitions.push(None);
         self.occurrences.push(Vec::new());
         self.values.len() - 1
     }
 
     /// A new column that always equals this sum.
     pub fn add_sum(&mut self, terms: &[(Column, Real)]) -> Column {
-        let basic: Column = self.add_column(Real::ZERO);
+        let (basic, row): (Column, usize) = (self.add_column(Real::ZERO), self.rows.len());
+        self.row_of[basic] = Some(row);
+        self.rows.push(Row { basic, is_asleep: true, entries: Vec::new() });
+        if terms.iter().all(|term| self.definitions[term.0].is_none()) {
+            self.definitions[basic] = Some(terms.to_vec());
+        } else {
+            terms.iter().for_each(|term| self.wake(term.0));
+            self.fill_row(row, terms);
+        }
+        basic
+    }
+
+    fn fill_row(&mut self, row: usize, terms: &[(Column, Real)]) {
+        let basic: Column = self.rows[row].basic;
         let mut entries: Vec<(Column, Real)> = Vec::new();
         let mut value: Delta = Delta::default();
         for (column, weight) in terms {
@@ -157,13 +193,13 @@ impl<R: Copy> Simplex<R> {
                 None => entries.push((*column, weight.clone())),
             }
         }
+        self.work += entries.len() as u64;
         entries.sort_by_key(|entry| entry.0);
         entries.dedup_by(|next, kept| next.0 == kept.0 && (kept.1 += &next.1, true).1);
         entries.retain(|entry| !entry.1.is_zero());
-        entries.iter().for_each(|entry| self.occurrences[entry.0].push(self.rows.len()));
-        (self.values[basic], self.row_of[basic]) = (value, Some(self.rows.len()));
-        self.rows.push(Row { basic, entries });
-        basic
+        entries.iter().for_each(|entry| self.occurrences[entry.0].push(row));
+        self.values[basic] = value;
+        self.rows[row] = Row { basic, is_asleep: false, entries };
     }
 
     pub fn mark(&self) -> usize {
@@ -191,10 +227,12 @@ impl<R: Copy> Simplex<R> {
         {
             return Err(*other);
         }
+        self.wake(column);
         if side.is_passed(&self.values[column], &limit) {
             if self.row_of[column].is_some() {
                 self.suspects.insert(column);
             } else {
+                self.refresh(column, column);
                 self.shift(column, &limit.minus(&self.values[column]));
             }
         }
@@ -213,17 +251,26 @@ impl<R: Copy> Simplex<R> {
         self.bound(column, side).is_none_or(|bound| bound.0 != self.values[column])
     }
 
-    /// Makes a column's list of rows exact.
-    fn refresh(&mut self, column: Column) {
+    /// Makes a column's list of rows exact, once those that nothing needs but `goal`'s are asleep.
+    fn refresh(&mut self, column: Column, goal: Column) {
         let listed: &mut Vec<usize> = &mut self.occurrences[column];
         listed.sort_unstable();
         listed.dedup();
-        listed.retain(|&row| self.rows[row].coefficient(column).is_some());
+        listed.retain(|&row| {
+            let row: &mut Row = &mut self.rows[row];
+            if row.basic != goal
+                && self.definitions[row.basic].is_some()
+                && matches!(self.bounds[row.basic], [None, None])
+            {
+                row.is_asleep = true;
+                row.entries.clear();
+            }
+            row.coefficient(column).is_some()
+        });
     }
 
-    /// Moves a column that is not basic, and the basic ones with it.
+    /// Moves a column that is not basic and whose list of rows is exact, and the basic ones with it.
     fn shift(&mut self, column: Column, change: &Delta) {
-        self.refresh(column);
         self.values[column].add_scaled(change, &Real::ONE);
         self.work += self.occurrences[column].len() as u64;
         for &row in &self.occurrences[column] {
@@ -269,7 +316,7 @@ impl<R: Copy> Simplex<R> {
         }
         self.occurrences[leaving].push(row);
         self.work += solved.len() as u64;
-        self.rows[row] = Row { basic: entering, entries: solved };
+        self.rows[row] = Row { basic: entering, is_asleep: false, entries: solved };
         (self.row_of[entering], self.row_of[leaving]) = (Some(row), None);
         self.suspects.remove(&leaving);
         self.suspects.insert(entering);
@@ -308,6 +355,7 @@ impl<R: Copy> Simplex<R> {
             };
             let gap: Delta =
                 self.bound(basic, passed).map(|bound| bound.0.minus(&self.values[basic])).unwrap_or_default();
+            self.refresh(entering, basic);
             self.shift(entering, &gap.scaled(&coefficient.reciprocal()));
             self.pivot(row, entering);
         }
@@ -325,6 +373,7 @@ impl<R: Copy> Simplex<R> {
         let end: u64 = self.work.saturating_add(allowance);
         // Without a pivot the goal's row stays the same, so the scan goes on from where it was.
         let mut from: usize = 0;
+        self.wake(goal);
         while self.work < end {
             limits.check()?;
             let own: [(Column, Real); 1] = [(goal, Real::ONE)];
@@ -336,7 +385,7 @@ impl<R: Copy> Simplex<R> {
             };
             let (entering, toward): (Column, Side) = (entries[place].0, side.through(&entries[place].1));
             let sign: Real = if toward == Side::Upper { Real::ONE } else { -Real::ONE };
-            self.refresh(entering);
+            self.refresh(entering, goal);
             let moved = self.occurrences[entering].iter().filter_map(|&row| {
                 Some((self.rows[row].basic, self.rows[row].coefficient(entering)? * &sign))
             });

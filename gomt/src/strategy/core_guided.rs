@@ -48,7 +48,7 @@ impl CoreGuided {
         let mut parts: Vec<usize> =
             (0..self.admitted.min(weights.len())).filter(|&part| weights[part] >= stratum).collect();
         parts.sort_by(|&a, &b| weights[b].cmp(&weights[a]));
-        match state.probe_parts(&parts, effort)? {
+        match state.probe_parts(&parts, effort, true)? {
             Probe::Clash(core) => {
                 let core: Core = minimize(state, core, &weights)?;
                 state.relax(core)?;
@@ -82,13 +82,14 @@ fn next_stratum(weights: &[Real], current: Option<&Real>) -> Option<Real> {
 fn minimize(state: &mut State<'_>, mut core: Core, weights: &[Real]) -> Result<Core, Stop> {
     let mut candidates: Vec<usize> = core.parts().to_vec();
     candidates.sort_by(|&a, &b| weights[a].cmp(&weights[b]));
-    for candidate in candidates.into_iter().take(MINIMIZED_SIZE) {
+    for candidate in candidates.into_iter().take(crate::oracle::knob("MINSIZE", 200.0) as usize) {
         let rest: Vec<usize> = core.parts().iter().copied().filter(|&part| part != candidate).collect();
         if rest.is_empty() || state.is_saturated() {
             break;
         }
         if rest.len() < core.parts().len()
-            && let Probe::Clash(smaller) = state.probe_parts(&rest, Some(MINIMIZING_EFFORT))?
+            && let Probe::Clash(smaller) =
+                state.probe_parts(&rest, Some(crate::oracle::knob("MINEFF", 200.0) as u64), false)?
         {
             core = smaller;
         }

@@ -93,15 +93,22 @@ impl Formulas {
                 }
                 (Family::WideIntegers, _) if self.rng.bool() => (i64::MIN.into(), i64::MAX.into()),
                 (Family::WideIntegers, _) if self.rng.bool() => (0, 1 << self.rng.u32(8..=64)),
-                (Family::SmallIntegers | Family::Mixed, Ty::Int) => (self.rng.i128(-3..=1), [1, 3, 5, 25][self.rng.usize(..4)]),
+                (Family::SmallIntegers | Family::Mixed, Ty::Int) => {
+                    (self.rng.i128(-3..=1), [1, 3, 5, 25][self.rng.usize(..4)])
+                }
                 (Family::Schedules, _) => (self.rng.i128(0..=2), horizon.into()),
                 _ => continue,
             };
             facts.extend([Expr::number(low).le(&variable), variable.le(&Expr::number(high))]);
         }
         if self.family == Family::Schedules {
-            let durations: Vec<Expr> = self.numbers.iter().map(|_| Expr::number(self.rng.i64(0..=5))).collect();
-            facts.push(Expr::apply(Op::Global(Global::NoOverlap), [self.numbers.clone(), durations].concat(), Ty::Bool));
+            let durations: Vec<Expr> =
+                self.numbers.iter().map(|_| Expr::number(self.rng.i64(0..=5))).collect();
+            facts.push(Expr::apply(
+                Op::Global(Global::NoOverlap),
+                [self.numbers.clone(), durations].concat(),
+                Ty::Bool,
+            ));
         }
         facts
     }
@@ -133,15 +140,20 @@ impl Formulas {
         let is_difference = matches!(self.family, Family::RealDifferences | Family::Schedules);
         let term = match (self.family, self.rng.u8(..12)) {
             (_, 0) => self.formula(depth - 1).ite(&a, &b),
-            (_, 1) if self.family != Family::RealDifferences => self.formula(depth - 1).ite(&self.constant(), &self.constant()),
+            (_, 1) if self.family != Family::RealDifferences => {
+                self.formula(depth - 1).ite(&self.constant(), &self.constant())
+            }
             (Family::Counters, 2) => a.combine(Op::Bv([BvOp::Sub, BvOp::Add][self.rng.usize(..2)]), &b),
             (Family::Counters, 3) => self.constant().combine(Op::Bv(BvOp::Mul), &a),
             (Family::Counters, _) => a.combine(Op::Bv(BvOp::Add), &self.constant()),
             (Family::Circuits, _) => self.circuit(a, b),
-            (_, 2) => Expr::extreme(if self.rng.bool() { Op::Max } else { Op::Min }, vec![a, b, self.constant()]),
+            (_, 2) => {
+                Expr::extreme(if self.rng.bool() { Op::Max } else { Op::Min }, vec![a, b, self.constant()])
+            }
             _ if is_difference => a.plus(&self.constant()),
             (Family::SmallIntegers, 3) => {
-                let entries: Vec<Expr> = (0..4).map(|_| if self.rng.u8(..6) == 0 { b.clone() } else { self.constant() }).collect();
+                let entries: Vec<Expr> =
+                    (0..4).map(|_| if self.rng.u8(..6) == 0 { b.clone() } else { self.constant() }).collect();
                 a.lookup(&entries)
             }
             (Family::SmallIntegers, 4) => self.variable().times(&self.variable()),
@@ -165,7 +177,10 @@ impl Formulas {
             15 => a.convert(Op::Bv(Neg), a.ty().clone()),
             16 => a.concat(&b).extract(self.rng.u32(..=width), width),
             17 => a.resize(width + 2, self.rng.bool()).extract(2, width),
-            op => a.combine(Op::Bv([And, Or, Xor, Add, Sub, Mul, Udiv, Urem, Sdiv, Srem, Smod, Shl, Lshr, Ashr][op]), &b),
+            op => a.combine(
+                Op::Bv([And, Or, Xor, Add, Sub, Mul, Udiv, Urem, Sdiv, Srem, Smod, Shl, Lshr, Ashr][op]),
+                &b,
+            ),
         }
     }
 
@@ -182,7 +197,10 @@ impl Formulas {
                 let (global, args) = match self.rng.u8(..3) {
                     0 => (Global::Circuit, self.numbers.clone()),
                     1 => (Global::Allowed(2), [vec![a, b], (0..8).map(|_| self.small(2)).collect()].concat()),
-                    _ => (Global::Cumulative, [vec![a, b], (0..5).map(|_| Expr::number(self.rng.i64(0..4))).collect()].concat()),
+                    _ => (
+                        Global::Cumulative,
+                        [vec![a, b], (0..5).map(|_| Expr::number(self.rng.i64(0..4))).collect()].concat(),
+                    ),
                 };
                 Expr::apply(Op::Global(global), args, Ty::Bool)
             }
@@ -194,7 +212,9 @@ impl Formulas {
 
     pub fn formula(&mut self, depth: u32) -> Expr {
         let formula = match self.rng.u8(..12) {
-            0 if !self.conditions.is_empty() => self.conditions[self.rng.usize(..self.conditions.len())].clone(),
+            0 if !self.conditions.is_empty() => {
+                self.conditions[self.rng.usize(..self.conditions.len())].clone()
+            }
             _ if depth == 0 => self.atom(0),
             1..=3 => Expr::any((0..self.rng.u8(2..4)).map(|_| self.formula(depth - 1)).collect::<Vec<_>>()),
             4 => self.formula(depth - 1).and(&self.formula(depth - 1)),

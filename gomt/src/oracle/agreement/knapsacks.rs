@@ -26,18 +26,25 @@ fn assignments(variables: &[Expr]) -> Vec<Model> {
 
 /// Says whether the problem was taken for a knapsack.
 pub fn agrees(mut rng: Rng) -> bool {
-    let variables: Vec<Expr> = (0..rng.usize(1..=6)).map(|_| Expr::var("x", if rng.u8(..4) > 0 { Ty::Bool } else { Ty::Int })).collect();
+    let variables: Vec<Expr> = (0..rng.usize(1..=6))
+        .map(|_| Expr::var("x", if rng.u8(..4) > 0 { Ty::Bool } else { Ty::Int }))
+        .collect();
     // Large amounts make the tables coarse.
     let size = if rng.u8(..200) == 0 { 1 << 40 } else { 9 };
     let sum = |rng: &mut Rng| {
         let part = |variable: &Expr| {
             let amount = Expr::number(Real::ratio(rng.i64(-size / 3..=size), rng.i64(1..=2)));
-            if *variable.ty() == Ty::Bool { variable.ite(&amount, &Expr::number(0)) } else { amount.times(variable) }
+            if *variable.ty() == Ty::Bool {
+                variable.ite(&amount, &Expr::number(0))
+            } else {
+                amount.times(variable)
+            }
         };
         Expr::sum(variables.iter().map(part).collect())
     };
     let integers = variables.iter().filter(|variable| *variable.ty() == Ty::Int);
-    let mut constraints: Vec<Expr> = integers.flat_map(|x| [Expr::number(-1).le(x), x.le(&Expr::number(1))]).collect();
+    let mut constraints: Vec<Expr> =
+        integers.flat_map(|x| [Expr::number(-1).le(x), x.le(&Expr::number(1))]).collect();
     for _ in 0..rng.u8(..=3) {
         let (total, limit) = (sum(&mut rng), Expr::number(rng.i64(0..=size)));
         let flags = variables.iter().filter(|variable| *variable.ty() == Ty::Bool).take(2);
@@ -48,17 +55,22 @@ pub fn agrees(mut rng: Rng) -> bool {
             _ => total.precedes(&limit, rng.bool(), false),
         });
     }
-    let costs: Vec<(Expr, Real)> = (0..rng.u8(1..=4)).map(|_| (sum(&mut rng), Real::from(if rng.bool() { 1 } else { -1 }))).collect();
+    let costs: Vec<(Expr, Real)> =
+        (0..rng.u8(1..=4)).map(|_| (sum(&mut rng), Real::from(if rng.bool() { 1 } else { -1 }))).collect();
     let signed: Vec<(&Expr, Real)> = costs.iter().map(|(term, sign)| (term, sign.clone())).collect();
     let Some(knapsack) = Knapsack::recognize(constraints.iter(), &signed) else { return false };
     let point = |model: &Model| {
         let signature = Signature::default();
         let mut evaluator = Evaluator::new(model, &signature);
-        let values: Vec<Real> = costs.iter().map(|(term, sign)| evaluator.eval(term).unwrap().as_number().unwrap() * sign).collect();
+        let values: Vec<Real> = costs
+            .iter()
+            .map(|(term, sign)| evaluator.eval(term).unwrap().as_number().unwrap() * sign)
+            .collect();
         evaluator.holds_all(&constraints).unwrap().then_some(values)
     };
     let all: BTreeSet<Vec<Real>> = assignments(&variables).iter().filter_map(point).collect();
-    let is_beaten = |own: &Vec<Real>| all.iter().any(|other| other != own && other.iter().zip(own).all(|(a, b)| a <= b));
+    let is_beaten =
+        |own: &Vec<Real>| all.iter().any(|other| other != own && other.iter().zip(own).all(|(a, b)| a <= b));
     let (models, is_complete) = knapsack.frontier(u64::MAX, &Limits::default());
     let mut found: Vec<Vec<Real>> = models.iter().map(|model| point(model).expect("a solution")).collect();
     found.sort();

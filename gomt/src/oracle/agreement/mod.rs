@@ -60,12 +60,18 @@ fn run_calls(seed: u64, family: Family, z3: &mut Z3, tally: &mut Tally) {
         };
         let (facts, given, assumptions) = (some(3), some(1), some(6));
         // Most facts hold at one point, or nearly every sequence would soon be over.
-        asserted.extend(facts.iter().map(|fact| if formulas.rng.u8(..10) == 0 { fact.clone() } else { true_in(&planted, fact) }));
+        asserted.extend(
+            facts
+                .iter()
+                .map(|fact| if formulas.rng.u8(..10) == 0 { fact.clone() } else { true_in(&planted, fact) }),
+        );
         let goal = formulas.term(1);
         let guide = formulas.rng.bool().then(|| (&goal, formulas.rng.bool()));
         let effort = (formulas.rng.u8(..8) == 0).then_some(0);
         let query = Query { assumptions: &assumptions, guide, effort, ..Query::new(&given, &limits) };
-        let show = |all: &[Expr]| all.iter().map(|one| Printer::show(one, &Arc::default()) + "\n").collect::<String>();
+        let show = |all: &[Expr]| {
+            all.iter().map(|one| Printer::show(one, &Arc::default()) + "\n").collect::<String>()
+        };
         match native.check(&asserted, &query, WORK) {
             Ok(Answer::Sat(model)) => {
                 let all = [&asserted[..], &given, &assumptions].concat();
@@ -128,11 +134,17 @@ fn learning_keeps_a_planted_solution() {
                 wishes = wishes.iter().map(|wish| true_in(&planted, wish)).collect();
             }
             if round == 7 {
-                wishes = formulas.numbers.iter().map(|x| x.equals(&x.constant_like(planted.get(x).unwrap()))).collect();
+                wishes = formulas
+                    .numbers
+                    .iter()
+                    .map(|x| x.equals(&x.constant_like(planted.get(x).unwrap())))
+                    .collect();
             }
             let (given, assumptions) = wishes.split_at(2);
             match native.check(&asserted, &Query { assumptions, ..Query::new(given, &limits) }, WORK / 8) {
-                Ok(Answer::Sat(model)) => assert!(holds(&model, &asserted) && holds(&model, &wishes), "seed {seed}"),
+                Ok(Answer::Sat(model)) => {
+                    assert!(holds(&model, &asserted) && holds(&model, &wishes), "seed {seed}")
+                }
                 Ok(Answer::Unsat(core)) => {
                     let kept: Vec<Expr> = core.iter().map(|place| assumptions[*place].clone()).collect();
                     assert!(!holds(&planted, &[given, &kept].concat()), "seed {seed}");

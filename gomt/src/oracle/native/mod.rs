@@ -8,6 +8,7 @@ mod solver;
 
 use encoder::{Encoder, Reals, Refusal};
 pub(super) use solver::Style;
+pub(crate) use solver::knob;
 use solver::{Budget, Lit, Verdict};
 
 use super::{Answer, Query};
@@ -96,7 +97,9 @@ impl Native {
             match searched.and_then(|answer| answer) {
                 Ok(answer) => return Ok(answer),
                 Err(Refusal::Stopped) => {
-                    return Err(Failure::Stopped(query.limits.check().err().unwrap_or(StopReason::Cancelled)));
+                    return Err(Failure::Stopped(
+                        query.limits.check().err().unwrap_or(StopReason::Cancelled),
+                    ));
                 }
                 Err(Refusal::Rescale(factor)) => {
                     self.rescales += 1;
@@ -152,6 +155,7 @@ impl Native {
         let budget = Budget {
             conflicts: query.effort.unwrap_or(u64::MAX),
             work,
+            wants_model: query.wants_model,
             limits: query.limits,
             news: query.news,
         };
@@ -160,11 +164,11 @@ impl Native {
             encoder.solver.solve(
                 &[],
                 &encoder.pins(&suggestion),
-                Budget { conflicts: SUGGESTION_EFFORT, ..budget },
+                Budget { conflicts: SUGGESTION_EFFORT, wants_model: true, ..budget },
             )?;
         }
         Ok(match encoder.solver.solve(given, assumptions, budget)? {
-            Verdict::Sat => Answer::Sat(encoder.model()?),
+            Verdict::Sat => Answer::Sat(encoder.model(query.guide.is_some() && query.wants_model)?),
             Verdict::Unsat(core) => Answer::Unsat(core),
             Verdict::GaveUp => Answer::GaveUp,
         })

@@ -47,10 +47,10 @@ impl Encoder {
         if let Reals::Scaled { denominator, grain } = &self.reals { denominator * *grain } else { Real::ONE }
     }
 
-    /// The solution just found, with its reals pushed as far as the guide can be without a new search.
-    pub fn model(&mut self) -> Encoded<Model> {
+    /// The solution just found, with its reals, if it `is_guided`, as good as they can be without a new search.
+    pub fn model(&mut self, is_guided: bool) -> Encoded<Model> {
         let simplex = &mut self.solver.reals.simplex;
-        if let Some((_, Some((column, side)))) = self.guide {
+        if let Some((_, Some((column, side)))) = self.guide.filter(|_| is_guided) {
             simplex.optimize(column, side, PUSH_ALLOWANCE, &self.limits).map_err(|_| Refusal::Stopped)?;
         }
         let (tiny, scale): (Real, Real) = (simplex.small_enough(), self.scale());

@@ -40,6 +40,8 @@ pub(crate) struct Branching {
     fixed: usize,
     /// Numbers are halved, once putting one at an end has failed.
     pub(super) halves: bool,
+    /// Whether any solution will do, however poor.
+    pub(super) is_indifferent: bool,
     /// Where it is free to, a number takes a multiple of this.
     pub grain: i64,
 }
@@ -99,6 +101,9 @@ impl Branching {
 
 impl Solver {
     pub(super) fn remember_solution(&mut self) {
+        if self.branching.is_indifferent {
+            return;
+        }
         for (variable, habit) in self.branching.habits.iter_mut().enumerate() {
             habit.best = Some(self.trail.upper(View::of_variable(variable)));
         }
@@ -136,10 +141,15 @@ impl Solver {
         let habit: Habit = self.branching.habits[view.variable()];
         let (up, down): (Lit, Lit) = (view.at_least(high), view.at_most(high - 1));
         let side = |is_up: bool| if is_up { high } else { high - 1 };
-        if self.reals.simplex.columns() > 0
-            && let (Some(is_up), Some(_)) = (self.reals.allows(up), self.reals.allows(down))
-        {
-            return side(is_up);
+        if self.reals.simplex.columns() > 0 {
+            // The side that needs no pivot.
+            match (self.reals.guards(up), self.reals.guards(down)) {
+                (true, true) => return side(self.reals.allows(up)),
+                (is_up, is_down) if is_up != is_down && self.branching.is_indifferent => {
+                    return side(is_down);
+                }
+                _ => {}
+            }
         }
         match habit.best {
             Some(best) if self.branching.style == Style::Guided => best,

@@ -124,7 +124,8 @@ impl Solver {
         let (mut place, mut step): (usize, super::Step) = (0, Ok(()));
         self.steps += watches.len() as u64 / 4;
         while let Some(watch) = watches.get_mut(place) {
-            if bound > watch.threshold || self.trail.is_true(watch.blocker) {
+            // One branch that is nearly always taken costs less than two that are hard to predict.
+            if (bound > watch.threshold) | self.trail.is_true(watch.blocker) {
                 place += 1;
                 continue;
             }

@@ -44,10 +44,14 @@ impl Reals {
         self.marks.clear();
     }
 
-    /// Whether the current values keep what `lit` guards; `None` if it guards nothing.
-    pub(super) fn allows(&self, lit: Lit) -> Option<bool> {
-        let keeps = |bound: &Bound| !bound.side.is_passed(self.simplex.value(bound.column), &bound.limit);
-        Some(self.bounds.get(&lit.view)?.iter().all(keeps))
+    pub(super) fn guards(&self, lit: Lit) -> bool {
+        self.bounds.contains_key(&lit.view)
+    }
+
+    /// Whether the current values keep what `lit` guards.
+    pub(super) fn allows(&self, lit: Lit) -> bool {
+        let keeps = |bound: &Bound| !bound.side.is_passed(&self.simplex.value(bound.column), &bound.limit);
+        self.bounds.get(&lit.view).into_iter().flatten().all(keeps)
     }
 }
 

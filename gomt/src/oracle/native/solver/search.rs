@@ -33,6 +33,8 @@ pub(crate) struct Budget<'a> {
     pub conflicts: u64,
     /// In the units of [`Solver::work`].
     pub work: u64,
+    /// If not, it gives up once it has gone on for a while without a conflict.
+    pub wants_model: bool,
     pub limits: &'a Limits,
     pub news: Option<&'a AtomicBool>,
 }
@@ -61,7 +63,23 @@ impl Solver {
     pub fn solve(&mut self, given: &[Lit], assumptions: &[Lit], budget: Budget<'_>) -> Result<Verdict, Halt> {
         let (c0, w0, t0) = (self.schedule.conflicts, self.work(), std::time::Instant::now());
         let r = self.search(given, assumptions, budget);
-        if knob("LOG", 0.0) > 0.0 { eprintln!("g{} a{} vars {} conflicts {} work {} {:?} {}", given.len(), assumptions.len(), self.variables(), self.schedule.conflicts - c0, self.work() - w0, t0.elapsed(), match &r { Ok(Verdict::Sat) => "sat".into(), Ok(Verdict::GaveUp) => "gaveup".into(), Ok(Verdict::Unsat(c)) => format!("core {}", c.len()), Err(e) => format!("{e:?}") }); }
+        if knob("LOG", 0.0) > 0.0 {
+            eprintln!(
+                "g{} a{} vars {} conflicts {} work {} {:?} {}",
+                given.len(),
+                assumptions.len(),
+                self.variables(),
+                self.schedule.conflicts - c0,
+                self.work() - w0,
+                t0.elapsed(),
+                match &r {
+                    Ok(Verdict::Sat) => "sat".into(),
+                    Ok(Verdict::GaveUp) => "gaveup".into(),
+                    Ok(Verdict::Unsat(c)) => format!("core {}", c.len()),
+                    Err(e) => format!("{e:?}"),
+                }
+            );
+        }
         match r {
             Err(Halt::Conflict) => Ok(Verdict::Unsat(Vec::new())),
             other => other,
@@ -75,13 +93,16 @@ impl Solver {
         let last_step: u64 = self.work().saturating_add(budget.work);
         (self.schedule.assumed, self.branching.halves) = (assumed.len(), false);
         self.backtrack(0);
-        let mut next_look: u64 = 0;
+        self.branching.is_indifferent = !budget.wants_model;
+        let (mut next_look, mut calm): (u64, u32) = (0, 0);
+        let most_calm = knob("CALM", 20.0) as u32;
         loop {
             let level: usize = self.trail.level();
             if level == 0 {
                 self.settle(budget.limits)?;
             } else if let Err(halt) = self.propagate(level >= assumed.len(), budget.limits) {
                 self.recover(halt, given.len(), folded)?;
+                calm = 0;
                 continue;
             }
             self.steps += 1;
@@ -90,7 +111,12 @@ impl Solver {
                 budget.limits.check().map_err(|_| Halt::Stopped)?;
             }
             let has_news: bool = budget.news.is_some_and(|news| news.load(Ordering::Relaxed));
-            if self.schedule.conflicts > last_conflict || self.work() > last_step || has_news {
+            calm += u32::from(level > assumed.len() && !budget.wants_model);
+            if self.schedule.conflicts > last_conflict
+                || calm > most_calm
+                || self.work() > last_step
+                || has_news
+            {
                 return Ok(Verdict::GaveUp);
             }
             if self.is_restart_due() && level > assumed.len() {
