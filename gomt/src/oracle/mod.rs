@@ -10,7 +10,6 @@ mod z3;
 
 use std::sync::atomic::AtomicBool;
 
-pub(crate) use native::knob;
 pub(crate) use router::{Engine, Router};
 pub(crate) use z3::Z3;
 

@@ -7,7 +7,7 @@ use crate::calculus::{Core, Probe, State, Stop, Strategy};
 use crate::value::Real;
 
 /// The effort spent on showing that one part is not needed in a core.
-const MINIMIZING_EFFORT: u64 = 200;
+const MINIMIZING_EFFORT: u64 = 100;
 
 /// Larger cores are only trimmed.
 const MINIMIZED_SIZE: usize = 200;
@@ -82,14 +82,13 @@ fn next_stratum(weights: &[Real], current: Option<&Real>) -> Option<Real> {
 fn minimize(state: &mut State<'_>, mut core: Core, weights: &[Real]) -> Result<Core, Stop> {
     let mut candidates: Vec<usize> = core.parts().to_vec();
     candidates.sort_by(|&a, &b| weights[a].cmp(&weights[b]));
-    for candidate in candidates.into_iter().take(crate::oracle::knob("MINSIZE", 200.0) as usize) {
+    for candidate in candidates.into_iter().take(MINIMIZED_SIZE) {
         let rest: Vec<usize> = core.parts().iter().copied().filter(|&part| part != candidate).collect();
         if rest.is_empty() || state.is_saturated() {
             break;
         }
         if rest.len() < core.parts().len()
-            && let Probe::Clash(smaller) =
-                state.probe_parts(&rest, Some(crate::oracle::knob("MINEFF", 200.0) as u64), false)?
+            && let Probe::Clash(smaller) = state.probe_parts(&rest, Some(MINIMIZING_EFFORT), false)?
         {
             core = smaller;
         }

@@ -42,7 +42,9 @@ pub struct Formulas {
 impl Formulas {
     /// With about `size` times as many variables as the smallest problems have.
     pub fn new(family: Family, size: usize, mut rng: Rng) -> Self {
-        let width = rng.u32(1..=6);
+        // Wide variables get few free bits, which under a multiplier are tried exhaustively.
+        let width =
+            if family == Family::Circuits && size == 1 && rng.u8(..8) == 0 { 16 } else { rng.u32(1..=6) };
         let sort = |place: usize| match family {
             Family::RealDifferences => Ty::Real,
             Family::Mixed if place != 2 => Ty::Real,
@@ -89,6 +91,12 @@ impl Formulas {
             let (low, high): (i128, i128) = match (self.family, variable.ty()) {
                 (Family::Counters, ty) if self.rng.u8(..8) > 0 => {
                     facts.push(variable.le(&Expr::bits(Bits::wrapping(ty.width(), self.rng.u64(..12)))));
+                    continue;
+                }
+                (Family::Circuits, Ty::Bits(16)) => {
+                    let mask = Expr::bits(Bits::wrapping(16, !(5 << self.rng.u32(..14))));
+                    let masked = |word: &Expr| word.combine(Op::Bv(BvOp::And), &mask);
+                    facts.push(masked(&variable).equals(&masked(&self.constant())));
                     continue;
                 }
                 (Family::WideIntegers, _) if self.rng.bool() => (i64::MIN.into(), i64::MAX.into()),

@@ -4,11 +4,11 @@
 //! one when a formula does not fit.
 
 mod encoder;
+mod exhaust;
 mod solver;
 
 use encoder::{Encoder, Reals, Refusal};
 pub(super) use solver::Style;
-pub(crate) use solver::knob;
 use solver::{Budget, Lit, Verdict};
 
 use super::{Answer, Query};
@@ -88,7 +88,10 @@ impl Native {
             encoder.limits = query.limits.clone();
             let searched = Self::encode(&mut encoder, &asserted[self.encoded..], query).map(|literals| {
                 self.encoded = asserted.len();
-                self.search(&mut encoder, &literals, query, work)
+                match exhaust::try_all(&encoder.patterns()?, encoder.solver.variables(), asserted, query) {
+                    Some(answer) => answer.map_err(|_| Refusal::Stopped),
+                    None => self.search(&mut encoder, &literals, query, work),
+                }
             });
             // A search that is stopped leaves the solver whole, and an encoding does not.
             if matches!(searched, Ok(Ok(_) | Err(Refusal::Stopped))) {

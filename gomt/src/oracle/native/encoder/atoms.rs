@@ -239,6 +239,10 @@ impl Encoder {
         let (at_most, is_defined): Threshold = *self.threshold(subject, limit.clone(), || None, !truth);
         if !is_defined[usize::from(truth)] {
             self.threshold(subject, limit, || None, !truth).1[usize::from(truth)] = true;
+            // The other side prunes too. It is kept weak, so that no real is pushed off the stated constants.
+            if let Atom::Pair(a, b, most) = atom {
+                self.solver.add_pair(at_most.being(!truth), a.negated(), b.negated(), -most);
+            }
             self.impose(at_most.being(truth), atom)?;
         }
         Ok(at_most.being(truth))

@@ -176,7 +176,7 @@ impl Encoder {
         self.finish().map(|()| lit)
     }
 
-    fn settle(&mut self) -> Encoded<()> {
+    pub(super) fn settle(&mut self) -> Encoded<()> {
         self.solver
             .settle(&self.limits)
             .or_else(|halt| if halt == Halt::Conflict { Ok(()) } else { Err(halt.into()) })

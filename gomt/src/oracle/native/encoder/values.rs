@@ -3,6 +3,7 @@
 use dashu_int::UBig;
 
 use super::{Encoded, Encoder, Form, Home, Reals, Refusal, Unknown};
+use crate::oracle::native::exhaust::Pattern;
 use crate::oracle::native::solver::{LIMIT, Lit, View};
 use crate::oracle::simplex::{Column, Side};
 use crate::term::{Expr, Model, Ty};
@@ -56,10 +57,9 @@ impl Encoder {
         let (tiny, scale): (Real, Real) = (simplex.small_enough(), self.scale());
         let mut model: Model = Model::default();
         model.values.reserve(self.variables.len());
-        let holds = |lit: &Lit| self.solver.truth(*lit) == Some(true);
         for (variable, home) in &self.variables {
             let value: Val = match (home, variable.ty()) {
-                (Home::Boolean(lit), _) => Val::Bool(holds(lit)),
+                (Home::Boolean(lit), _) => Val::Bool(self.solver.truth(*lit) == Some(true)),
                 (Home::Number(Unknown::Whole(view)), Ty::Bits(width)) => {
                     Val::Bits(Bits::wrapping(*width, self.solver.value(*view)))
                 }
@@ -70,15 +70,33 @@ impl Encoder {
                 (Home::Number(Unknown::Column(column)), _) => {
                     Val::Number(self.solver.reals.simplex.value(*column).at(&tiny))
                 }
-                (Home::Bits(word), ty) => {
-                    let mut value: UBig = UBig::ZERO;
-                    word.iter().enumerate().filter(|bit| holds(bit.1)).for_each(|bit| value.set_bit(bit.0));
-                    Val::Bits(Bits { width: ty.width(), value })
-                }
+                (Home::Bits(word), ty) => Val::Bits(Bits { width: ty.width(), value: self.ones(word) }),
             };
             model.set(variable, value);
         }
         Ok(model)
+    }
+
+    /// What is known, before any decision, of each bit-vector that is taken bit by bit.
+    pub fn patterns(&mut self) -> Encoded<Vec<Pattern>> {
+        if !self.blasts {
+            return Ok(Vec::new());
+        }
+        self.settle()?;
+        let pattern = |(variable, home): &(Expr, Home)| {
+            let Home::Bits(word) = home else { return None };
+            let free = (0..word.len()).filter(|place| self.solver.truth(word[*place]).is_none());
+            Some((variable.clone(), self.ones(word), free.collect()))
+        };
+        Ok(self.variables.iter().filter_map(pattern).collect())
+    }
+
+    fn ones(&self, word: &[Lit]) -> UBig {
+        let mut value: UBig = UBig::ZERO;
+        (0..word.len())
+            .filter(|place| self.solver.truth(word[*place]) == Some(true))
+            .for_each(|place| value.set_bit(place));
+        value
     }
 
     /// Literals that give the variables the values that they have in `model`, as far as literals can.

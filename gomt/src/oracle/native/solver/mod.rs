@@ -19,7 +19,6 @@ mod trail;
 pub(crate) use branching::Style;
 use literal::INFINITE;
 pub(super) use literal::{LIMIT, Lit, View};
-pub(crate) use search::knob;
 pub(super) use search::{Budget, Verdict};
 pub(super) use sums::MAX_WEIGHT;
 use trail::{Reason, Trail};

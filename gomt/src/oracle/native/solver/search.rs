@@ -10,15 +10,24 @@ use crate::error::Limits;
 /// With more given literals than this, a clause that named them all would be longer for it.
 const MAX_FOLDED: usize = 4;
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    static KNOBS: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter(|v| v.0.starts_with("K_"))
-            .map(|v| (v.0[2..].to_owned(), v.1.parse().unwrap()))
-            .collect()
-    });
-    KNOBS.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
-}
+/// The conflicts between restarts are this many times Luby's sequence.
+const RESTART_UNIT: u64 = 150;
+
+/// What is left of each variable's activity after a conflict.
+const DECAY: f64 = 0.95;
+
+/// How many learned clauses the first reduction keeps, and how many more each later one does.
+const KEPT: u64 = 1500;
+const KEPT_GROWTH: u64 = 100;
+
+/// A reduction reads every clause, so it waits for one conflict for each so many literals.
+const LITERALS_PER_CONFLICT: u64 = 500;
+
+/// After so many decisions with no conflict, a model looks likely.
+const CALM_DECISIONS: u32 = 8;
+
+/// The limits are looked at once in so many steps.
+const STEPS_PER_LOOK: u64 = 2000;
 
 pub(crate) enum Verdict {
     /// Every variable is fixed, until the solver is next changed.
@@ -61,26 +70,7 @@ fn luby(mut index: u64) -> u64 {
 impl Solver {
     /// Looks for values under which `given` and `assumptions` hold.
     pub fn solve(&mut self, given: &[Lit], assumptions: &[Lit], budget: Budget<'_>) -> Result<Verdict, Halt> {
-        let (c0, w0, t0) = (self.schedule.conflicts, self.work(), std::time::Instant::now());
-        let r = self.search(given, assumptions, budget);
-        if knob("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "g{} a{} vars {} conflicts {} work {} {:?} {}",
-                given.len(),
-                assumptions.len(),
-                self.variables(),
-                self.schedule.conflicts - c0,
-                self.work() - w0,
-                t0.elapsed(),
-                match &r {
-                    Ok(Verdict::Sat) => "sat".into(),
-                    Ok(Verdict::GaveUp) => "gaveup".into(),
-                    Ok(Verdict::Unsat(c)) => format!("core {}", c.len()),
-                    Err(e) => format!("{e:?}"),
-                }
-            );
-        }
-        match r {
+        match self.search(given, assumptions, budget) {
             Err(Halt::Conflict) => Ok(Verdict::Unsat(Vec::new())),
             other => other,
         }
@@ -95,7 +85,6 @@ impl Solver {
         self.backtrack(0);
         self.branching.is_indifferent = !budget.wants_model;
         let (mut next_look, mut calm): (u64, u32) = (0, 0);
-        let most_calm = knob("CALM", 20.0) as u32;
         loop {
             let level: usize = self.trail.level();
             if level == 0 {
@@ -107,13 +96,13 @@ impl Solver {
             }
             self.steps += 1;
             if self.steps >= next_look {
-                next_look = self.steps + 2000;
+                next_look = self.steps + STEPS_PER_LOOK;
                 budget.limits.check().map_err(|_| Halt::Stopped)?;
             }
             let has_news: bool = budget.news.is_some_and(|news| news.load(Ordering::Relaxed));
             calm += u32::from(level > assumed.len() && !budget.wants_model);
             if self.schedule.conflicts > last_conflict
-                || calm > most_calm
+                || calm > CALM_DECISIONS
                 || self.work() > last_step
                 || has_news
             {
@@ -158,7 +147,7 @@ impl Solver {
         let decided: super::View = self.trail.events[self.trail.length_at(level - 1)].view;
         self.branching.halves |= level > self.schedule.assumed && !self.branching.is_branched_on(decided);
         self.schedule.conflicts += 1;
-        self.branching.activity.decay(knob("DECAY", 0.95));
+        self.branching.activity.decay(DECAY);
         self.learn(level, folded).1
     }
 
@@ -170,9 +159,9 @@ impl Solver {
         let volume: u64 = self.clause_volume() as u64;
         let schedule: &mut Schedule = &mut self.schedule;
         schedule.restarts += 1;
-        schedule.next_restart = schedule.conflicts + knob("RESTART", 100.0) as u64 * luby(schedule.restarts);
-        let kept: u64 = knob("KEEP", 1500.0) as u64 + knob("GROW", 100.0) as u64 * schedule.reductions;
-        if schedule.conflicts < schedule.last_reduction + kept.max(volume / 500) {
+        schedule.next_restart = schedule.conflicts + RESTART_UNIT * luby(schedule.restarts);
+        let kept: u64 = KEPT + KEPT_GROWTH * schedule.reductions;
+        if schedule.conflicts < schedule.last_reduction + kept.max(volume / LITERALS_PER_CONFLICT) {
             self.backtrack(self.schedule.assumed);
             return Ok(());
         }
