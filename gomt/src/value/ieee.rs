@@ -99,6 +99,7 @@ impl Fp {
         Bits { width: self.format.width(), value: sign | &self.size }
     }
 
+    #[cfg(test)]
     pub fn from_f64(float: f64) -> Self {
         Self::from_bits(Format::DOUBLE, &float.to_bits().into())
     }

@@ -88,6 +88,13 @@ impl Branching {
         (self.wishes, self.fixed) = (views, 0);
     }
 
+    /// Until there is a solution, any is welcome, and the objective's wishes may be what makes one hard to find.
+    pub(super) fn lower_hopes(&mut self) {
+        if self.habits[0].best.is_none() {
+            self.wishes.clone().into_iter().for_each(|view| self.prefer(view.at_least(super::LIMIT)));
+        }
+    }
+
     #[inline]
     pub(super) fn undo(&mut self, event: &Event) {
         self.fixed = 0;

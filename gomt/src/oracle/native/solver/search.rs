@@ -156,13 +156,16 @@ impl Solver {
     }
 
     fn restart(&mut self, limits: &Limits) -> Result<(), Halt> {
+        self.backtrack(self.schedule.assumed);
+        if self.schedule.restarts > 0 {
+            self.branching.lower_hopes();
+        }
         let volume: u64 = self.clause_volume() as u64;
         let schedule: &mut Schedule = &mut self.schedule;
         schedule.restarts += 1;
         schedule.next_restart = schedule.conflicts + RESTART_UNIT * luby(schedule.restarts);
         let kept: u64 = KEPT + KEPT_GROWTH * schedule.reductions;
         if schedule.conflicts < schedule.last_reduction + kept.max(volume / LITERALS_PER_CONFLICT) {
-            self.backtrack(self.schedule.assumed);
             return Ok(());
         }
         (schedule.reductions, schedule.last_reduction) = (schedule.reductions + 1, schedule.conflicts);
