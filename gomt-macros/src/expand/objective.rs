@@ -31,7 +31,8 @@ impl<'a> Expander<'a> {
                     |Named { sort, .. }| quote_spanned!(span=> &#gomt::__private::term_of::<#sort>(#term)),
                 );
                 let term: TokenStream = typed.unwrap_or(term);
-                quote_spanned!(span=> let #argument = #term; let #made = #gomt::Objective::#keyword(#argument);)
+                let shown: TokenStream = quote_spanned!(span=> (#argument));
+                quote_spanned!(span=> let #argument = #term; let #made = #gomt::Objective::#keyword(#shown);)
             }
             Form::Optimize(term, order) => {
                 let (term, order): (TokenStream, TokenStream) =

@@ -144,17 +144,38 @@ impl<'a> Expander<'a> {
         if !governed.iter().all(|objective| objective.has_own_order()) {
             misfits.push((quote!(NEEDS_OWN_ORDER), format!("the strategy `{name}` does not fit this objective: `Binary` cannot halve a `by` order; use `Auto` or `Linear`")));
         }
-        let checks = misfits.into_iter().map(|(need, message)| quote_spanned!(span=> const { if <#ty as #gomt::Strategy>::#need { ::core::panic!(#message) } };));
+        // Only an item is evaluated by `cargo check`, and it cannot name an outer function's generics.
+        let picky: Vec<syn::TypePath> = picky_strategies(ty);
+        let checks = misfits.into_iter().map(|(need, message)| {
+            let check = |ty: &dyn quote::ToTokens| quote_spanned!(span=> if <#ty as #gomt::Strategy>::#need { ::core::panic!(#message) });
+            let (early, late) = (picky.iter().map(|part| check(part)), check(ty));
+            if picky.is_empty() { quote_spanned!(span=> const { #late };) } else { quote_spanned!(span=> const _: () = { #(#early)* };) }
+        });
         let (strategy, objective) = (local("strategy", span), local("objective", span));
         let store: TokenStream = match self.blocks.len() {
-            0 => quote_spanned!(span=> #builder.strategy(#strategy);),
+            0 => quote_spanned!(span=> #builder.strategy::<#ty>(#strategy);),
             depth => {
                 let finish: Ident = list("finish", depth);
-                quote_spanned!(span=> #finish = ::std::boxed::Box::new(move |#objective: #gomt::Objective| #objective.with_strategy(#strategy));)
+                quote_spanned!(span=> #finish = ::std::boxed::Box::new(move |#objective: #gomt::Objective| #objective.with_strategy::<#ty>(#strategy));)
             }
         };
         quote!(#(#checks)* let #strategy: #ty = #value; #store)
     }
+}
+
+/// The parts of a strategy's type that are `Binary` or `CoreGuided`, which fit only some objectives.
+fn picky_strategies(ty: &Type) -> Vec<syn::TypePath> {
+    struct Parts(Vec<syn::TypePath>);
+    impl syn::visit::Visit<'_> for Parts {
+        fn visit_type_path(&mut self, part: &syn::TypePath) {
+            let is_picky = |last: &syn::PathSegment| last.arguments.is_none() && (last.ident == "Binary" || last.ident == "CoreGuided");
+            self.0.extend(part.path.segments.last().is_some_and(is_picky).then(|| part.clone()));
+            syn::visit::visit_type_path(self, part);
+        }
+    }
+    let mut parts: Parts = Parts(Vec::new());
+    syn::visit::Visit::visit_type(&mut parts, ty);
+    parts.0
 }
 
 /// The objectives among `statements`, under `for` and `if` too, but not those inside them.

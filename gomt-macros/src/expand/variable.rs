@@ -8,7 +8,7 @@ use syn::{Expr, Ident, Type};
 
 use super::expression::{borrowed, rewrite, widened};
 use super::statement::{Expander, builder, poisoned};
-use super::{local, runtime, spanning, values};
+use super::{local, runtime, values};
 use crate::ast::{Keys, Var, dimensions};
 use crate::check::refused_sort;
 
@@ -29,9 +29,9 @@ impl Expander<'_> {
         let (slot, is_field): (Ident, bool) =
             (values::slot(name), !self.is_repeated && !self.assigned.contains(name));
         self.assigned.extend(is_field.then(|| name.clone()));
-        match (refused_sort(sort), is_field) {
-            (None, true) => quote!(#slot = #terms; #[allow(unused_variables)] let #name = &#slot;),
-            (Some(_), true) => {
+        match (refused_sort(sort).is_some() || self.errors.is_within(sort), is_field) {
+            (false, true) => quote!(#slot = #terms; #[allow(unused_variables)] let #name = &#slot;),
+            (true, true) => {
                 let (mistake, binding) = (super::mistake(), poisoned(name));
                 quote!(#slot = #mistake; #binding)
             }
@@ -62,14 +62,15 @@ impl Expander<'_> {
     fn terms(&self, var: &Var, label: &str, path: TokenStream) -> TokenStream {
         let (lengths, element): (Vec<&Expr>, &Type) = dimensions(&var.sort);
         let (builder, span): (Ident, Span) = (builder(), element.span());
-        let [domain, term] = ["domain", "term"].map(|name| local(name, span));
+        // With the user's own span and no hygiene, an error in the domain points at the domain.
+        let domain_at = |span: Span| Ident::new("__gomt_domain", span);
+        let term: Ident = local("term", span);
         let restrict = var.domain.iter().map(|stated| {
-            let at: Ident = local("domain", stated.span());
-            let at: TokenStream = spanning(stated, true, &quote!(*#at));
+            let at: Ident = domain_at(stated.span());
             quote_spanned!(stated.span()=> #builder.require_as(#label, #term.is_in(#at));)
         });
         let restrict: TokenStream = restrict.collect();
-        let stated = var.domain.iter().map(widened);
+        let (domain, stated) = (var.domain.iter().map(|stated| domain_at(stated.span())), var.domain.iter().map(widened));
         let terms: TokenStream = match &var.value {
             // An array may come from an iterator, which a reference could not advance.
             Some(value) if !lengths.is_empty() => {

@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use crate::term::Sort;
 use crate::term::operand::{self, Constant, Mixed, Nested, Operand, Symbolic};
+use crate::term::operators::Additive;
 use crate::term::sort::for_each_tuple;
 use crate::value::{Int, Real};
 
@@ -99,8 +100,33 @@ for_each_tuple!(compound);
 /// The traits that the output imports unnamed.
 pub mod probes {
     use super::operand::{self, Natural};
-    use super::{Compound, Constants, Data, KindOf, Opaque, Operand, Parts, Probe, Real, Whole};
+    use super::{Additive, Compound, Constants, Data, KindOf, Mix, Opaque, Operand, Pair, Parts, Probe, Real, Sym, Whole};
     pub use crate::expansion::{Drained, Indexable, Items};
+
+    /// Found only where [`Pair::joined`] is not. Its bound gives the error, and its result is of no
+    /// known type, so that no second error follows.
+    pub trait Unjoined<A, B>: Sized {
+        /// Never compiles.
+        fn joined<K: Default>(self) -> K
+        where
+            A: Mix<B>,
+        {
+            K::default()
+        }
+    }
+    impl<A, B> Unjoined<A, B> for Pair<Sym<A>, Sym<B>> {}
+
+    /// The same for [`Sym::computing`].
+    pub trait Uncomputed<S>: Sized {
+        /// Never compiles.
+        fn computing<K: Default>(self) -> K
+        where
+            S: Additive,
+        {
+            K::default()
+        }
+    }
+    impl<S> Uncomputed<S> for Sym<S> {}
 
     macro_rules! probes {
         ($($Trait:ident for $Probe:ty, [$($bounds:tt)*] => $Kind:ty;)*) => {$(
@@ -203,6 +229,29 @@ joins! {
 pub fn join<L: Join<R>, R>(_: L, _: R) -> L::Kind {
     L::Kind::default()
 }
+
+/// The kinds of an operator's two operands.
+pub struct Pair<L, R>(pub L, pub R);
+
+impl<L: Join<R>, R> Pair<L, R> {
+    /// The kind of its result.
+    pub fn joined(self) -> L::Kind {
+        L::Kind::default()
+    }
+}
+
+macro_rules! computing {
+    ($([$($generics:tt)*] $Kind:ty),*) => {$(
+        impl<$($generics)*> $Kind {
+            /// The kind, if it has arithmetic.
+            #[must_use]
+            pub fn computing(self) -> Self {
+                self
+            }
+        }
+    )*};
+}
+computing!([] Whole, [S] Data<S>, [S: Additive] Sym<S>);
 
 /// The same operand as a term.
 #[diagnostic::on_unimplemented(

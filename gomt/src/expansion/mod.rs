@@ -12,7 +12,7 @@ mod plain;
 mod symbolic;
 
 pub use collection::{Drained, Items};
-pub use kind::{Data, Parts, Probe, Sym, Whole, either, join, probe_item, probe_option, probes};
+pub use kind::{Data, Pair, Parts, Probe, Sym, Whole, either, join, probe_item, probe_option, probes};
 pub use logic::{Binder, Condition, Conditions, and, implies, or};
 pub use lookup::Indexable;
 pub use plain::Operation;

@@ -89,7 +89,7 @@ impl Builder {
     }
 
     /// Sets the strategy for every part of the objective that has none of its own.
-    pub fn strategy(&mut self, strategy: impl Strategy) {
+    pub fn strategy<S: Strategy>(&mut self, strategy: S) {
         self.spec.strategy = Some(Arc::new(strategy));
     }
 

@@ -239,7 +239,7 @@ impl Objective {
     }
 
     /// With its own strategy, which its members inherit.
-    pub fn with_strategy(mut self, strategy: impl Strategy) -> Self {
+    pub fn with_strategy<S: Strategy>(mut self, strategy: S) -> Self {
         self.0.strategy = Some(Arc::new(strategy));
         self
     }

@@ -9,6 +9,10 @@ use crate::value::{Map, Val, Value};
 
 /// A type that a solution can be read as: the struct that [`gomt!`](crate::gomt) makes, a [`Sort`],
 /// a `Vec` or [`Map`] of such, or `()`. It cannot be implemented by hand.
+#[diagnostic::on_unimplemented(
+    message = "the solution cannot be read back, since the type of one of its fields is not a sort",
+    note = "for your own struct or enum, add `#[derive(Sort)]`"
+)]
 pub trait Values: Sized {
     /// The same shape, with terms in place of values.
     type Vars: Clone;

@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 use syn::{BinOp, Expr, ExprBinary, ExprCast, ExprIndex, ExprMethodCall, ExprUnary, Ident, Type, UnOp};
 
 use super::{Rewriter, kind_of, literal, locals};
-use crate::expand::{local, runtime};
+use crate::expand::{local, runtime, spanning};
 
 impl Rewriter<'_> {
     pub(super) fn binary(self, binary: &ExprBinary) -> Option<TokenStream> {
@@ -14,13 +14,16 @@ impl Rewriter<'_> {
         let span: Span = op.span();
         let (gomt, kind): (TokenStream, Ident) = (runtime(span), local("kind", span));
         let (a, b): (Ident, Ident) = (local("a", left.span()), local("b", right.span()));
+        // The parentheses put an error at the user's own operand.
+        let (first, second) = (spanning(left, true, &quote!(*#a)), spanning(right, true, &quote!(*#b)));
         let compare = |method: &str| {
             let method: Ident = Ident::new(method, span);
-            quote_spanned!(span=> #kind.#method(#a, #b))
+            quote_spanned!(span=> #kind.#method(#first, #second))
         };
         let compute = |checked: Option<&str>| {
             let check = checked.map(|operation| Ident::new(operation, span)).into_iter();
-            quote_spanned!(span=> #(#kind.check(#gomt::__private::Operation::#check, #a, #b);)* #kind.arg(#a) #op #kind.arg(#b))
+            let computing = checked.map(|_| quote_spanned!(span=> let #kind = #kind.computing();));
+            quote_spanned!(span=> #computing #(#kind.check(#gomt::__private::Operation::#check, #a, #b);)* #kind.arg(#first) #op #kind.arg(#second))
         };
         let body: TokenStream = match op {
             BinOp::And(_) | BinOp::Or(_) if super::binds(left) || super::binds(right) => return None,
@@ -60,7 +63,7 @@ impl Rewriter<'_> {
                 quote_spanned!(span=> (match #second { #b => { let #kind = #gomt::__private::join(#whole, #kind_b); let #a = &#kind.literal(#left); #body } }))
             }
             _ => {
-                quote_spanned!(span=> (match (#first, #second) { (#a, #b) => { let #kind = #gomt::__private::join(#kind_a, #kind_b); #body } }))
+                quote_spanned!(span=> (match (#first, #second) { (#a, #b) => { let #kind = #gomt::__private::Pair(#kind_a, #kind_b).joined(); #body } }))
             }
         })
     }

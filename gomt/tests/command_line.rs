@@ -1,0 +1,163 @@
+//! The `gomt` program, as people and client libraries use it.
+
+#![cfg(feature = "cli")]
+
+use std::io::{BufRead, BufReader, Write};
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+
+use serde_json::{Value, json};
+
+const SHOP: &str = "(declare-const x Int) (declare-const r Real) (assert (< (* 3 x) 20)) (assert (= (* 2 r) 7))
+    (maximize x) (check-sat) (get-objectives)";
+
+fn spawn(arguments: &[&str]) -> Child {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_gomt"));
+    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+/// The exit status, standard output and standard error.
+fn run(arguments: &[&str], input: &str) -> (i32, String, String) {
+    let mut child = spawn(arguments);
+    let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
+    let output = child.wait_with_output().unwrap();
+    (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())
+}
+
+fn scratch(name: &str) -> String {
+    PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(name).display().to_string()
+}
+
+/// A cost of 1 is easy. Ruling out 0 takes a pigeonhole proof, which clause learning cannot finish.
+fn endless() -> String {
+    let sits = |pigeon: usize, hole: usize| format!("p{pigeon}_{hole}");
+    let mut script = "(declare-const lost Bool)".to_owned();
+    for pigeon in 0..17 {
+        for hole in 0..16 {
+            script += &format!("(declare-const {} Bool)", sits(pigeon, hole));
+            script.extend((0..pigeon).map(|other| format!("(assert (not (and {} {})))", sits(pigeon, hole), sits(other, hole))));
+        }
+        script += &format!("(assert (or lost {}))", (0..16).map(|hole| sits(pigeon, hole) + " ").collect::<String>());
+    }
+    script + "(assert-soft (not lost) :id cost)"
+}
+
+#[test]
+fn a_client_gets_each_answer_before_it_sends_the_next_command() {
+    let mut child = spawn(&["-in", "-smt2"]);
+    let (mut input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    for (command, answer) in [
+        ("(set-option :print-success true)", "success"),
+        ("(declare-const x Int)", "success"),
+        ("(assert\n  (<= 2 x 9)) ; a comment with a (\n", "success"),
+        ("(push 1)", "success"),
+        ("(maximize x)", "success"),
+        ("(check-sat)", "sat"),
+        ("(get-value (x))", "((x 9))"),
+        ("(pop 1)", "success"),
+        ("(echo \"a ) b\")", "a ) b"),
+        ("(minimize x)", "success"),
+        ("(check-sat-assuming ((> x 4)))", "sat"),
+        ("(eval (* 2 x))", "10"),
+        ("(exit)", "success"),
+    ] {
+        input.write_all(command.as_bytes()).unwrap();
+        assert_eq!(output.next().unwrap().unwrap(), answer, "{command}");
+    }
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn every_strategy_and_way_of_input_gives_the_optimum() {
+    let file = scratch("shop.smt2");
+    std::fs::write(&file, SHOP).unwrap();
+    let expected = (0, "sat\n(objectives\n (x 6)\n)\n".to_owned(), String::new());
+    for strategy in ["auto", "linear", "binary", "multi-directional", "hybrid", "cutting-plane", "core-guided", "parallel"] {
+        assert_eq!(run(&["--strategy", strategy, "--threads=2", &file], ""), expected, "{strategy}");
+    }
+    assert_eq!(run(&["-", "-t:60000", "-T:60", "opt.priority=box"], SHOP), expected);
+}
+
+#[test]
+fn a_limit_gives_the_interval_and_the_best_model() {
+    let script = endless() + "(check-sat) (get-objectives) (get-value (lost)) (get-info :reason-unknown)";
+    let expected = "unknown\n(objectives\n (cost  (interval 0 1))\n)\n((lost true))\n(:reason-unknown \"canceled\")\n";
+    for flags in [&["--time-limit", "1.5"][..], &["-t:1500"], &["-T:2"], &["timeout=1500"]] {
+        let (status, output, _) = run(&[flags, &["-in"]].concat(), &script);
+        assert_eq!((status, output.as_str()), (0, expected), "{flags:?}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_keeps_the_best_solution() {
+    let mut child = spawn(&["-in"]);
+    let (mut input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    input.write_all((endless() + "(echo \"ready\") (check-sat) (get-value (lost)) (exit)").as_bytes()).unwrap();
+    assert_eq!(output.next().unwrap().unwrap(), "ready");
+    std::thread::sleep(std::time::Duration::from_secs(2));
+    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    assert_eq!(output.map(Result::unwrap).collect::<Vec<_>>(), ["unknown", "((lost true))"]);
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn json_has_one_object_for_each_result_and_error() {
+    let hostile = r#"(declare-const |a"\b| String) (assert (= |a"\b| "</x>""\u{a}"))"#;
+    let (status, output, _) = run(&["--json", "-"], &format!("{hostile}\n{SHOP} (get-model) (assert y) (assert (> x 6)) (check-sat)"));
+    let objects: Vec<Value> = output.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let optimal = json!({
+        "answer": "sat",
+        "status": "optimal",
+        "objectives": [{"name": "x", "status": "optimal", "value": "6"}],
+        "model": {"x": "6", "r": "7/2", "a\"\\b": "</x>\"\n"},
+    });
+    let error = json!({"status": "error", "error": "unknown symbol `y`", "line": 3, "column": 67});
+    let infeasible = json!({"answer": "unsat", "status": "infeasible", "objectives": [], "model": null});
+    assert_eq!((status, objects), (1, vec![optimal, error, infeasible]));
+}
+
+#[test]
+fn a_result_after_a_rejected_assertion_says_so() {
+    let (status, output, notes) = run(&["-"], "(declare-const x Int)\n(assert (< x y))\n(check-sat)");
+    assert_eq!((status, output.as_str()), (1, "(error \"line 2 column 14: unknown symbol `y`\")\nsat\n"));
+    assert!(notes.contains("rejected at line 2"), "{notes}");
+}
+
+#[test]
+fn the_trace_and_the_certificate_are_written() {
+    let proof = scratch("proof.smt2");
+    let (status, _, trace) = run(&["--trace", "--certificate", &proof, "-"], &format!("{SHOP} (assert (> x 6)) (check-sat)"));
+    assert!(status == 0 && trace.contains("Start") && trace.contains("F-Close"), "{trace}");
+    let text = std::fs::read_to_string(&proof).unwrap();
+    let claimed: Vec<&str> = text.lines().filter_map(|line| line.strip_prefix("(set-info :status ")?.strip_suffix(')')).collect();
+    assert_eq!(claimed, ["sat", "unsat", "unsat"]);
+    assert_eq!(run(&[&proof], "").1.lines().collect::<Vec<_>>(), claimed);
+
+    let (status, _, error) = run(&["--certificate", &proof, &proof], "");
+    assert!(status == 1 && error.contains("written over"), "{error}");
+    assert_eq!(std::fs::read_to_string(&proof).unwrap(), text);
+}
+
+#[test]
+fn bad_arguments_are_named() {
+    let huge = scratch("huge.smt2");
+    std::fs::File::create(&huge).unwrap().set_len(201_000_000).unwrap();
+    for (arguments, cause) in [
+        (&[][..], "name a file"),
+        (&["a.smt2", "b.smt2"], "only one file"),
+        (&["missing.smt2"], "cannot read missing.smt2"),
+        (&["."], "it is a folder"),
+        (&[&huge], "at most 200 MB"),
+        (&["--strategy", "best", "-"], "no strategy `best`; choose among auto, linear"),
+        (&["--threads", "0", "-"], "from 1 upward"),
+        (&["--time-limit", "-1", "-"], "from 0 upward"),
+        (&["opt.priority=first", "-"], "`lex`, `box` or `pareto`"),
+        (&["--fast", "-"], "--fast"),
+    ] {
+        let (status, output, error) = run(arguments, "");
+        assert!(status == 1 && output.is_empty() && error.contains(cause), "{arguments:?}: {error}");
+    }
+    std::fs::remove_file(huge).unwrap();
+    assert!(run(&["--help"], "").1.contains("Examples:"));
+}

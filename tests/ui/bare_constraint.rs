@@ -1,0 +1,8 @@
+use gomt::prelude::*;
+
+fn main() {
+    let _problem = gomt! {
+        var x: i64 in 0..=9;
+        x > 2;
+    };
+}

@@ -1,0 +1,9 @@
+use gomt::prelude::*;
+
+fn main() {
+    let _problem = gomt! {
+        var x: i64 in 0..=9;
+        strategy Portfolio<(Linear, Binary)>;
+        optimize x by |a, b| a < b;
+    };
+}

@@ -1,0 +1,5 @@
+use gomt::prelude::*;
+
+fn main() {
+    let _problem = gomt! {};
+}

@@ -1,0 +1,7 @@
+use gomt::prelude::*;
+
+fn main() {
+    let _problem = gomt! {
+        var share: f64 in 0.0..=1.0;
+    };
+}

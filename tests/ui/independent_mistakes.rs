@@ -1,0 +1,11 @@
+use gomt::prelude::*;
+
+fn main() {
+    let _problem = gomt! {
+        var share: f64;
+        var x: i64;
+        requir x > 0;
+        require x = 2;
+        prefer x > 3;
+    };
+}

@@ -1,0 +1,9 @@
+use gomt::prelude::*;
+
+fn main() {
+    let _problem = gomt! {
+        var x: i64 in 0..=9
+        require x > 2;
+        minimize x;
+    };
+}

@@ -1,0 +1,9 @@
+use gomt::prelude::*;
+
+fn main() {
+    let _problem = gomt! {
+        var x: i64;
+        var name: String;
+        require x == name;
+    };
+}

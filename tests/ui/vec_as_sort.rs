@@ -1,0 +1,7 @@
+use gomt::prelude::*;
+
+fn main() {
+    let _problem = gomt! {
+        var x: Vec<i64>;
+    };
+}
