@@ -25,7 +25,9 @@ impl Errors {
     /// Whether a mistake has been reported within these tokens.
     pub fn is_within(&self, tokens: &impl ToTokens) -> bool {
         let spans: Vec<Span> = tokens.to_token_stream().into_iter().map(|token| token.span()).collect();
-        let holds = |error: &syn::Error| spans.iter().any(|span| (span.start()..span.end()).contains(&error.span().start()));
+        let holds = |error: &syn::Error| {
+            spans.iter().any(|span| (span.start()..span.end()).contains(&error.span().start()))
+        };
         self.0.borrow().iter().any(holds)
     }
 

@@ -8,12 +8,19 @@ use std::process::{Child, Command, Stdio};
 
 use serde_json::{Value, json};
 
-const SHOP: &str = "(declare-const x Int) (declare-const r Real) (assert (< (* 3 x) 20)) (assert (= (* 2 r) 7))
+const SHOP: &str =
+    "(declare-const x Int) (declare-const r Real) (assert (< (* 3 x) 20)) (assert (= (* 2 r) 7))
     (maximize x) (check-sat) (get-objectives)";
 
 fn spawn(arguments: &[&str]) -> Child {
     let mut command = Command::new(env!("CARGO_BIN_EXE_gomt"));
-    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    command
+        .args(arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap()
 }
 
 /// The exit status, standard output and standard error.
@@ -21,7 +28,11 @@ fn run(arguments: &[&str], input: &str) -> (i32, String, String) {
     let mut child = spawn(arguments);
     let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
     let output = child.wait_with_output().unwrap();
-    (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())
+    (
+        output.status.code().unwrap(),
+        String::from_utf8(output.stdout).unwrap(),
+        String::from_utf8(output.stderr).unwrap(),
+    )
 }
 
 fn scratch(name: &str) -> String {
@@ -35,9 +46,16 @@ fn endless() -> String {
     for pigeon in 0..17 {
         for hole in 0..16 {
             script += &format!("(declare-const {} Bool)", sits(pigeon, hole));
-            script.extend((0..pigeon).map(|other| format!("(assert (not (and {} {})))", sits(pigeon, hole), sits(other, hole))));
+            script.extend(
+                (0..pigeon).map(|other| {
+                    format!("(assert (not (and {} {})))", sits(pigeon, hole), sits(other, hole))
+                }),
+            );
         }
-        script += &format!("(assert (or lost {}))", (0..16).map(|hole| sits(pigeon, hole) + " ").collect::<String>());
+        script += &format!(
+            "(assert (or lost {}))",
+            (0..16).map(|hole| sits(pigeon, hole) + " ").collect::<String>()
+        );
     }
     script + "(assert-soft (not lost) :id cost)"
 }
@@ -45,7 +63,8 @@ fn endless() -> String {
 #[test]
 fn a_client_gets_each_answer_before_it_sends_the_next_command() {
     let mut child = spawn(&["-in", "-smt2"]);
-    let (mut input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let (mut input, mut output) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
     for (command, answer) in [
         ("(set-option :print-success true)", "success"),
         ("(declare-const x Int)", "success"),
@@ -72,7 +91,16 @@ fn every_strategy_and_way_of_input_gives_the_optimum() {
     let file = scratch("shop.smt2");
     std::fs::write(&file, SHOP).unwrap();
     let expected = (0, "sat\n(objectives\n (x 6)\n)\n".to_owned(), String::new());
-    for strategy in ["auto", "linear", "binary", "multi-directional", "hybrid", "cutting-plane", "core-guided", "parallel"] {
+    for strategy in [
+        "auto",
+        "linear",
+        "binary",
+        "multi-directional",
+        "hybrid",
+        "cutting-plane",
+        "core-guided",
+        "parallel",
+    ] {
         assert_eq!(run(&["--strategy", strategy, "--threads=2", &file], ""), expected, "{strategy}");
     }
     assert_eq!(run(&["-", "-t:60000", "-T:60", "opt.priority=box"], SHOP), expected);
@@ -81,7 +109,8 @@ fn every_strategy_and_way_of_input_gives_the_optimum() {
 #[test]
 fn a_limit_gives_the_interval_and_the_best_model() {
     let script = endless() + "(check-sat) (get-objectives) (get-value (lost)) (get-info :reason-unknown)";
-    let expected = "unknown\n(objectives\n (cost  (interval 0 1))\n)\n((lost true))\n(:reason-unknown \"canceled\")\n";
+    let expected =
+        "unknown\n(objectives\n (cost  (interval 0 1))\n)\n((lost true))\n(:reason-unknown \"canceled\")\n";
     for flags in [&["--time-limit", "1.5"][..], &["-t:1500"], &["-T:2"], &["timeout=1500"]] {
         let (status, output, _) = run(&[flags, &["-in"]].concat(), &script);
         assert_eq!((status, output.as_str()), (0, expected), "{flags:?}");
@@ -92,11 +121,16 @@ fn a_limit_gives_the_interval_and_the_best_model() {
 #[test]
 fn ctrl_c_keeps_the_best_solution() {
     let mut child = spawn(&["-in"]);
-    let (mut input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
-    input.write_all((endless() + "(echo \"ready\") (check-sat) (get-value (lost)) (exit)").as_bytes()).unwrap();
+    let (mut input, mut output) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    input
+        .write_all((endless() + "(echo \"ready\") (check-sat) (get-value (lost)) (exit)").as_bytes())
+        .unwrap();
     assert_eq!(output.next().unwrap().unwrap(), "ready");
     std::thread::sleep(std::time::Duration::from_secs(2));
-    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    assert!(
+        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
+    );
     assert_eq!(output.map(Result::unwrap).collect::<Vec<_>>(), ["unknown", "((lost true))"]);
     assert!(child.wait().unwrap().success());
 }
@@ -104,7 +138,10 @@ fn ctrl_c_keeps_the_best_solution() {
 #[test]
 fn json_has_one_object_for_each_result_and_error() {
     let hostile = r#"(declare-const |a"\b| String) (assert (= |a"\b| "</x>""\u{a}"))"#;
-    let (status, output, _) = run(&["--json", "-"], &format!("{hostile}\n{SHOP} (get-model) (assert y) (assert (> x 6)) (check-sat)"));
+    let (status, output, _) = run(
+        &["--json", "-"],
+        &format!("{hostile}\n{SHOP} (get-model) (assert y) (assert (> x 6)) (check-sat)"),
+    );
     let objects: Vec<Value> = output.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     let optimal = json!({
         "answer": "sat",
@@ -127,10 +164,12 @@ fn a_result_after_a_rejected_assertion_says_so() {
 #[test]
 fn the_trace_and_the_certificate_are_written() {
     let proof = scratch("proof.smt2");
-    let (status, _, trace) = run(&["--trace", "--certificate", &proof, "-"], &format!("{SHOP} (assert (> x 6)) (check-sat)"));
+    let (status, _, trace) =
+        run(&["--trace", "--certificate", &proof, "-"], &format!("{SHOP} (assert (> x 6)) (check-sat)"));
     assert!(status == 0 && trace.contains("Start") && trace.contains("F-Close"), "{trace}");
     let text = std::fs::read_to_string(&proof).unwrap();
-    let claimed: Vec<&str> = text.lines().filter_map(|line| line.strip_prefix("(set-info :status ")?.strip_suffix(')')).collect();
+    let claimed: Vec<&str> =
+        text.lines().filter_map(|line| line.strip_prefix("(set-info :status ")?.strip_suffix(')')).collect();
     assert_eq!(claimed, ["sat", "unsat", "unsat"]);
     assert_eq!(run(&[&proof], "").1.lines().collect::<Vec<_>>(), claimed);
 

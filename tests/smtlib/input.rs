@@ -7,7 +7,12 @@ const SCRIPT: &str = "; größe\n(declare-const |größe (m)| Int)\n(assert\t(< 
 #[test]
 fn the_way_a_file_is_saved_changes_nothing() {
     let latin = [b"; gr\xF6\xDFe \xFF\n", SCRIPT.as_bytes()].concat();
-    let texts = [format!("\u{feff}{SCRIPT}"), SCRIPT.replace('\n', "\r\n"), SCRIPT.replace('\n', "\r"), SCRIPT.trim_end().to_owned()];
+    let texts = [
+        format!("\u{feff}{SCRIPT}"),
+        SCRIPT.replace('\n', "\r\n"),
+        SCRIPT.replace('\n', "\r"),
+        SCRIPT.trim_end().to_owned(),
+    ];
     for variant in texts.map(String::into_bytes).into_iter().chain([latin]) {
         assert_eq!(run(variant), "sat (objectives (|größe (m)| 3) )");
     }
@@ -45,9 +50,17 @@ fn a_mistake_has_its_place_and_cause_and_changes_nothing() {
         (")", 1, "expected `(`"),
         ("check-sat", 1, "expected `(`"),
     ] {
-        let output = run(format!("(declare-const x Int) (assert (<= 0 x 3))\n{command} (declare-const n Int) (maximize x) (check-sat) (eval x)"));
-        assert!(output.starts_with(&format!("(error \"line 2 column {column}: ")) && output.contains(cause), "{command}: {output}");
-        assert!(output.ends_with("\") sat 3") && output.matches("(error").count() == 1, "{command}: {output}");
+        let output = run(format!(
+            "(declare-const x Int) (assert (<= 0 x 3))\n{command} (declare-const n Int) (maximize x) (check-sat) (eval x)"
+        ));
+        assert!(
+            output.starts_with(&format!("(error \"line 2 column {column}: ")) && output.contains(cause),
+            "{command}: {output}"
+        );
+        assert!(
+            output.ends_with("\") sat 3") && output.matches("(error").count() == 1,
+            "{command}: {output}"
+        );
     }
 }
 
@@ -62,7 +75,11 @@ fn deep_nesting_fits_a_small_stack() {
         nested("(let ((x (- x))) ", "(<= x 0)"),
         format!("(and (<= x 5) (not p) (<= {} 0))", nested("(ite p 1 ", "x")),
     ];
-    let check = move || formulas.iter().for_each(|formula| assert_eq!(optima(&format!("{declared} (assert {formula})")), ["0"]));
+    let check = move || {
+        formulas
+            .iter()
+            .for_each(|formula| assert_eq!(optima(&format!("{declared} (assert {formula})")), ["0"]))
+    };
     std::thread::Builder::new().stack_size(2 << 20).spawn(check).unwrap().join().unwrap();
 }
 
@@ -73,7 +90,10 @@ fn input_past_a_limit_is_refused() {
         ("(declare-const b (_ BitVec 65537))".to_owned(), "1 to 65536 bits"),
         ("(assert (= ((_ repeat 4000000000) #b1) #b1))".to_owned(), "1 to 65536 bits"),
         (format!("(assert (> {} 0))", "9".repeat(100_001)), "at most 100000 digits"),
-        (format!("(declare-const a {}Int{})", "(Array Int ".repeat(70), ")".repeat(70)), "nested at most 64 deep"),
+        (
+            format!("(declare-const a {}Int{})", "(Array Int ".repeat(70), ")".repeat(70)),
+            "nested at most 64 deep",
+        ),
     ] {
         let output = run(script);
         assert!(output.contains(cause), "{output}");

@@ -1,6 +1,7 @@
 //! Random linear problems over unbounded reals and integers, with Z3's optimizer as the reference.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use fastrand::Rng;
 
@@ -20,10 +21,22 @@ fn sum(rng: &mut Rng, count: usize) -> String {
 fn problem(rng: &mut Rng) -> (String, String) {
     let (count, integers) = (rng.usize(1..=3), rng.u8(..3));
     let sort = |rng: &mut Rng| if rng.u8(..2) < integers { "Int" } else { "Real" };
-    let mut script: String = (0..count).map(|place| format!("(declare-const x{place} {})", sort(rng))).collect();
+    let mut script: String =
+        (0..count).map(|place| format!("(declare-const x{place} {})", sort(rng))).collect();
     for _ in 0..rng.usize(2..=3 * count) {
-        let atom = |rng: &mut Rng| format!("({} {} {})", ["<=", "<=", "<", "<", "="][rng.usize(..5)], sum(rng, count), number(rng, 6));
-        script += &if rng.u8(..3) == 0 { format!("(assert (or {} {}))", atom(rng), atom(rng)) } else { format!("(assert {})", atom(rng)) };
+        let atom = |rng: &mut Rng| {
+            format!(
+                "({} {} {})",
+                ["<=", "<=", "<", "<", "="][rng.usize(..5)],
+                sum(rng, count),
+                number(rng, 6)
+            )
+        };
+        script += &if rng.u8(..3) == 0 {
+            format!("(assert (or {} {}))", atom(rng), atom(rng))
+        } else {
+            format!("(assert {})", atom(rng))
+        };
     }
     (script, sum(rng, count))
 }
@@ -47,21 +60,30 @@ fn outcomes_agree_with_z3() {
     let (mut kinds, mut disputes) = (BTreeSet::new(), 0);
     for seed in 0..cases {
         let (constraints, goal) = problem(&mut Rng::with_seed(seed));
-        let script = format!("{constraints} (minimize {goal}) (check-sat) (get-objectives)");
+        let script = format!(
+            "{constraints} (minimize {goal}) (check-sat) (get-objectives) (get-info :reason-unknown)"
+        );
         let (mut output, mut certificate) = (Vec::new(), String::new());
         let keep = |event: gomt::smtlib::Event<'_>| {
             if let gomt::smtlib::Event::Derived(derivation) = event {
                 certificate = derivation.certificate();
             }
         };
-        let interpreter = gomt::smtlib::Interpreter::new().time_limit(std::time::Duration::from_secs(60));
+        let interpreter = gomt::smtlib::Interpreter::new().time_limit(Duration::from_secs(60));
         interpreter.traced().on_event(keep).run(script.as_bytes(), &mut output).unwrap();
-        let ours = verdict(&String::from_utf8(output).unwrap());
-        assert_ne!(ours.0, "open", "{script}");
+        let output = String::from_utf8(output).unwrap();
+        let ours = verdict(&output);
+        assert_ne!(ours.0, "open", "{script}\n{output}");
         // Z3's optimizer is sometimes wrong or does not end. Then its plain solver must accept our proof.
-        if ours != verdict(&z3_script::run(&format!("(set-option :timeout 1000) {script}"))) {
-            let claims = certificate.lines().filter_map(|line| line.strip_prefix("(set-info :status ")?.strip_suffix(')'));
-            assert_eq!(z3_script::run(&certificate).lines().collect::<Vec<_>>(), claims.collect::<Vec<_>>(), "{script}");
+        if ours != verdict(&z3_script::run_within(&script, Duration::from_secs(1))) {
+            let claims = certificate
+                .lines()
+                .filter_map(|line| line.strip_prefix("(set-info :status ")?.strip_suffix(')'));
+            assert_eq!(
+                z3_script::run(&certificate).lines().collect::<Vec<_>>(),
+                claims.collect::<Vec<_>>(),
+                "{script}"
+            );
             disputes += 1;
         }
         kinds.insert(ours.0);

@@ -16,8 +16,14 @@ use gomt::smtlib::{Event, Interpreter};
 /// The answers on one line, and the notes.
 fn run_noting(script: impl AsRef<[u8]>) -> (String, Vec<String>) {
     let (mut output, mut notes) = (Vec::new(), Vec::new());
-    let listen = |event: Event<'_>| notes.extend(if let Event::Note(note) = event { Some(note.to_owned()) } else { None });
-    Interpreter::new().time_limit(Duration::from_secs(60)).on_event(listen).run(script.as_ref(), &mut output).unwrap();
+    let listen = |event: Event<'_>| {
+        notes.extend(if let Event::Note(note) = event { Some(note.to_owned()) } else { None })
+    };
+    Interpreter::new()
+        .time_limit(Duration::from_secs(60))
+        .on_event(listen)
+        .run(script.as_ref(), &mut output)
+        .unwrap();
     (one_line(&String::from_utf8(output).unwrap()), notes)
 }
 
@@ -32,10 +38,10 @@ fn run(script: impl AsRef<[u8]>) -> String {
 /// The value of each objective, after a `sat`.
 fn optima(script: &str) -> Vec<String> {
     let mut output = Vec::new();
-    let script = format!("{script} (check-sat) (get-objectives)");
+    let script = format!("{script} (check-sat) (get-objectives) (get-info :reason-unknown)");
     Interpreter::new().time_limit(Duration::from_secs(60)).run(script.as_bytes(), &mut output).unwrap();
     let output = String::from_utf8(output).unwrap();
-    assert!(output.starts_with("sat\n"), "{output}");
+    assert!(output.starts_with("sat\n"), "{script}\n{output}");
     values(&output)
 }
 

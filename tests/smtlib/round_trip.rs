@@ -9,7 +9,22 @@ use gomt::{Builder, Objective, Preference, Value, Values};
 use crate::{run, z3_script};
 
 const HOSTILE: [&str; 16] = [
-    "", "x", "x", "x!2", "and", "let", "I", "a b", "a|b", "back\\slash", "1st", "#x0", "größe 🦀", ") (assert false) (", "line\n(assert false);", "\"q\" \\u{41}",
+    "",
+    "x",
+    "x",
+    "x!2",
+    "and",
+    "let",
+    "I",
+    "a b",
+    "a|b",
+    "back\\slash",
+    "1st",
+    "#x0",
+    "größe 🦀",
+    ") (assert false) (",
+    "line\n(assert false);",
+    "\"q\" \\u{41}",
 ];
 
 struct Terms {
@@ -25,16 +40,21 @@ fn name(rng: &mut Rng) -> &'static str {
 
 fn number(rng: &mut Rng, terms: &Terms) -> Term<Int> {
     let (a, b, k) = (&terms.numbers[rng.usize(..3)], &terms.numbers[rng.usize(..3)], rng.i64(-3..=3));
-    [term!(a * k + b), term!(a / b), term!(max(a, b, k)), term!([4, -1, 2][a]), term!(terms.word.len() - a)][rng.usize(..5)].clone()
+    [term!(a * k + b), term!(a / b), term!(max(a, b, k)), term!([4, -1, 2][a]), term!(terms.word.len() - a)]
+        [rng.usize(..5)]
+    .clone()
 }
 
 fn condition(rng: &mut Rng, terms: &Terms) -> Term<bool> {
     let (a, b, text) = (number(rng, terms), number(rng, terms), name(rng));
-    [term!(a <= b), term!(a != b || terms.level < -2), term!(terms.word != text), term!(terms.share * 3 > a)][rng.usize(..4)].clone()
+    [term!(a <= b), term!(a != b || terms.level < -2), term!(terms.word != text), term!(terms.share * 3 > a)]
+        [rng.usize(..4)]
+    .clone()
 }
 
 fn objective(rng: &mut Rng, terms: &Terms, depth: u32) -> Objective {
-    let mut members = || (0..rng.u8(1..=2)).map(|_| objective(rng, terms, depth.saturating_sub(1))).collect::<Vec<_>>();
+    let mut members =
+        || (0..rng.u8(1..=2)).map(|_| objective(rng, terms, depth.saturating_sub(1))).collect::<Vec<_>>();
     let members = if depth > 0 { members() } else { Vec::new() };
     let objective = match rng.u8(if depth > 0 { 0..13 } else { 6..13 }) {
         0..=2 => Objective::lex(members),
@@ -47,7 +67,10 @@ fn objective(rng: &mut Rng, terms: &Terms, depth: u32) -> Objective {
         10 => Objective::minmax_by([number(rng, terms), number(rng, terms)], |a, b| term!(a > b)),
         11 => Objective::maximize(condition(rng, terms)),
         _ => {
-            let wish = |_| Preference::new(name(rng), condition(rng, terms)).weight(Real::ratio(rng.i64(-2..=5), rng.i64(1..=3)));
+            let wish = |_| {
+                Preference::new(name(rng), condition(rng, terms))
+                    .weight(Real::ratio(rng.i64(-2..=5), rng.i64(1..=3)))
+            };
             Objective::soft((0..3).map(wish))
         }
     };
@@ -56,7 +79,11 @@ fn objective(rng: &mut Rng, terms: &Terms, depth: u32) -> Objective {
 }
 
 fn leaves(value: &Value) -> Vec<String> {
-    if value.members().is_empty() { vec![format!("{value:?}")] } else { value.members().iter().flat_map(leaves).collect() }
+    if value.members().is_empty() {
+        vec![format!("{value:?}")]
+    } else {
+        value.members().iter().flat_map(leaves).collect()
+    }
 }
 
 fn front<V: Values>(problem: &Problem<V>) -> BTreeSet<Result<Vec<String>, bool>> {

@@ -17,7 +17,10 @@ fn datatypes_arrays_and_functions() {
         (assert (match l ((nil false) ((cons h t) (< h (select (store a 1 5) 1)))))) (assert (= (f u) (head l))) (maximize (f u))";
     assert_eq!(optima(script), ["4"]);
     let model = run(format!("{script} (check-sat) (get-model)"));
-    assert!(model.contains("(define-fun l () (List Int) (cons 4") && model.contains("(define-fun f (("), "{model}");
+    assert!(
+        model.contains("(define-fun l () (List Int) (cons 4") && model.contains("(define-fun f (("),
+        "{model}"
+    );
 }
 
 #[test]
@@ -32,13 +35,25 @@ fn floats_and_strings() {
 fn coercions_and_pseudo_boolean_operators() {
     let flags = "(declare-const p Bool) (declare-const q Bool) (declare-const r Bool)";
     assert_eq!(optima(&format!("{flags} (assert ((_ at-most 2) p q r)) (maximize (+ p q r))")), ["2"]);
-    assert_eq!(optima(&format!("{flags} (assert ((_ pble 5 2 3 4) p q r)) (assert (implies p r)) (maximize (+ p q r 0.5))")), ["(/ 3.0 2.0)"]);
-    assert_eq!(run("(declare-const x Int) (check-sat) (eval (div 7.5 2)) (eval (mod -7 2)) (assert (= x 1.5)) (check-sat)"), "sat 3 1 unsat");
+    assert_eq!(
+        optima(&format!(
+            "{flags} (assert ((_ pble 5 2 3 4) p q r)) (assert (implies p r)) (maximize (+ p q r 0.5))"
+        )),
+        ["(/ 3.0 2.0)"]
+    );
+    assert_eq!(
+        run(
+            "(declare-const x Int) (check-sat) (eval (div 7.5 2)) (eval (mod -7 2)) (assert (= x 1.5)) (check-sat)"
+        ),
+        "sat 3 1 unsat"
+    );
 }
 
 #[test]
 fn pop_forgets_declarations_unless_they_are_global() {
     let script = "(push 1) (declare-sort U 0) (declare-fun f (U) Int) (declare-const x Int) (pop 1) (declare-const x Bool) (check-sat)";
     assert_eq!(run(script), "sat");
-    assert!(run(format!("(set-option :global-declarations true) {script}")).contains("`x` is already declared"));
+    assert!(
+        run(format!("(set-option :global-declarations true) {script}")).contains("`x` is already declared")
+    );
 }

@@ -31,8 +31,8 @@ impl<'a> Expander<'a> {
                     |Named { sort, .. }| quote_spanned!(span=> &#gomt::__private::term_of::<#sort>(#term)),
                 );
                 let term: TokenStream = typed.unwrap_or(term);
-                let shown: TokenStream = quote_spanned!(span=> (#argument));
-                quote_spanned!(span=> let #argument = #term; let #made = #gomt::Objective::#keyword(#shown);)
+                let shown: Ident = Ident::new("__gomt_objective", span);
+                quote_spanned!(span=> let #shown = #term; let #made = #gomt::Objective::#keyword(#shown); #[allow(unused_variables)] let #argument = #shown;)
             }
             Form::Optimize(term, order) => {
                 let (term, order): (TokenStream, TokenStream) =

@@ -134,7 +134,8 @@ impl<'a> Expander<'a> {
                 .flat_map(governed_by)
                 .collect(),
         };
-        let name: String = crate::source::text(&quote!(#ty)).replace(['{', '}'], "");
+        let name: String =
+            crate::source::text(&quote!(#ty)).replace(['{', '}'], "").replace("( ", "(").replace(" )", ")");
         let mut misfits: Vec<(TokenStream, String)> = Vec::new();
         if !governed.iter().any(|objective| objective.keyword == "soft")
             && !(governed.is_empty() && self.is_repeated)
@@ -168,7 +169,9 @@ fn picky_strategies(ty: &Type) -> Vec<syn::TypePath> {
     struct Parts(Vec<syn::TypePath>);
     impl syn::visit::Visit<'_> for Parts {
         fn visit_type_path(&mut self, part: &syn::TypePath) {
-            let is_picky = |last: &syn::PathSegment| last.arguments.is_none() && (last.ident == "Binary" || last.ident == "CoreGuided");
+            let is_picky = |last: &syn::PathSegment| {
+                last.arguments.is_none() && (last.ident == "Binary" || last.ident == "CoreGuided")
+            };
             self.0.extend(part.path.segments.last().is_some_and(is_picky).then(|| part.clone()));
             syn::visit::visit_type_path(self, part);
         }

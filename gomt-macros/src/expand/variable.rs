@@ -70,7 +70,8 @@ impl Expander<'_> {
             quote_spanned!(stated.span()=> #builder.require_as(#label, #term.is_in(#at));)
         });
         let restrict: TokenStream = restrict.collect();
-        let (domain, stated) = (var.domain.iter().map(|stated| domain_at(stated.span())), var.domain.iter().map(widened));
+        let (domain, stated) =
+            (var.domain.iter().map(|stated| domain_at(stated.span())), var.domain.iter().map(widened));
         let terms: TokenStream = match &var.value {
             // An array may come from an iterator, which a reference could not advance.
             Some(value) if !lengths.is_empty() => {

@@ -100,7 +100,11 @@ for_each_tuple!(compound);
 /// The traits that the output imports unnamed.
 pub mod probes {
     use super::operand::{self, Natural};
-    use super::{Additive, Compound, Constants, Data, KindOf, Mix, Opaque, Operand, Pair, Parts, Probe, Real, Sym, Whole};
+    use super::{
+        Additive, Compound, Constants, Data, KindOf, Mix, Opaque, Operand, Pair, Parts, Probe, Real, Sym,
+        Whole,
+    };
+    pub use crate::expansion::logic::Untested;
     pub use crate::expansion::{Drained, Indexable, Items};
 
     /// Found only where [`Pair::joined`] is not. Its bound gives the error, and its result is of no
@@ -291,6 +295,11 @@ pub trait Chooses<A, B> {
 }
 
 impl<A: Unchanged<B>, B> Chooses<A, B> for Data<bool> {
+    type Kind = A::Kind;
+}
+
+/// What is no condition has had its error by now, and its type, being unknown, is taken for an integer.
+impl<A: Unchanged<B>, B> Chooses<A, B> for Whole {
     type Kind = A::Kind;
 }
 

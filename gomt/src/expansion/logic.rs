@@ -74,6 +74,29 @@ impl<T: Condition> Condition for &T {
     }
 }
 
+/// What an `if` tests.
+pub struct Tested<T>(pub T);
+
+impl<T: Condition> Tested<T> {
+    /// A copy of it.
+    pub fn condition(self) -> T::Owned {
+        self.0.owned()
+    }
+}
+
+/// Found only where [`Tested::condition`] is not. Its bound gives the error, and its result is of no
+/// known type, so that no second error follows.
+pub trait Untested<T>: Sized {
+    /// Never compiles.
+    fn condition<K: Default>(self) -> K
+    where
+        T: Condition,
+    {
+        K::default()
+    }
+}
+impl<T> Untested<T> for Tested<T> {}
+
 /// What lists of conditions give.
 pub trait Conditions: Sized {
     /// The type of this one joined with a `C`.

@@ -49,8 +49,7 @@ fn choose(condition: &TokenStream, then: Branch, otherwise: Branch, span: Span) 
             quote_spanned!(span=> let #a = #then; let #b = #otherwise; #gomt::__private::either(#kind_test, #kind_a, #kind_b).choose(#test, #a, #b))
         }
     };
-    // A method call on what is no condition has the error type, of which the compiler says no more.
-    quote_spanned!(span=> (match &#gomt::__private::Condition::owned(#condition).clone() { #test => { #body } }))
+    quote_spanned!(span=> (match &#gomt::__private::Tested(#condition).condition().clone() { #test => { #body } }))
 }
 
 /// Whether a term can be tested against it: variants, literals and ranges, and tuples and choices of those.
