@@ -6,3 +6,21 @@
 
 #[doc = include_str!("../README.md")]
 mod readme {}
+
+#[doc = include_str!("command-line.md")]
+mod command_line {}
+
+#[doc = include_str!("language.md")]
+mod language {}
+
+#[doc = include_str!("objectives.md")]
+mod objectives {}
+
+#[doc = include_str!("strategies.md")]
+mod strategies {}
+
+#[doc = include_str!("trust.md")]
+mod trust {}
+
+#[doc = include_str!("tutorial.md")]
+mod tutorial {}
