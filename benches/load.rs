@@ -1,0 +1,145 @@
+//! Large, deep and many problems, and how soon a search stops.
+//!
+//!     cargo bench --bench load
+
+use std::error::Error;
+use std::time::{Duration, Instant};
+
+use fastrand::Rng;
+use gomt::prelude::*;
+use gomt::{Builder, Objective};
+
+type Fallible<T> = Result<T, Box<dyn Error>>;
+
+/// Resident memory, where the system tells it.
+fn megabytes() -> f64 {
+    let status: String = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kilobytes = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse::<f64>().ok());
+    kilobytes.map_or(f64::NAN, |kilobytes| kilobytes / 1024.0)
+}
+
+fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
+    let began: Instant = Instant::now();
+    (work(), began.elapsed().as_secs_f64())
+}
+
+gomt! {
+    problem Workshop() {
+        var chairs, tables: i64 in 0..=10;
+        require chairs + 2 * tables <= 14;
+        maximize 3 * chairs + 4 * tables;
+    }
+
+    problem Chain(length: usize) {
+        var x: [Int; length + 1];
+        for i in 0..length {
+            require x[i] + 1 <= x[i + 1];
+        }
+        minimize x[length] - x[0];
+    }
+}
+
+fn small_problems() -> Fallible<()> {
+    let ours =
+        |count: u32| timed(|| (0..count).try_for_each(|_| Workshop::problem().solve()?.optimum().map(drop)));
+    ours(100).0?;
+    let (before, (result, seconds)) = (megabytes(), ours(10_000));
+    result?;
+    println!("| memory gained over 10,000 solves | {:.1} MB |", megabytes() - before);
+    let script: String = Workshop::problem()
+        .to_smtlib()
+        .replace("(set-option :opt.priority lex)", "")
+        .replace("(get-objectives)", "");
+    let theirs = || {
+        let optimizer: z3::Optimize = z3::Optimize::new();
+        optimizer.from_string(script.replace("(check-sat)", ""));
+        optimizer.check(&[])
+    };
+    theirs();
+    let peer: f64 = timed(|| (0..200).map(|_| theirs()).count()).1 / 200.0;
+    println!(
+        "| a two-variable problem | {:.0} µs; Z3's optimizer, in a warm context, {:.0} µs |",
+        seconds * 100.0,
+        peer * 1e6
+    );
+    Ok(())
+}
+
+fn large_problems() -> Fallible<()> {
+    let mut kept: Vec<Problem<Chain>> = Vec::new();
+    for length in [10_000, 100_000, 1_000_000] {
+        let (before, (problem, seconds)) = (megabytes(), timed(|| Chain::problem(length)));
+        println!("| building {length} constraints | {seconds:.3} s, {:.0} MB |", megabytes() - before);
+        kept.push(problem);
+    }
+    let (outcome, seconds) = timed(|| {
+        let problem = gomt! {
+            var x: [i64; 100_000] in 0..=9;
+            require sum(x) <= 123_456;
+            maximize total: i64 = sum(x);
+        };
+        problem.solve()?.optimum().map(|best| best.total)
+    });
+    println!("| a sum of 100,000 variables, built and optimized to {} | {seconds:.2} s |", outcome?);
+    let deep = || {
+        let mut model: Builder = Builder::new();
+        let x: Term<Int> = model.var_in::<i64, _>("x", 0..=9);
+        model.objective(Objective::maximize((0..100_000).fold(x.clone(), |inner, _| term!(1 - inner))));
+        let problem: Problem<i64> = model.build(x);
+        problem.solve().map(|_| problem.to_smtlib().len())
+    };
+    let (length, seconds) =
+        timed(|| std::thread::Builder::new().stack_size(2 << 20).spawn(deep).map(|thread| thread.join()));
+    length?.map_err(|_| "the thread panicked")??;
+    println!("| a term 100,000 deep, built, solved, printed and dropped on a 2 MB stack | {seconds:.2} s |");
+    Ok(())
+}
+
+/// How long after its time limit a search returns.
+fn delay<V: gomt::Values>(problem: &Problem<V>, limit: Duration) -> Fallible<f64> {
+    let (outcome, seconds) = timed(|| problem.search().time_limit(limit).solve());
+    Ok(if matches!(outcome?, Outcome::Stopped { .. }) { seconds - limit.as_secs_f64() } else { 0.0 })
+}
+
+fn stopping() -> Fallible<()> {
+    let rng: &mut Rng = &mut Rng::with_seed(1);
+    let late = gomt! {
+        var start: [i64; 150] in 0..=9000;
+        require no_overlap(start, (0..150).map(|job| 5 + job % 40));
+        minimize sum(start[job] * rng.i64(1..9) for job in 0..150);
+    };
+    let dense = gomt! {
+        var x: [Real; 120] in 0..=100;
+        for _ in 0..120 {
+            require sum(x[i] * rng.i64(1..999) for i in 0..120) <= 100_000;
+        }
+        maximize sum(x[i] * rng.i64(1..99) for i in 0..120);
+    };
+    let cubes = gomt! {
+        var x, y, z: Int;
+        require x.pow(3) + y.pow(3) + z.pow(3) == 33;
+    };
+    let chain: Problem<Chain> = Chain::problem(100_000);
+    let worst = |delay: &dyn Fn(Duration) -> Fallible<f64>| {
+        [20, 150, 400, 1200].into_iter().try_fold(0.0, |worst: f64, limit| {
+            delay(Duration::from_millis(limit)).map(|own| worst.max(own * 1e3))
+        })
+    };
+    println!(
+        "| delay after a time limit: a schedule of 150 jobs | {:.0} ms |",
+        worst(&|limit| delay(&late, limit))?
+    );
+    println!("| the same: a dense simplex of 120 by 120 | {:.0} ms |", worst(&|limit| delay(&dense, limit))?);
+    println!("| the same: nonlinear integers, in Z3 | {:.0} ms |", worst(&|limit| delay(&cubes, limit))?);
+    println!("| the same: encoding 100,000 constraints | {:.0} ms |", worst(&|limit| delay(&chain, limit))?);
+    Ok(())
+}
+
+fn main() -> Fallible<()> {
+    println!("| measure | result |\n|---|---|");
+    small_problems()?;
+    large_problems()?;
+    stopping()
+}

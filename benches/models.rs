@@ -1,0 +1,133 @@
+//! Four models written with `gomt!`, beside the `gomt` command and Z3 on their own `to_smtlib()`.
+//!
+//!     cargo bench --bench models
+
+#[path = "support/process.rs"]
+mod process;
+#[path = "support/z3_program.rs"]
+mod z3_program;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use fastrand::Rng;
+use gomt::Values;
+use gomt::prelude::*;
+use process::{Fallible, Measurement, geometric_mean, measure};
+
+const LIMIT: Duration = Duration::from_secs(10);
+
+#[derive(Sort, Clone, Copy, Debug, PartialEq)]
+enum Shift {
+    Off,
+    Day,
+    Night,
+}
+
+gomt! {
+    problem Roster(rng: &mut Rng, staff: usize, days: usize) {
+        var roster: [[Shift; days]; staff];
+        for d in 0..days {
+            require count(roster[n][d] == Shift::Day for n in 0..staff) == if d % 7 < 5 { staff / 2 } else { staff / 4 };
+            require count(roster[n][d] == Shift::Night for n in 0..staff) == staff / 4;
+        }
+        for n in 0..staff {
+            require all(implies(roster[n][d - 1] == Shift::Night, roster[n][d] != Shift::Day) for d in 1..days);
+            require all(any(roster[n][d] == Shift::Off for d in first..first + 4) for first in 0..days - 3);
+        }
+        lex {
+            soft {
+                for n in (0..staff).cycle().take(staff * days * 2 / 5) {
+                    let shift = [Shift::Off, Shift::Off, Shift::Day, Shift::Night][rng.usize(..4)];
+                    prefer roster[n][rng.usize(..days)] == shift weight rng.i64(1..=5);
+                }
+            }
+            minmax sum(match roster[n][d] { Shift::Off => 0, Shift::Day => 8, Shift::Night => 12 } for d in 0..days) for n in 0..staff;
+        }
+    }
+
+    problem Press(jobs: &[[i64; 3]]) {
+        var start: [i64; jobs.len()] in 0..=8 * jobs.len() as i64;
+        require no_overlap(start, jobs.iter().map(|job| job[0]));
+        minimize sum(fine * max(0, start[j] + hours - due) for (j, [hours, due, fine]) in jobs.iter().enumerate());
+    }
+
+    problem Depots(rng: &mut Rng, depots: usize, towns: usize) {
+        var open: [bool; depots];
+        var haul: [[Real; towns]; depots] in 0.0..;
+        for town in 0..towns {
+            require sum(haul[depot][town] for depot in 0..depots) == Real::ratio(rng.i64(150..300), 10);
+        }
+        for depot in 0..depots {
+            require sum(haul[depot]) <= if open[depot] { rng.i64(45..=60) } else { 0 };
+        }
+        let rent = sum(if open[depot] { Real::ratio(rng.i64(1100..1700), 4) } else { Real::ZERO } for depot in 0..depots);
+        minimize rent + sum(haul[depot][town] * Real::ratio(rng.i64(90..420) * 35, 1000) for depot in 0..depots for town in 0..towns);
+    }
+
+    problem Upgrade(rng: &mut Rng, installed: &[u32]) {
+        let packages = installed.len();
+        var pick: [u32; packages] in 0..=3;
+        for (p, release) in (0..packages - 1).flat_map(|p| [(p, 1), (p, 2), (p, 3)]) {
+            let (needed, oldest) = (rng.usize(p + 1..packages), rng.u32(1..=release));
+            require implies(pick[p] == release, oldest <= pick[needed] && pick[needed] <= oldest + 1);
+        }
+        require pick[0] == 3;
+        lex {
+            minimize count(pick[p] == 0 for p in 0..packages if installed[p] > 0);
+            minimize count(pick[p] != installed[p] for p in 0..packages);
+            minimize count(pick[p] > 0 && pick[p] < 3 for p in 0..packages);
+        }
+    }
+}
+
+/// Prints a row, and gives how many times as fast as Z3 the model was.
+fn compare<V: Values>(
+    name: &str,
+    programs: &[PathBuf; 2],
+    build: impl FnOnce() -> Problem<V>,
+) -> Fallible<f64> {
+    let began: Instant = Instant::now();
+    let problem: Problem<V> = build();
+    let outcome: Outcome<V> = problem.search().time_limit(LIMIT).solve()?;
+    let inline: f64 = began.elapsed().as_secs_f64();
+    let file: PathBuf =
+        Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{}.smt2", name.replace(' ', "")));
+    std::fs::write(&file, problem.to_smtlib())?;
+    let runs: Vec<Measurement> = programs
+        .iter()
+        .map(|program| measure(Command::new(program).arg(&file), LIMIT))
+        .collect::<Fallible<_>>()?;
+    let show = |seconds: f64, has_ended: bool| {
+        if has_ended { format!("{seconds:.3}") } else { format!("over {}", LIMIT.as_secs()) }
+    };
+    let [command, z3]: [String; 2] = [0, 1].map(|side| show(runs[side].seconds, runs[side].output.is_some()));
+    let memory: f64 = runs[0].peak_megabytes / runs[1].peak_megabytes;
+    println!(
+        "| {name} | {} | {command} | {z3} | {memory:.2} |",
+        show(inline, matches!(outcome, Outcome::Optimal(_)))
+    );
+    Ok(runs[1].seconds / inline)
+}
+
+fn main() -> Fallible<()> {
+    let programs: [PathBuf; 2] =
+        [process::build(&["--package", "gomt", "--features", "cli"])?, z3_program::find()];
+    let rng: &mut Rng = &mut Rng::with_seed(1);
+    let jobs: Vec<[i64; 3]> =
+        (0..50).map(|place| [rng.i64(2..=6), 4 * place + rng.i64(0..=12), rng.i64(2..=6)]).collect();
+    let installed: Vec<u32> = (0..80).map(|_| rng.u32(0..=2)).collect();
+    println!("| model | `gomt!`, s | `gomt`, s | Z3, s | memory, of Z3's |\n|---|--:|--:|--:|--:|");
+    let ratios: [f64; 4] = [
+        compare("roster, 20 nurses for 14 days", &programs, || Roster::problem(rng, 20, 14))?,
+        compare("weighted lateness, 50 jobs", &programs, || Press::problem(&jobs))?,
+        compare("10 depots for 12 towns", &programs, || Depots::problem(rng, 10, 12))?,
+        compare("upgrade of 80 packages", &programs, || Upgrade::problem(rng, &installed))?,
+    ];
+    println!(
+        "\nWith the limit as a time, `gomt!` is {:.1} times as fast as Z3 in geometric mean.",
+        geometric_mean(ratios)
+    );
+    Ok(())
+}
