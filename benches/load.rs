@@ -58,7 +58,7 @@ fn small_problems() -> Fallible<()> {
         optimizer.check(&[])
     };
     theirs();
-    let peer: f64 = timed(|| (0..200).map(|_| theirs()).count()).1 / 200.0;
+    let peer: f64 = timed(|| (0..200).map(|_| theirs()).collect::<Vec<z3::SatResult>>()).1 / 200.0;
     println!(
         "| a two-variable problem | {:.0} µs; Z3's optimizer, in a warm context, {:.0} µs |",
         seconds * 100.0,

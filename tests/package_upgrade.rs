@@ -66,7 +66,7 @@ fn impossible_request_is_explained() -> Result<(), gomt::Error> {
     let Outcome::Infeasible(conflict) = Upgrade::problem(&[("app", 3), ("legacy", 1)]).solve()? else {
         panic!("app 3 and legacy 1 need different releases of tls");
     };
-    let mut why: Vec<String> = conflict.labels().into_iter().map(|l| l.to_string()).collect();
+    let mut why: Vec<String> = conflict.labels().iter().map(|l| l.to_string()).collect();
     why.sort();
     // There is no other minimal conflict.
     let expected = [

@@ -100,7 +100,7 @@ pub enum Items {
 }
 
 pub enum Clause {
-    For(Pat, Expr),
+    For(Box<Pat>, Expr),
     If(Expr),
 }
 

@@ -78,7 +78,7 @@ fn both_forms_work_in_a_method() {
 #[test]
 fn a_problem_borrows_nothing_and_crosses_threads() {
     let problem = {
-        let limits = vec![4];
+        let limits = [4];
         gomt! { var x: i64 in 0..=limits[0]; maximize x; }
     };
     let copy = problem.clone();

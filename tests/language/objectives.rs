@@ -125,5 +125,5 @@ fn an_outcome_names_its_objective() {
     assert_eq!(objective, "2 * n");
     let open = gomt! { var r: Real; require r > 1; minimize low: Real = r; };
     let Ok(Outcome::Unattained { objective, limit, .. }) = open.solve() else { panic!() };
-    assert_eq!((&*objective, limit.to_f64().to_owned()), ("low", 1.0.into()));
+    assert_eq!((&*objective, limit.to_f64().to_owned()), ("low", 1.0));
 }

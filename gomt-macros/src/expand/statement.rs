@@ -137,9 +137,8 @@ impl<'a> Expander<'a> {
         let name: String =
             crate::source::text(&quote!(#ty)).replace(['{', '}'], "").replace("( ", "(").replace(" )", ")");
         let mut misfits: Vec<(TokenStream, String)> = Vec::new();
-        if !governed.iter().any(|objective| objective.keyword == "soft")
-            && !(governed.is_empty() && self.is_repeated)
-        {
+        let is_unknown: bool = governed.is_empty() && self.is_repeated;
+        if !is_unknown && governed.iter().all(|objective| objective.keyword != "soft") {
             misfits.push((quote!(NEEDS_SOFT), format!("the strategy `{name}` does not fit this objective: `CoreGuided` needs a `soft` block to find cores in; use `Auto`")));
         }
         if !governed.iter().all(|objective| objective.has_own_order()) {

@@ -168,13 +168,13 @@ pub fn items(tokens: TokenStream, near: Span) -> syn::Result<Items> {
 
 fn read_clauses(input: ParseStream<'_>) -> syn::Result<Vec<Clause>> {
     let mut clauses: Vec<Clause> = Vec::new();
-    while !input.is_empty()
-        && !(input.peek(Token![,]) && input.cursor().token_tree().is_some_and(|(_, rest)| rest.eof()))
+    while !(input.is_empty()
+        || input.peek(Token![,]) && input.cursor().token_tree().is_some_and(|(_, rest)| rest.eof()))
     {
         clauses.push(if input.parse::<Option<Token![for]>>()?.is_some() {
             let pattern: Pat = Pat::parse_multi_with_leading_vert(input)?;
             input.parse::<Token![in]>()?;
-            Clause::For(pattern, input.parse()?)
+            Clause::For(Box::new(pattern), input.parse()?)
         } else if input.parse::<Option<Token![if]>>()?.is_some() {
             Clause::If(input.parse()?)
         } else {

@@ -114,7 +114,7 @@ fn find_keyword(tokens: &[TokenTree], word: &str) -> Option<usize> {
     };
     let is_name = |place: usize| {
         place == 0
-            || !ends_expression(&tokens[place - 1]) && !(place > 1 && is_plain_name(&tokens[place - 2..]))
+            || !(ends_expression(&tokens[place - 1]) || place > 1 && is_plain_name(&tokens[place - 2..]))
     };
     (0..tokens.len()).find(|&place| is_word(&tokens[place], word) && (word == "where" || !is_name(place)))
 }

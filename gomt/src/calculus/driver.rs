@@ -172,7 +172,7 @@ impl Driver<'_> {
                 }
                 // That proves nothing: there may be an optimum elsewhere, with worse values for the others.
                 Verdict::Short(shortfall) => {
-                    return self.whole(plan, context, shortfall.witness).map(Verdict::as_of_partial_order);
+                    return self.whole(plan, context, shortfall.witness).map(Verdict::under_partial_order);
                 }
                 Verdict::Infeasible => return Ok(Verdict::Infeasible),
             }
@@ -190,7 +190,7 @@ impl Shortfall {
 }
 
 impl Verdict {
-    fn as_of_partial_order(self) -> Self {
+    fn under_partial_order(self) -> Self {
         match self {
             Self::Short(shortfall) => Self::Short(Shortfall { lack: Lack::NoOptimum, ..shortfall }),
             other => other,

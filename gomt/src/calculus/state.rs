@@ -400,7 +400,9 @@ impl State<'_> {
 
     pub(super) fn offer_model(&mut self, model: Model) -> Result<bool, StopReason> {
         let is_taken: bool = !self.is_saturated()
-            && self.session.admits(&model, &[&[self.at.better.clone()], &self.at.context[..]].concat())?;
+            && self
+                .session
+                .admits(&model, &[std::slice::from_ref(&self.at.better), &self.at.context].concat())?;
         if is_taken {
             let model: Arc<Model> = self.session.keep(model);
             self.take(model)?;

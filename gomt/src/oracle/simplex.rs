@@ -99,16 +99,19 @@ pub(crate) enum Optimum {
     Unfinished,
 }
 
+/// A limit and its reason, if there is one.
+type Bound<R> = Option<(Delta, R)>;
+
 pub(crate) struct Simplex<R> {
     values: Vec<Delta>,
-    bounds: Vec<[Option<(Delta, R)>; 2]>,
+    bounds: Vec<[Bound<R>; 2]>,
     row_of: Vec<Option<usize>>,
     /// For a sum of columns that are no sums, its terms.
     definitions: Vec<Option<Vec<(Column, Real)>>>,
     rows: Vec<Row>,
     /// The rows in which each column may occur; stale entries are removed when it is read.
     occurrences: Vec<Vec<usize>>,
-    trail: Vec<(Column, Side, Option<(Delta, R)>)>,
+    trail: Vec<(Column, Side, Bound<R>)>,
     /// Basic columns that may be out of bounds.
     suspects: BTreeSet<Column>,
     /// Entries touched so far.
@@ -150,7 +153,8 @@ impl<R: Copy> Simplex<R> {
 
     fn wake(&mut self, column: Column) {
         if let Some((row, terms)) = self.sleeping(column) {
-            self.fill_row(row, &terms.to_vec());
+            let terms: Vec<(Column, Real)> = terms.to_vec();
+            self.fill_row(row, &terms);
         }
     }
 
@@ -236,7 +240,7 @@ impl<R: Copy> Simplex<R> {
                 self.shift(column, &limit.minus(&self.values[column]));
             }
         }
-        let old: Option<(Delta, R)> = self.bounds[column][side as usize].replace((limit, reason));
+        let old: Bound<R> = self.bounds[column][side as usize].replace((limit, reason));
         self.trail.push((column, side, old));
         Ok(())
     }

@@ -270,7 +270,7 @@ impl Objectives {
     }
 
     pub fn fill_groups(&self, goal: &mut Goal, meanings: &mut Substitution) {
-        let mut wishes: FxHashMap<&Expr, Vec<(Arc<str>, Expr, Expr)>> = FxHashMap::default();
+        let mut wishes: FxHashMap<&Expr, Vec<_>> = FxHashMap::default();
         for Soft { group, label, condition, weight } in &self.softs {
             let wish = (label.clone(), condition.clone(), weight.clone());
             wishes.entry(&self.groups[*group].stand_in).or_default().push(wish);

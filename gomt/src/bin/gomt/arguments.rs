@@ -16,7 +16,7 @@ const STRATEGIES: [(&str, Choice); 8] = [
     ("binary", |interpreter| interpreter.strategy(Binary)),
     ("multi-directional", |interpreter| interpreter.strategy(MultiDirectional::default())),
     ("hybrid", |interpreter| interpreter.strategy(Hybrid)),
-    ("cutting-plane", |interpreter| interpreter.strategy(CuttingPlane::default())),
+    ("cutting-plane", |interpreter| interpreter.strategy(CuttingPlane)),
     ("core-guided", |interpreter| interpreter.strategy(CoreGuided::default())),
     ("parallel", |interpreter| interpreter.strategy(Parallel(Binary))),
 ];

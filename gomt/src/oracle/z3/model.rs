@@ -112,7 +112,10 @@ impl ModelReader {
             let value: Option<Val> = Evaluator::new(model, &scope.signature).eval(&body).ok();
             return value.map_or_else(
                 || lexer.fail("a variable has no plain value"),
-                |value| Ok(model.set(variable, value)),
+                |value| {
+                    model.set(variable, value);
+                    Ok(())
+                },
             );
         }
         let definition =

@@ -17,11 +17,14 @@ const SMALLEST_MACHINE: usize = 3;
 /// An overload check takes time in the square of this.
 const LARGEST_MACHINE: usize = 500;
 
-/// For pairs of views, limits `(low, high)` such that their sum is at most `low` or above `high`.
+/// Limits `(low, high)` such that a sum is at most `low` or above `high`.
+type Hole = (i64, i64);
+
+/// The holes in the sums of pairs of views.
 #[derive(Default)]
 pub(super) struct Holes {
     places: FxHashMap<(View, View), usize>,
-    stated: Vec<((View, View), Vec<(i64, i64)>)>,
+    stated: Vec<((View, View), Vec<Hole>)>,
 }
 
 impl Holes {

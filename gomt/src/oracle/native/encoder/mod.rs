@@ -107,8 +107,10 @@ pub(super) struct Encoder {
     quotients: FxHashMap<(Id, Real), (Form, Form)>,
     atoms: atoms::Atoms,
     circuits: gates::Circuits,
-    /// The objective that last guided the search, and its column in the simplex with the side that is better.
-    guide: Option<((Id, bool), Option<(Column, Side)>)>,
+    /// The objective that last guided the search, and whether it is minimized.
+    guide: Option<(Id, bool)>,
+    /// Its column in the simplex, with the side that is better.
+    goal: Option<(Column, Side)>,
     postponed: Vec<Postponed>,
     depth: usize,
     steps: usize,
@@ -141,6 +143,7 @@ impl Encoder {
             atoms: atoms::Atoms::default(),
             circuits: gates::Circuits::default(),
             guide: None,
+            goal: None,
             postponed: Vec::new(),
             depth: 0,
             steps: 0,

@@ -15,7 +15,7 @@ const PUSH_ALLOWANCE: u64 = 2_000_000;
 impl Encoder {
     /// Has the search favour small values of `term` if it `minimizes`, and else large ones.
     pub fn guide(&mut self, term: &Expr, minimizes: bool) -> Encoded<()> {
-        if self.guide.is_some_and(|guide| guide.0 == (term.id(), minimizes)) {
+        if self.guide == Some((term.id(), minimizes)) {
             return Ok(());
         }
         self.solver.backtrack(0);
@@ -40,7 +40,7 @@ impl Encoder {
             wishes.extend(self.word(term)?.iter().rev().map(|bit| bit.being(!minimizes).view));
         }
         self.solver.branching.wish(wishes);
-        self.guide = Some(((term.id(), minimizes), column));
+        (self.guide, self.goal) = (Some((term.id(), minimizes)), column);
         self.finish()
     }
 
@@ -51,7 +51,7 @@ impl Encoder {
     /// The solution just found, with its reals, if it `is_guided`, as good as they can be without a new search.
     pub fn model(&mut self, is_guided: bool) -> Encoded<Model> {
         let simplex = &mut self.solver.reals.simplex;
-        if let Some((_, Some((column, side)))) = self.guide.filter(|_| is_guided) {
+        if let Some((column, side)) = self.goal.filter(|_| is_guided) {
             simplex.optimize(column, side, PUSH_ALLOWANCE, &self.limits).map_err(|_| Refusal::Stopped)?;
         }
         let (tiny, scale): (Real, Real) = (simplex.small_enough(), self.scale());
