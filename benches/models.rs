@@ -2,6 +2,8 @@
 //!
 //!     cargo bench --bench models
 
+// The memory of a child counts its parent's, which here is large.
+#[expect(dead_code)]
 #[path = "support/process.rs"]
 mod process;
 #[path = "support/z3_program.rs"]
@@ -29,7 +31,7 @@ gomt! {
     problem Roster(rng: &mut Rng, staff: usize, days: usize) {
         var roster: [[Shift; days]; staff];
         for d in 0..days {
-            require count(roster[n][d] == Shift::Day for n in 0..staff) == if d % 7 < 5 { staff / 2 } else { staff / 4 };
+            require count(roster[n][d] == Shift::Day for n in 0..staff) == [2, 2, 1, 2, 2, 1, 1][d % 7] * staff / 4;
             require count(roster[n][d] == Shift::Night for n in 0..staff) == staff / 4;
         }
         for n in 0..staff {
@@ -103,11 +105,7 @@ fn compare<V: Values>(
         if has_ended { format!("{seconds:.3}") } else { format!("over {}", LIMIT.as_secs()) }
     };
     let [command, z3]: [String; 2] = [0, 1].map(|side| show(runs[side].seconds, runs[side].output.is_some()));
-    let memory: f64 = runs[0].peak_megabytes / runs[1].peak_megabytes;
-    println!(
-        "| {name} | {} | {command} | {z3} | {memory:.2} |",
-        show(inline, matches!(outcome, Outcome::Optimal(_)))
-    );
+    println!("| {name} | {} | {command} | {z3} |", show(inline, matches!(outcome, Outcome::Optimal(_))));
     Ok(runs[1].seconds / inline)
 }
 
@@ -118,7 +116,7 @@ fn main() -> Fallible<()> {
     let jobs: Vec<[i64; 3]> =
         (0..50).map(|place| [rng.i64(2..=6), 4 * place + rng.i64(0..=12), rng.i64(2..=6)]).collect();
     let installed: Vec<u32> = (0..80).map(|_| rng.u32(0..=2)).collect();
-    println!("| model | `gomt!`, s | `gomt`, s | Z3, s | memory, of Z3's |\n|---|--:|--:|--:|--:|");
+    println!("| model | `gomt!`, s | `gomt`, s | Z3, s |\n|---|--:|--:|--:|");
     let ratios: [f64; 4] = [
         compare("roster, 20 nurses for 14 days", &programs, || Roster::problem(rng, 20, 14))?,
         compare("weighted lateness, 50 jobs", &programs, || Press::problem(&jobs))?,

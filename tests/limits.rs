@@ -317,3 +317,15 @@ fn a_shared_term_is_never_expanded() {
         assert!(derivation.certificate().len() < 100_000);
     }
 }
+
+#[test]
+fn a_long_sum_is_maximized_up_to_its_own_limit() {
+    let _process = sharing_the_process();
+    let problem = gomt! {
+        var x: [i64; 20_000] in 0..=9;
+        require sum(x) <= 12_345;
+        maximize total: i64 = sum(x);
+    };
+    let outcome = problem.search().time_limit(Duration::from_secs(60)).solve().unwrap();
+    assert_eq!(outcome.optimum().unwrap().total, 12_345);
+}

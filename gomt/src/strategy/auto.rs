@@ -24,6 +24,9 @@ const SWEEP_NODES: u64 = 5_000_000;
 /// A sum with fewer parts gains nothing from cores.
 const FEW_PARTS: usize = 4;
 
+/// With more parts each core is slow to find, so descent has the first turn.
+const MANY_PARTS: usize = 5000;
+
 /// Picks its methods by the problem's shape, and is the fastest.
 ///
 /// It ends on every linear problem that has no `by` order, `pareto` or quantifier. Elsewhere it
@@ -118,9 +121,10 @@ impl Auto {
 
 fn methods_for(state: &mut State<'_>) -> Result<Vec<Method>, Stop> {
     let Some(scalar) = state.scalar() else { return Ok(vec![Method::Descent]) };
-    let is_sum: bool = state.part_weights()?.is_some_and(|weights| weights.len() >= FEW_PARTS);
+    let parts: usize = state.part_weights()?.map_or(0, |weights| weights.len());
     Ok(match (scalar.term.ty(), state.has_native_oracle()) {
-        _ if is_sum => vec![Method::Cores, Method::Descent],
+        _ if parts > MANY_PARTS => vec![Method::Descent, Method::Cores],
+        _ if parts >= FEW_PARTS => vec![Method::Cores, Method::Descent],
         (Ty::Real, _) => vec![Method::Descent],
         (_, true) => vec![Method::Descent, Method::Bisection],
         (_, false) => vec![Method::Bisection],

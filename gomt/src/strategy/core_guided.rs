@@ -9,7 +9,7 @@ use crate::value::Real;
 /// The effort spent on showing that one part is not needed in a core.
 const MINIMIZING_EFFORT: u64 = 100;
 
-/// Larger cores are only trimmed.
+/// Larger cores are taken as they are.
 const MINIMIZED_SIZE: usize = 200;
 
 /// Raises the bound by unsat cores until a solution meets it. It suits `soft`, and does best when few preferences must fail.
@@ -80,9 +80,12 @@ fn next_stratum(weights: &[Real], current: Option<&Real>) -> Option<Real> {
 
 /// Drops each part that the clash does not need, light ones first.
 fn minimize(state: &mut State<'_>, mut core: Core, weights: &[Real]) -> Result<Core, Stop> {
+    if core.parts().len() > MINIMIZED_SIZE {
+        return Ok(core);
+    }
     let mut candidates: Vec<usize> = core.parts().to_vec();
     candidates.sort_by(|&a, &b| weights[a].cmp(&weights[b]));
-    for candidate in candidates.into_iter().take(MINIMIZED_SIZE) {
+    for candidate in candidates {
         let rest: Vec<usize> = core.parts().iter().copied().filter(|&part| part != candidate).collect();
         if rest.is_empty() || state.is_saturated() {
             break;

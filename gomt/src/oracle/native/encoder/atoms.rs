@@ -44,6 +44,8 @@ pub(super) struct Atoms {
     thresholds: FxHashMap<Subject, BTreeMap<Delta, Threshold>>,
     /// For terms whose first view is positive: their total, and whether it is held from below and from above.
     totals: FxHashMap<Terms, (View, [bool; 2])>,
+    /// The least limit that is stated on each sum. Bounds on its terms would not show that two limits clash.
+    stated: FxHashMap<Terms, i128>,
     rows: FxHashMap<Vec<(Column, Real)>, Column>,
 }
 
@@ -196,7 +198,12 @@ impl Encoder {
         let (total, mut is_held): (View, [bool; 2]) = match self.atoms.totals.get(&key) {
             Some(known) => *known,
             None => {
-                let [low, high] = self.range_of(&key).map(|end| i64::try_from(end?).ok());
+                let [low, high]: [Option<i128>; 2] = self.range_of(&key);
+                let low: Option<i128> = low.max(self.atoms.stated.get(&negated(&key)).map(|most| -most));
+                let high: Option<i128> = high.into_iter().chain(self.atoms.stated.get(&key).copied()).min();
+                let is_empty: bool = low.zip(high).is_some_and(|(low, high)| low > high);
+                self.solver.add_clause([Lit::constant(!is_empty)]);
+                let [low, high] = [low, high].map(|end| i64::try_from(end.filter(|_| !is_empty)?).ok());
                 (self.solver.add_variable(low, high), [false; 2])
             }
         };
@@ -217,7 +224,10 @@ impl Encoder {
             Atom::Bound(lit) => self.solver.add_clause([!guard, lit]),
             Atom::Pair(a, b, most) => self.solver.add_pair(guard, a, b, most),
             Atom::Real(column, side, limit) => self.solver.add_real_bound(guard, column, side, limit),
-            Atom::Sum(terms, most) if self.solver.truth(guard) == Some(true) => self.add_sum(&terms, most),
+            Atom::Sum(terms, most) if self.solver.truth(guard) == Some(true) => {
+                self.add_sum(&terms, most);
+                self.atoms.stated.entry(terms).and_modify(|known| *known = most.min(*known)).or_insert(most);
+            }
             sum @ Atom::Sum(..) => return self.without_sum(sum).and_then(|bound| self.impose(guard, bound)),
         }
         Ok(())
