@@ -19,7 +19,7 @@ pub fn draw(path: &Path, solvers: [(&str, Vec<f64>); 2]) -> Fallible<()> {
         .build_cartesian_2d(0..count + 1, (0.003..slowest * 1.5).log_scale())?;
     chart
         .configure_mesh()
-        .max_light_lines(0)
+        .light_line_style(TRANSPARENT)
         .label_style(("sans-serif", 15))
         .y_label_formatter(&|seconds| format!("{seconds}"))
         .x_desc("problems solved")
