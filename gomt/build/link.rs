@@ -27,6 +27,15 @@ pub fn to_library(library: &Path) -> Result<(), String> {
         _ => rename_elf(library, &copy, &runtime_path).map_err(|error| error.to_string()),
     }
     .map_err(|cause| format!("cannot prepare {} for linking: {cause}", library.display()))?;
+    // The `z3` crate links `z3` from the first folder that has one, which may be the system's old
+    // Z3. A name of our own is linked before that, and leaves it nothing to provide.
+    if target("OS") != "windows" {
+        let own: PathBuf = out_dir.join(library_name().replace("z3", "gomt_z3"));
+        let _ = fs::remove_file(&own);
+        (fs::hard_link(&copy, &own).or_else(|_| fs::copy(&copy, &own).map(drop)))
+            .map_err(|error| format!("cannot write {}: {error}", own.display()))?;
+        println!("cargo::rustc-link-lib=dylib=gomt_z3");
+    }
     // Build again if the cache has been emptied.
     println!("cargo::rerun-if-changed={}", library.display());
     println!("cargo::rustc-link-search=native={}", out_dir.display());
