@@ -11,7 +11,7 @@ use crate::value::{Int, Real};
 /// One of Rust's integers.
 #[derive(Clone, Copy, Default)]
 pub struct Whole;
-/// Any other Rust value, which as a term would be of the sort `S`; [`Opaque`] if it cannot be one.
+/// Any other Rust value, which as a term would be of the sort `S`; `Opaque` if it cannot be one.
 pub struct Data<S>(PhantomData<S>);
 /// A term of the sort `S`.
 pub struct Sym<S>(PhantomData<S>);

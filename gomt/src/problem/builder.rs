@@ -13,7 +13,7 @@ use crate::term::sort::Fresh;
 use crate::term::{Domain, Expr, IntoTerm, Sort, Term};
 use crate::value::Map;
 
-/// States a problem by calls, as [`gomt!`](crate::gomt) does.
+/// States a problem by calls, as [`gomt!`](macro@crate::gomt) does.
 ///
 /// A mistake is kept, and comes back as an error from `solve()`.
 ///

@@ -13,7 +13,7 @@ use crate::value::{Real, Value};
 
 /// What to optimize: a term under an order, or a composition of such.
 ///
-/// The statements of [`gomt!`](crate::gomt) build these. Use them directly with
+/// The statements of [`gomt!`](macro@crate::gomt) build these. Use them directly with
 /// [`Builder`](super::Builder) and [`Problem::set_objective`](super::Problem::set_objective).
 #[derive(Clone)]
 #[must_use]

@@ -74,7 +74,7 @@ fn describe(term: &Expr) -> Arc<str> {
 
 /// Variables, constraints and an objective, ready to solve. `V` is the struct of values.
 ///
-/// [`gomt!`](crate::gomt) and [`Builder`] make one. It borrows nothing, is cheap to clone, and may be
+/// [`gomt!`](macro@crate::gomt) and [`Builder`] make one. It borrows nothing, is cheap to clone, and may be
 /// solved by several threads at once.
 ///
 /// ```

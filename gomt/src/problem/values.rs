@@ -7,7 +7,7 @@ use crate::error::{Error, StopReason};
 use crate::term::{Expr, Sort, Term};
 use crate::value::{Map, Val, Value};
 
-/// A type that a solution can be read as: the struct that [`gomt!`](crate::gomt) makes, a [`Sort`],
+/// A type that a solution can be read as: the struct that [`gomt!`](macro@crate::gomt) makes, a [`Sort`],
 /// a `Vec` or [`Map`] of such, or `()`. It cannot be implemented by hand.
 #[diagnostic::on_unimplemented(
     message = "the solution cannot be read back, since the type of one of its fields is not a sort",

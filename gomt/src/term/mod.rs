@@ -26,7 +26,7 @@ use raw::Raw;
 
 /// An expression over a problem's variables, whose value is of the sort `S`.
 ///
-/// [`gomt!`](crate::gomt) and [`term!`](crate::term) build terms from Rust's own syntax. Outside
+/// [`gomt!`](macro@crate::gomt) and [`term!`](crate::term) build terms from Rust's own syntax. Outside
 /// them, the arithmetic operators work on terms and references to them, and comparisons are methods.
 /// A term of a struct or tuple derefs to terms of its fields. Clones share their structure.
 ///
