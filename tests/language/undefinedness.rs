@@ -14,6 +14,24 @@ fn conditions_guard_what_follows() {
 }
 
 #[test]
+fn an_array_that_is_indexed_in_place_needs_every_entry() {
+    assert_as_in_rust!(|x, y| -> i64 { [x, 6 / y, 2][x as usize] });
+    assert_as_in_rust!(|x, y| -> i64 { [x, 6 / y][0] });
+    assert_as_in_rust!(|x, y| -> i64 { [[x, y], [6 / y, 1]][x as usize][1] });
+    assert_as_in_rust!(|x, y| -> i64 { [1 + 1, 3][x as usize] + y });
+}
+
+#[test]
+fn a_lookup_in_a_named_table_uses_one_entry() {
+    let problem = gomt! {
+        var x: i64 in 0..=1;
+        let table = [x + 1, 1 / x];
+        require table[x] == 1;
+    };
+    assert_eq!(optima(&problem, |found| found.x), [0, 1]);
+}
+
+#[test]
 fn implies_guards_its_conclusion() {
     let problem = gomt! { var x: i64 in -1..=2; require implies(x != 0, 2 / x == 2); };
     assert_eq!(optima(&problem, |found| found.x), [0, 1]);

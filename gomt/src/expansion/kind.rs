@@ -105,6 +105,7 @@ pub mod probes {
         Whole,
     };
     pub use crate::expansion::logic::Untested;
+    pub use crate::expansion::lookup::Unwritten;
     pub use crate::expansion::{Drained, Indexable, Items};
 
     /// Found only where [`Pair::joined`] is not. Its bound gives the error, and its result is of no

@@ -18,6 +18,52 @@ pub trait Indexable<I> {
 
 impl<I, C: Index<I> + ?Sized> Indexable<I> for C {}
 
+/// An array that is written out where it is indexed. Rust computes every entry, whichever is chosen.
+pub struct Written<T>(pub T);
+
+impl<T: Entries> Written<T> {
+    /// The array, with each entry defined only where all of them are.
+    pub fn computed(mut self) -> T {
+        let mut conditions: Vec<Expr> = Vec::new();
+        self.0.visit(&mut |entry| conditions.push(entry.defined()));
+        let everywhere: Expr = Expr::all(conditions);
+        self.0.visit(&mut |entry| *entry = entry.clone().only_if(everywhere.clone()));
+        self.0
+    }
+}
+
+/// Found only where [`Written::computed`] is not, since the array holds no terms.
+pub trait Unwritten<T> {
+    /// The array.
+    fn computed(self) -> T;
+}
+
+impl<T> Unwritten<T> for Written<T> {
+    fn computed(self) -> T {
+        self.0
+    }
+}
+
+/// A term, or arrays of terms.
+pub trait Entries {
+    /// Shows each term to `visitor`.
+    fn visit(&mut self, visitor: &mut dyn FnMut(&mut Raw));
+}
+
+impl<S: Sort> Entries for Term<S> {
+    fn visit(&mut self, visitor: &mut dyn FnMut(&mut Raw)) {
+        let mut raw: Raw = self.raw.clone();
+        visitor(&mut raw);
+        *self = Self::from_raw(raw);
+    }
+}
+
+impl<T: Entries, const N: usize> Entries for [T; N] {
+    fn visit(&mut self, visitor: &mut dyn FnMut(&mut Raw)) {
+        self.iter_mut().for_each(|entry| entry.visit(visitor));
+    }
+}
+
 /// What a table may hold. The compiler infers `K`.
 #[diagnostic::on_unimplemented(
     message = "a variable cannot choose among values of type `{Self}`",

@@ -14,7 +14,7 @@ mod symbolic;
 pub use collection::{Drained, Items};
 pub use kind::{Data, Pair, Parts, Probe, Sym, Whole, either, join, probe_item, probe_option, probes};
 pub use logic::{Binder, Condition, Conditions, Tested, and, implies, or};
-pub use lookup::Indexable;
+pub use lookup::{Indexable, Written};
 pub use plain::Operation;
 #[cfg(feature = "serde")]
 pub use serde;

@@ -19,10 +19,35 @@ fn may_be_term(member: &Expr) -> bool {
     }
 }
 
+/// Whether it is an array that is written out, with a member that may be a term or such an array.
+fn is_written_table(table: &Expr) -> bool {
+    match table {
+        Expr::Paren(inner) => is_written_table(&inner.expr),
+        Expr::Array(array) => {
+            array.elems.iter().any(is_written_table)
+                || array.elems.iter().all(may_be_term) && !array.elems.iter().all(is_literal)
+        }
+        _ => false,
+    }
+}
+
+fn is_literal(member: &Expr) -> bool {
+    matches!(member, Expr::Lit(_)) || literal::is_integer(member)
+}
+
 impl Rewriter<'_> {
+    /// What is indexed. `[a, b / c][i]` is undefined where any of its entries is.
+    pub(super) fn table(self, table: &Expr) -> TokenStream {
+        let (value, gomt): (TokenStream, TokenStream) = (self.value(table), runtime(table.span()));
+        if is_written_table(table) {
+            quote_spanned!(table.span()=> #gomt::__private::Written(#value).computed())
+        } else {
+            value
+        }
+    }
+
     /// `[x, y + 1, 7]`, whose members all become terms if one is a term.
     pub(super) fn array(self, array: &ExprArray) -> Option<TokenStream> {
-        let is_literal = |member: &Expr| matches!(member, Expr::Lit(_)) || literal::is_integer(member);
         if array.elems.len() < 2 || array.elems.iter().all(is_literal) || !array.elems.iter().all(may_be_term)
         {
             return None;

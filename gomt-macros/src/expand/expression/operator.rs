@@ -176,7 +176,7 @@ impl Rewriter<'_> {
     /// A place, as Rust's own indexing is. A lookup by a term is a temporary.
     pub(super) fn index(self, index: &ExprIndex) -> TokenStream {
         let (container, span): (TokenStream, Span) =
-            (self.value(&index.expr), index.bracket_token.span.join());
+            (self.table(&index.expr), index.bracket_token.span.join());
         if literal::is_integer(&index.index) || matches!(*index.index, Expr::Range(_) | Expr::Lit(_)) {
             let at: TokenStream = self.value(&index.index);
             return quote_spanned!(span=> #container[#at]);
