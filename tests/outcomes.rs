@@ -203,3 +203,16 @@ fn a_member_with_no_solution_does_not_spoil_the_others() -> Result<(), Error> {
     assert!(matches!(&outcomes[..], [Outcome::Optimal(best), Outcome::Infeasible(_)] if best.low == -9));
     Ok(())
 }
+
+#[test]
+fn cores_do_not_climb_a_wide_range_one_by_one() {
+    let problem = gomt! {
+        var y: usize in [0..=1, 3..=4];
+        strategy CoreGuided;
+        lex {
+            maximize y;
+            soft { prefer y == 0; }
+        }
+    };
+    assert_eq!(problem.solve().unwrap().optimum().unwrap().y, 4);
+}

@@ -11,6 +11,10 @@ use crate::oracle::Answer;
 use crate::term::{Expr, Interval, Linear, Op, Ranges, Ty};
 use crate::value::Real;
 
+/// A count is halved while its floor may be further off than this, with this effort for each step.
+const FAR_FROM_FLOOR: i64 = 16;
+const HALVING_EFFORT: u64 = 100;
+
 /// It holds of every solution that is no worse than I.
 #[derive(Clone)]
 pub(super) struct Relaxation {
@@ -170,18 +174,43 @@ impl State<'_> {
         };
         let conditions: Vec<Expr> =
             parts.iter().map(|&part| relaxation.parts[part].is_free.clone()).collect();
-        relaxation.lower += &price;
+        let (mut gain, mut opened): (Real, Vec<Units>) = (price.clone(), Vec::new());
         for &part in &parts {
             relaxation.parts[part].weight -= &price;
-            if let Some(units) = relaxation.parts[part].next.take() {
-                relaxation.open(units);
-            }
+            opened.extend(relaxation.parts[part].next.take());
         }
+        if let ([_], [units]) = (&parts[..], &mut opened[..]) {
+            let least: Real = self.least_count(units)?;
+            gain += (&least - std::mem::replace(&mut units.floor, least.clone())) * &units.price;
+        }
+        let Some(Some(relaxation)) = &mut self.at.relaxation else { return Ok(()) };
+        relaxation.lower += gain;
+        opened.into_iter().for_each(|units| relaxation.open(units));
         let count: Expr = Expr::sum(conditions.iter().map(|is_free| is_free.not().indicator()).collect());
         relaxation.open(Units { count, floor: Real::ONE, ceiling: Some(parts.len().into()), price });
         let lower: Real =
             if scalar.is_discrete() { relaxation.lower.ceil() } else { relaxation.lower.clone() };
         self.note_closed(Expr::all(conditions));
         Ok(self.raise_bound(scalar.value_at(&lower))?)
+    }
+
+    /// A value that the count is at least, found by halving. Its floor may be as far off as a type's
+    /// range is wide, and cores raise it by one at a time.
+    fn least_count(&mut self, units: &Units) -> Result<Real, StopReason> {
+        let mut least: Real = units.floor.clone();
+        let mut most: Real = self.eval_formula(&units.count)?.as_number().cloned().unwrap_or_default();
+        while &most - &least > FAR_FROM_FLOOR {
+            let middle: Real = ((&least + &most) / 2).floor();
+            let region: Expr = units.count.le(&Expr::number(middle.clone()));
+            if let Answer::Unsat(_) =
+                self.ask_unchecked(std::slice::from_ref(&region), &[], Some(HALVING_EFFORT), false)?
+            {
+                self.note_closed(region);
+                least = middle + 1;
+            } else {
+                most = middle;
+            }
+        }
+        Ok(least)
     }
 }

@@ -13,7 +13,7 @@ use super::derivation::Step;
 use super::{Lack, Observer, Rules, Session, Shortfall, Stop, Verdict};
 use crate::error::{Error, Limits, StopReason};
 use crate::objective::{Order, Scalar};
-use crate::oracle::{Answer, Query};
+use crate::oracle::{Answer, Approach, Outlook, Query};
 use crate::syntax::Printer;
 use crate::term::{Expr, Features, IntoTerm, Model, Sort, Term, Ty};
 use crate::value::{Real, Val, Value};
@@ -80,6 +80,8 @@ pub struct State<'a> {
     pub(super) at: Position,
     /// The solution that [`State::optimize`] last ended with.
     pub(super) polished: Option<Arc<Model>>,
+    /// How queries ask the oracle to search.
+    approach: Approach,
     /// Set by other threads.
     pub(super) news: Option<&'a AtomicBool>,
 }
@@ -117,7 +119,7 @@ impl<'a> State<'a> {
     }
 
     pub(super) fn resume(session: &'a mut Session, observer: &'a mut dyn Observer, at: Position) -> Self {
-        Self { session, observer, at, polished: None, news: None }
+        Self { session, observer, at, polished: None, approach: Approach::Complete, news: None }
     }
 
     /// Lets `rules` choose until no rule applies.
@@ -369,6 +371,32 @@ impl State<'_> {
         })
     }
 
+    /// As [`solve_top_within`](Self::solve_top_within), by this approach.
+    pub(crate) fn solve_top_by(&mut self, approach: Approach, effort: Option<u64>) -> Result<Rule, Stop> {
+        self.approach = approach;
+        let rule: Result<Rule, Stop> = self.solve_top_with(effort);
+        self.approach = Approach::Complete;
+        rule
+    }
+
+    pub(crate) fn effort_spent(&self) -> u64 {
+        self.session.oracle.effort()
+    }
+
+    /// Whether another thread has found a solution that this one has yet to hear of.
+    pub(crate) fn has_news(&self) -> bool {
+        self.news.is_some_and(|news| news.load(std::sync::atomic::Ordering::Relaxed))
+    }
+
+    pub(crate) fn outlook(&self) -> Outlook {
+        self.session.oracle.outlook()
+    }
+
+    /// Has the oracle go on from I, wherever its last queries have led it.
+    pub(crate) fn return_to_best(&mut self) {
+        self.session.oracle.suggest(&self.at.model);
+    }
+
     /// A query under φ and the context.
     pub(super) fn ask(
         &mut self,
@@ -394,7 +422,14 @@ impl State<'_> {
         self.session.ask_unchecked(
             &[&self.at.context, given].concat(),
             assumptions,
-            Query { guide, effort, wants_model, news: self.news, ..Query::new(&[], &unused) },
+            Query {
+                guide,
+                effort,
+                wants_model,
+                approach: self.approach,
+                news: self.news,
+                ..Query::new(&[], &unused)
+            },
         )
     }
 

@@ -15,6 +15,7 @@ pub(crate) use z3::Z3;
 
 use crate::error::{Limits, StopReason};
 use crate::term::{Expr, Model};
+use crate::value::Real;
 
 /// An incremental satisfiability solver.
 pub(crate) trait Oracle: Send {
@@ -26,6 +27,16 @@ pub(crate) trait Oracle: Send {
 
     /// Asks it to try these values first.
     fn suggest(&mut self, _values: &Model) {}
+
+    /// What the relaxation said of the guide, in the last query that asked for one.
+    fn outlook(&self) -> Outlook {
+        Outlook::Useless
+    }
+
+    /// The effort of all its queries so far, as far as it counts that.
+    fn effort(&self) -> u64 {
+        0
+    }
 
     /// Whether queries now go to the native solver, where they are cheap to ask and to cut short.
     fn is_native(&self) -> bool {
@@ -45,6 +56,7 @@ pub(crate) struct Query<'a> {
     pub effort: Option<u64>,
     /// False if only a core is of use. Then it may give up as soon as a model looks likely.
     pub wants_model: bool,
+    pub approach: Approach,
     pub limits: &'a Limits,
     /// When set, the query is stale: an oracle that can resume cheaply gives it up.
     pub news: Option<&'a AtomicBool>,
@@ -52,8 +64,27 @@ pub(crate) struct Query<'a> {
 
 impl<'a> Query<'a> {
     pub fn new(given: &'a [Expr], limits: &'a Limits) -> Self {
-        Self { given, assumptions: &[], guide: None, effort: None, wants_model: true, limits, news: None }
+        Self {
+            given,
+            assumptions: &[],
+            guide: None,
+            effort: None,
+            wants_model: true,
+            approach: Approach::Complete,
+            limits,
+            news: None,
+        }
     }
+}
+
+/// How to search. An oracle that cannot take one of the later ways may give up.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Approach {
+    Complete,
+    /// With the guide bounded by a linear relaxation.
+    Relaxed,
+    /// Only near the last solution that was found or suggested.
+    Nearby,
 }
 
 pub(crate) enum Answer {
@@ -62,4 +93,16 @@ pub(crate) enum Answer {
     Unsat(Vec<usize>),
     /// The effort ran out, or there was news.
     GaveUp,
+}
+
+/// What a linear relaxation says of a guide. It is a hint, from which nothing may be concluded.
+pub(crate) enum Outlook {
+    /// There is none, or it is too large.
+    Useless,
+    Unsolved,
+    /// No cost, which is the guide or its negation, is below `least`. Without the relaxation that would be `plain`.
+    Bound {
+        least: Real,
+        plain: Option<Real>,
+    },
 }

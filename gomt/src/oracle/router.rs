@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::native::{Failure, Native, Style};
-use super::{Answer, Oracle, Query, Z3};
+use super::{Answer, Approach, Oracle, Outlook, Query, Z3};
 use crate::error::StopReason;
 use crate::term::{Expr, Features, Model, Signature};
 
@@ -12,6 +12,12 @@ const FIRST_TURN: u64 = 20_000_000;
 
 /// Z3's effort for a turn, as a fraction of the native solver's steps. That gives it about a third of the time.
 const STEPS_PER_EFFORT: u64 = 10_000;
+
+/// After each turn without an answer, a search with a relaxation has one that is so many times shorter.
+const RELAXED_SHARE: u64 = 4;
+
+/// About what a conflict takes without a relaxation. With one it takes far longer, so effort is counted in steps.
+const STEPS_PER_CONFLICT: u64 = 3000;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Engine {
@@ -23,15 +29,18 @@ pub(crate) enum Engine {
 
 pub(crate) struct Router {
     asserted: Vec<Expr>,
-    features: Features,
     /// `None` once it has been found not to fit.
     native: Option<Native>,
+    /// A second one for the queries that relax, whose many indicators would slow the first.
+    relaxed: Option<Native>,
     z3: Z3,
     /// Whether Z3 gave the last answer that the two took turns for.
     is_z3_ahead: bool,
     /// The length of a turn, and how much of it the one that is ahead has spent without an answer.
     turn: u64,
     spent: u64,
+    /// The steps of all queries.
+    steps: u64,
 }
 
 impl Router {
@@ -43,13 +52,33 @@ impl Router {
         };
         Box::new(Self {
             asserted: Vec::new(),
-            features: Features::default(),
+            relaxed: native.is_some().then(|| Native::new(Style::Relaxed)),
             native,
             z3: Z3::new(signature.clone()),
             is_z3_ahead: false,
             turn: FIRST_TURN,
             spent: 0,
+            steps: 0,
         })
+    }
+
+    /// A query for an approach that only the native solver has.
+    fn attempt(&mut self, query: &Query<'_>) -> Result<Answer, StopReason> {
+        let work: u64 = query.effort.map_or(u64::MAX, |effort| effort.saturating_mul(STEPS_PER_CONFLICT));
+        let solver: &mut Option<Native> =
+            if query.approach == Approach::Relaxed { &mut self.relaxed } else { &mut self.native };
+        let Some(native) = solver else { return Ok(Answer::GaveUp) };
+        let before: u64 = native.work();
+        let answer: Result<Answer, Failure> = native.check(&self.asserted, query, work);
+        self.steps += native.work().saturating_sub(before);
+        match answer {
+            Ok(answer) => Ok(answer),
+            Err(Failure::Stopped(reason)) => Err(reason),
+            Err(Failure::Unsupported) => {
+                *solver = None;
+                Ok(Answer::GaveUp)
+            }
+        }
     }
 
     /// One turn, or what is left of it. `None` if the query is still open for the other solver.
@@ -70,6 +99,7 @@ impl Router {
                 }
             }
         };
+        self.steps += spent;
         self.spent = if matches!(answer, Answer::GaveUp) { self.spent + spent } else { 0 };
         if self.spent < self.turn {
             return Ok(Some(answer));
@@ -77,21 +107,31 @@ impl Router {
         self.spent = 0;
         self.turn = if self.is_z3_ahead { self.turn.saturating_mul(2).min(1 << 60) } else { self.turn };
         self.is_z3_ahead = !self.is_z3_ahead && native.is_risky();
-        Ok(None)
+        if query.effort.is_some() {
+            return Ok(None);
+        }
+        // A caller that sets no effort has no other method to turn to, and counting may be what is lacking.
+        let effort: Option<u64> = Some(FIRST_TURN / RELAXED_SHARE / STEPS_PER_CONFLICT);
+        let answer: Answer = self.attempt(&Query { approach: Approach::Relaxed, effort, ..*query })?;
+        Ok(Some(answer).filter(|answer| !matches!(answer, Answer::GaveUp)))
     }
 }
 
 impl Oracle for Router {
     fn assert(&mut self, formula: &Expr) {
-        self.features = self.features | formula.features();
-        self.native.take_if(|_| !Native::may_take(self.features));
+        self.native.take_if(|_| !Native::may_take(formula.features()));
         self.asserted.extend(self.native.is_some().then(|| formula.clone()));
         self.z3.assert(formula);
     }
 
     fn check(&mut self, query: &Query<'_>) -> Result<Answer, StopReason> {
         let terms = query.given.iter().chain(query.assumptions).chain(query.guide.map(|guide| guide.0));
-        if !Native::may_take(Features::of(terms)) {
+        let is_in_fragment: bool = Native::may_take(Features::of(terms));
+        if query.approach != Approach::Complete {
+            // Without the first solver, `asserted` is not kept.
+            self.relaxed.take_if(|_| !is_in_fragment || self.native.is_none());
+            return if is_in_fragment { self.attempt(query) } else { Ok(Answer::GaveUp) };
+        } else if !is_in_fragment {
             return self.z3.check(query);
         }
         loop {
@@ -103,6 +143,14 @@ impl Oracle for Router {
 
     fn suggest(&mut self, values: &Model) {
         self.native.iter_mut().for_each(|native| native.suggest(values));
+    }
+
+    fn outlook(&self) -> Outlook {
+        self.relaxed.as_ref().map_or(Outlook::Useless, Native::outlook)
+    }
+
+    fn effort(&self) -> u64 {
+        self.steps / STEPS_PER_CONFLICT
     }
 
     fn is_native(&self) -> bool {

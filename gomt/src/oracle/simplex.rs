@@ -13,6 +13,9 @@ use crate::value::Real;
 /// After this many pivots in one call, Bland's rule takes over, which cannot cycle.
 const FREE_PIVOTS: usize = 400;
 
+/// An estimate that is within this share of a bound is taken to be at it.
+const NEAR: f64 = 1e-7;
+
 pub(crate) type Column = usize;
 
 /// `real + tiny·δ` for a positive δ that is as small as need be, so that strict bounds are closed.
@@ -116,6 +119,7 @@ pub(crate) struct Simplex<R> {
     suspects: BTreeSet<Column>,
     /// Entries touched so far.
     pub work: u64,
+    pub last_work: u64,
 }
 
 impl<R> Default for Simplex<R> {
@@ -130,6 +134,7 @@ impl<R> Default for Simplex<R> {
             trail: Vec::new(),
             suspects: BTreeSet::new(),
             work: 0,
+            last_work: u64::MAX,
         }
     }
 }
@@ -326,10 +331,55 @@ impl<R: Copy> Simplex<R> {
         self.suspects.insert(entering);
     }
 
-    /// Brings every column within its bounds, or gives the reasons of bounds that clash.
+    /// Goes to the vertex that these approximate values are near, which saves most of the pivots that
+    /// finding it would take. Values that are missing or far off only make it a poorer start.
+    pub fn approach(&mut self, estimate: impl Fn(Column) -> Option<f64>, limits: &Limits) {
+        let total = |terms: &Vec<(Column, Real)>| {
+            terms.iter().map(|term| Some(estimate(term.0)? * term.1.to_f64())).sum()
+        };
+        let target =
+            |column: Column| self.definitions[column].as_ref().map_or_else(|| estimate(column), total);
+        // The bound that each column is at, or with the inner `None` that it is at none.
+        let places: Vec<Option<Option<Delta>>> = (0..self.columns())
+            .map(|column| {
+                let target: f64 = target(column)?;
+                let is_near =
+                    |limit: &&Delta| (limit.real.to_f64() - target).abs() <= NEAR * (1.0 + target.abs());
+                Some(self.bounds[column].iter().flatten().map(|bound| &bound.0).find(is_near).cloned())
+            })
+            .collect();
+        for column in (0..self.columns()).filter(|column| places[*column] == Some(None)) {
+            if self.row_of[column].is_none() && limits.check().is_ok() {
+                self.refresh(column, column);
+                let rows = self.occurrences[column]
+                    .iter()
+                    .copied()
+                    .filter(|row| matches!(places[self.rows[*row].basic], Some(Some(_))));
+                rows.min_by_key(|row| self.rows[*row].entries.len())
+                    .into_iter()
+                    .for_each(|row| self.pivot(row, column));
+            }
+        }
+        for (column, place) in places.into_iter().enumerate() {
+            if let Some(limit) =
+                place.flatten().filter(|limit| self.row_of[column].is_none() && *limit != self.values[column])
+            {
+                self.refresh(column, column);
+                self.shift(column, &limit.minus(&self.values[column]));
+            }
+        }
+    }
+
+    /// Whether [`repair`](Self::repair) has done all the work that it may.
+    pub fn is_spent(&self) -> bool {
+        self.work > self.last_work
+    }
+
+    /// Brings every column within its bounds, or gives the reasons of bounds that clash, unless it
+    /// [`is_spent`](Self::is_spent) first.
     pub fn repair(&mut self, limits: &Limits) -> Result<Option<Vec<R>>, StopReason> {
         let mut pivots: usize = 0;
-        while let Some(&basic) = self.suspects.first() {
+        while let Some(&basic) = self.suspects.first().filter(|_| !self.is_spent()) {
             let (Some(row), Some(passed)) = (self.row_of[basic], self.violation(basic)) else {
                 self.suspects.remove(&basic);
                 continue;

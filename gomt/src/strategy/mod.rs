@@ -3,6 +3,7 @@
 mod alternate;
 mod auto;
 mod binary;
+mod branch_and_bound;
 mod core_guided;
 mod cutting_plane;
 mod descent;

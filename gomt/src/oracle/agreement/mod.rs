@@ -4,6 +4,7 @@
 
 mod formulas;
 mod knapsacks;
+mod programs;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -12,13 +13,20 @@ use fastrand::Rng;
 use formulas::{FAMILIES, Family, Formulas};
 
 use super::native::{Failure, Native, Style};
-use super::{Answer, Oracle, Query, Z3};
+use super::{Answer, Approach, Oracle, Outlook, Query, Z3};
 use crate::error::Limits;
 use crate::syntax::Printer;
 use crate::term::{Evaluator, Expr, Model, Signature};
 
 /// The steps after which a query is left undecided, as the router would pass it on.
 const WORK: u64 = 2_000_000;
+
+const WAYS: [(Style, Approach); 4] = [
+    (Style::Guided, Approach::Complete),
+    (Style::Roaming, Approach::Complete),
+    (Style::Relaxed, Approach::Relaxed),
+    (Style::Relaxed, Approach::Relaxed),
+];
 
 fn seeds(quick: u64) -> Range<u64> {
     let setting = |name: &str| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
@@ -46,7 +54,9 @@ fn true_in(model: &Model, formula: &Expr) -> Expr {
 /// Each model is checked by the evaluator, and each refutation, with only its core, by Z3.
 fn run_calls(seed: u64, family: Family, z3: &mut Z3, tally: &mut Tally) {
     let mut formulas = Formulas::new(family, 1, Rng::with_seed(seed));
-    let mut native = Native::new(if formulas.rng.bool() { Style::Guided } else { Style::Roaming });
+    let (style, approach) =
+        WAYS[formulas.rng.usize(..if family == Family::Circuits { 2 } else { WAYS.len() })];
+    let mut native = Native::new(style);
     let (mut asserted, limits) = (formulas.setting(), Limits::default());
     let planted = formulas.planted();
     for _ in 0..formulas.rng.u8(1..=6) {
@@ -68,7 +78,8 @@ fn run_calls(seed: u64, family: Family, z3: &mut Z3, tally: &mut Tally) {
         let goal = formulas.term(1);
         let guide = formulas.rng.bool().then(|| (&goal, formulas.rng.bool()));
         let effort = (formulas.rng.u8(..8) == 0).then_some(0);
-        let query = Query { assumptions: &assumptions, guide, effort, ..Query::new(&given, &limits) };
+        let query =
+            Query { assumptions: &assumptions, guide, effort, approach, ..Query::new(&given, &limits) };
         let show = |all: &[Expr]| {
             all.iter().map(|one| Printer::show(one, &Arc::default()) + "\n").collect::<String>()
         };
@@ -163,4 +174,54 @@ fn learning_keeps_a_planted_solution() {
 fn the_sweep_agrees_with_brute_force() {
     let taken = seeds(1000).filter(|seed| knapsacks::agrees(Rng::with_seed(*seed))).count();
     assert!(taken >= seeds(1000).count() / 2);
+}
+
+/// Each query asks for a better solution than the last, so a bound that is wrongly drawn ends them too soon.
+#[test]
+fn relaxations_and_neighbourhoods_lead_to_the_optimum() {
+    let (limits, mut z3) = (Limits::default(), Z3::new(Arc::default()));
+    let (mut proved, mut tightened, mut found_nearby) = (0, 0, 0);
+    for seed in seeds(420) {
+        if seed % 50 == 0 {
+            z3 = Z3::new(Arc::default());
+        }
+        let (facts, cost) = programs::random(seed);
+        let (mut relaxed, mut guided) = (Native::new(Style::Relaxed), Native::new(Style::Guided));
+        let (mut better, mut is_tightened) = (Vec::new(), false);
+        for round in 0..60 {
+            let query =
+                |approach| Query { guide: Some((&cost, true)), approach, ..Query::new(&better, &limits) };
+            let answer = match round % 3 {
+                0 if round == 0 => guided.check(&facts, &query(Approach::Complete), WORK),
+                1 => guided.check(&facts, &query(Approach::Nearby), WORK / 100),
+                _ => relaxed.check(&facts, &query(Approach::Relaxed), WORK),
+            };
+            if let Outlook::Bound { least, plain } = relaxed.outlook() {
+                is_tightened |= Some(least) > plain;
+            }
+            let all = [&facts[..], &better].concat();
+            match answer {
+                Ok(Answer::Sat(model)) => {
+                    assert!(holds(&model, &all), "seed {seed}");
+                    let value = Evaluator::new(&model, &Signature::default()).eval(&cost).unwrap();
+                    better = vec![cost.lt(&cost.constant_like(&value))];
+                    found_nearby += u64::from(round % 3 == 1);
+                    guided.suggest(&model);
+                }
+                Ok(Answer::Unsat(_)) => {
+                    let verdict =
+                        z3.check(&Query { effort: Some(20_000), ..Query::new(&all, &limits) }).unwrap();
+                    assert!(!matches!(verdict, Answer::Sat(_)), "seed {seed}: Z3 does better");
+                    proved += u64::from(matches!(verdict, Answer::Unsat(_)));
+                    break;
+                }
+                Ok(Answer::GaveUp) => {}
+                Err(_) => break,
+            }
+        }
+        tightened += u64::from(is_tightened);
+    }
+    let cases = seeds(420).count() as u64;
+    println!("{proved} proved, {tightened} with a better bound, {found_nearby} solutions found nearby");
+    assert!(cases < 400 || proved > cases * 3 / 4 && tightened > cases / 4 && found_nearby > cases / 10);
 }

@@ -7,11 +7,11 @@ mod encoder;
 mod exhaust;
 mod solver;
 
-use encoder::{Encoder, Reals, Refusal};
+use encoder::{Encoder, Neighbourhoods, Reals, Refusal};
 pub(super) use solver::Style;
 use solver::{Budget, Lit, Verdict};
 
-use super::{Answer, Query};
+use super::{Answer, Approach, Outlook, Query};
 use crate::error::StopReason;
 use crate::term::{Expr, Features, Model, Op, Ty, post_order};
 use crate::value::Real;
@@ -21,6 +21,9 @@ const MAX_RESCALES: u32 = 3;
 
 /// The conflicts that following a suggestion may take.
 const SUGGESTION_EFFORT: u64 = 10;
+
+/// The conflicts that one neighbourhood may take.
+const NEIGHBOURHOOD_EFFORT: u64 = 25;
 
 pub(super) enum Failure {
     Stopped(StopReason),
@@ -39,6 +42,7 @@ pub(super) struct Native {
     rescales: u32,
     blasts: bool,
     suggestion: Option<Model>,
+    neighbourhoods: Neighbourhoods,
 }
 
 impl Native {
@@ -51,6 +55,7 @@ impl Native {
             rescales: 0,
             blasts: false,
             suggestion: None,
+            neighbourhoods: Neighbourhoods::default(),
         }
     }
 
@@ -72,6 +77,10 @@ impl Native {
     #[cfg(test)]
     pub fn conflicts(&self) -> u64 {
         self.encoder.as_ref().map_or(0, |encoder| encoder.solver.conflicts())
+    }
+
+    pub fn outlook(&self) -> Outlook {
+        self.encoder.as_ref().map_or(Outlook::Useless, Encoder::outlook)
     }
 
     pub fn suggest(&mut self, values: &Model) {
@@ -110,7 +119,8 @@ impl Native {
                         self.factor.take().filter(|_| self.rescales <= MAX_RESCALES).map(|own| own * factor);
                 }
                 Err(Refusal::NeedsSimplex) if self.factor.take().is_some() => {}
-                Err(Refusal::NeedsBits) if !std::mem::replace(&mut self.blasts, true) => {}
+                Err(Refusal::NeedsBits)
+                    if self.style != Style::Relaxed && !std::mem::replace(&mut self.blasts, true) => {}
                 Err(_) => return Err(Failure::Unsupported),
             }
         }
@@ -162,6 +172,9 @@ impl Native {
             limits: query.limits,
             news: query.news,
         };
+        if self.style == Style::Relaxed {
+            encoder.relax()?;
+        }
         // A solution that the solver finds itself is what it then stays near.
         if let Some(suggestion) = self.suggestion.take() {
             encoder.solver.solve(
@@ -170,10 +183,38 @@ impl Native {
                 Budget { conflicts: SUGGESTION_EFFORT, wants_model: true, ..budget },
             )?;
         }
-        Ok(match encoder.solver.solve(given, assumptions, budget)? {
+        let verdict: Verdict = match query.approach {
+            Approach::Nearby => self.search_nearby(encoder, &[&given[..], assumptions].concat(), budget)?,
+            Approach::Complete | Approach::Relaxed => encoder.solver.solve(given, assumptions, budget)?,
+        };
+        Ok(match verdict {
             Verdict::Sat => Answer::Sat(encoder.model(query.guide.is_some() && query.wants_model)?),
             Verdict::Unsat(core) => Answer::Unsat(core),
             Verdict::GaveUp => Answer::GaveUp,
         })
+    }
+
+    fn search_nearby(
+        &mut self,
+        encoder: &mut Encoder,
+        given: &[Lit],
+        budget: Budget<'_>,
+    ) -> Result<Verdict, Refusal> {
+        encoder.settle()?;
+        encoder.centre(&mut self.neighbourhoods);
+        let end: u64 = encoder.solver.work().saturating_add(budget.work);
+        while let Some(pins) =
+            self.neighbourhoods.next().filter(|_| encoder.solver.work() < end && !budget.has_news())
+        {
+            match encoder.solver.solve_within(
+                given,
+                &pins,
+                Budget { conflicts: NEIGHBOURHOOD_EFFORT, ..budget },
+            )? {
+                Verdict::Sat => return Ok(Verdict::Sat),
+                verdict => self.neighbourhoods.adjust(matches!(verdict, Verdict::Unsat(_))),
+            }
+        }
+        Ok(Verdict::GaveUp)
     }
 }

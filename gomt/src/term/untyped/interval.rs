@@ -14,7 +14,7 @@ pub(crate) struct Interval {
 }
 
 impl Interval {
-    fn between(low: Real, high: Real) -> Self {
+    pub fn between(low: Real, high: Real) -> Self {
         Self { low: Some(low), high: Some(high) }
     }
 
@@ -31,7 +31,11 @@ impl Interval {
         }
     }
 
-    fn meet(self, other: Self) -> Self {
+    pub fn plus(self, other: Self) -> Self {
+        self.join(other, |a, b| a + b, |a, b| a + b)
+    }
+
+    pub fn meet(self, other: Self) -> Self {
         Self { low: self.low.max(other.low), high: self.high.into_iter().chain(other.high).min() }
     }
 
@@ -110,7 +114,7 @@ impl Ranges {
                 Op::Const(_) => {
                     node.as_number().map(|number| Interval::between(number.clone(), number.clone()))
                 }
-                Op::Add | Op::ToReal => args.reduce(|a, b| a.join(b, |a, b| a + b, |a, b| a + b)),
+                Op::Add | Op::ToReal => args.reduce(Interval::plus),
                 // Products of products could double the digits at each level.
                 Op::Mul if node.args().iter().all(|arg| *arg.op() != Op::Mul) => {
                     args.reduce(|a, b| a.times(&b))

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::relaxation::RealBound;
 use super::{Encoded, Encoder, Form, Reals, Refusal, Unknown};
-use crate::oracle::native::solver::{LIMIT, Lit, MAX_WEIGHT, View};
+use crate::oracle::native::solver::{LIMIT, Lit, Style, View};
 use crate::oracle::simplex::{Column, Delta, Side};
 use crate::value::Real;
 
@@ -39,14 +40,22 @@ pub(super) enum Subject {
 /// The Boolean for "the subject is at most this", and whether its true and its false side are defined.
 type Threshold = (Lit, [bool; 2]);
 
+/// What is known of a sum. Each pair is for the sum itself and for its negation.
+#[derive(Clone, Copy, Default)]
+struct Total {
+    /// The least limits that are stated. Bounds on its terms would not show that two limits clash.
+    stated: [Option<i128>; 2],
+    /// A variable that stands for it, and whether that is held to be at least the sum.
+    view: Option<View>,
+    is_held: [bool; 2],
+}
+
 #[derive(Default)]
 pub(super) struct Atoms {
     thresholds: FxHashMap<Subject, BTreeMap<Delta, Threshold>>,
-    /// For terms whose first view is positive: their total, and whether it is held from below and from above.
-    totals: FxHashMap<Terms, (View, [bool; 2])>,
-    /// The least limit that is stated on each sum. Bounds on its terms would not show that two limits clash.
-    stated: FxHashMap<Terms, i128>,
-    rows: FxHashMap<Vec<(Column, Real)>, Column>,
+    /// By their terms, with the first view positive.
+    sums: FxHashMap<Terms, Total>,
+    pub rows: FxHashMap<Vec<(Column, Real)>, Column>,
 }
 
 impl Atom {
@@ -72,8 +81,11 @@ impl Atom {
     }
 }
 
-fn negated(terms: &[(View, i64)]) -> Terms {
-    terms.iter().map(|(view, weight)| (view.negated(), *weight)).collect()
+/// The terms or their negation, whichever has its first view positive, and 1 if that is the negation.
+fn oriented(terms: &[(View, i64)]) -> (Terms, usize) {
+    let is_negated: bool = terms[0].0.is_negation();
+    let turned = terms.iter().map(|&(view, weight)| (if is_negated { view.negated() } else { view }, weight));
+    (turned.collect(), usize::from(is_negated))
 }
 
 impl Encoder {
@@ -92,16 +104,8 @@ impl Encoder {
                 Delta::new(-&form.constant / lead, tiny),
             ));
         }
-        let unit: Real = form.terms.iter().fold(Real::ZERO, |unit, term| unit.gcd(&term.1));
-        let mut limit: Real = -&form.constant / &unit;
-        let term = |(unknown, weight): &(Unknown, Real)| match unknown {
-            Unknown::Whole(view) | Unknown::Scaled(view) => {
-                let size: i64 = (weight.abs() / &unit).to_i64().filter(|size| *size <= MAX_WEIGHT)?;
-                Some((if weight.is_negative() { view.negated() } else { *view }, size))
-            }
-            Unknown::Column(_) => None,
-        };
-        let terms: Option<Terms> = form.terms.iter().map(term).collect();
+        let unit: Real = form.unit();
+        let (mut limit, terms): (Real, Option<Terms>) = (-&form.constant / &unit, form.whole_terms(&unit));
         if let (Reals::Scaled { denominator, grain }, false) = (&self.reals, is_whole) {
             let is_difference: bool = match terms.as_deref() {
                 Some([(_, 1)]) => true,
@@ -193,28 +197,35 @@ impl Encoder {
     /// on one sum shares one propagator, and learned clauses can speak of the total.
     pub(super) fn without_sum(&mut self, atom: Atom) -> Encoded<Atom> {
         let Atom::Sum(terms, most) = atom else { return Ok(atom) };
-        let is_negated: bool = terms[0].0.is_negation();
-        let key: Terms = if is_negated { negated(&terms) } else { terms.clone() };
-        let (total, mut is_held): (View, [bool; 2]) = match self.atoms.totals.get(&key) {
-            Some(known) => *known,
-            None => {
-                let [low, high]: [Option<i128>; 2] = self.range_of(&key);
-                let low: Option<i128> = low.max(self.atoms.stated.get(&negated(&key)).map(|most| -most));
-                let high: Option<i128> = high.into_iter().chain(self.atoms.stated.get(&key).copied()).min();
-                let is_empty: bool = low.zip(high).is_some_and(|(low, high)| low > high);
-                self.solver.add_clause([Lit::constant(!is_empty)]);
-                let [low, high] = [low, high].map(|end| i64::try_from(end.filter(|_| !is_empty)?).ok());
-                (self.solver.add_variable(low, high), [false; 2])
-            }
-        };
-        let own: View = if is_negated { total.negated() } else { total };
-        if !std::mem::replace(&mut is_held[usize::from(is_negated)], true) {
-            self.add_sum(&[&terms[..], &[(own.negated(), 1)]].concat(), 0);
-            self.solver.branching.lean_down(own);
-            self.atoms.totals.insert(key, (total, is_held));
-        }
         let most: Option<i64> = i64::try_from(most).ok().filter(|most| (-LIMIT..LIMIT).contains(most));
-        most.map(|most| Atom::Bound(own.at_most(most))).ok_or(Refusal::Unsupported)
+        most.map(|most| Atom::Bound(self.total_of(&terms).at_most(most))).ok_or(Refusal::Unsupported)
+    }
+
+    /// A view that is at least the sum of these terms.
+    pub(super) fn total_of(&mut self, terms: &[(View, i64)]) -> View {
+        let (key, side): (Terms, usize) = oriented(terms);
+        let mut total: Total = self.atoms.sums.get(&key).copied().unwrap_or_default();
+        let view: View = *total.view.get_or_insert_with(|| {
+            let [low, high] = self.range_of(&key).map(|end| i64::try_from(end?).ok());
+            self.solver.add_variable(low, high)
+        });
+        let own: View = if side == 1 { view.negated() } else { view };
+        if !std::mem::replace(&mut total.is_held[side], true) {
+            self.add_sum(&[terms, &[(own.negated(), 1)]].concat(), 0);
+            self.solver.branching.lean_down(own);
+            self.keep_total(key, total);
+        }
+        own
+    }
+
+    fn keep_total(&mut self, key: Terms, total: Total) {
+        for (view, most) in total.view.into_iter().flat_map(|view| [view, view.negated()]).zip(total.stated) {
+            let most: Option<i64> = most.and_then(|most| i64::try_from(most).ok());
+            if let Some(most) = most.filter(|most| (-LIMIT..LIMIT).contains(most)) {
+                self.solver.add_clause([view.at_most(most)]);
+            }
+        }
+        self.atoms.sums.insert(key, total);
     }
 
     /// States that if `guard` holds, then `atom` does.
@@ -223,10 +234,18 @@ impl Encoder {
             Atom::Constant(truth) => self.solver.add_clause([!guard, Lit::constant(truth)]),
             Atom::Bound(lit) => self.solver.add_clause([!guard, lit]),
             Atom::Pair(a, b, most) => self.solver.add_pair(guard, a, b, most),
-            Atom::Real(column, side, limit) => self.solver.add_real_bound(guard, column, side, limit),
+            Atom::Real(column, side, limit) => {
+                if self.solver.branching.style == Style::Relaxed {
+                    self.real_bounds.push(RealBound { guard, column, side, limit: limit.real.clone() });
+                }
+                self.solver.add_real_bound(guard, column, side, limit);
+            }
             Atom::Sum(terms, most) if self.solver.truth(guard) == Some(true) => {
                 self.add_sum(&terms, most);
-                self.atoms.stated.entry(terms).and_modify(|known| *known = most.min(*known)).or_insert(most);
+                let (key, side): (Terms, usize) = oriented(&terms);
+                let mut total: Total = self.atoms.sums.get(&key).copied().unwrap_or_default();
+                total.stated[side] = Some(total.stated[side].map_or(most, |known| known.min(most)));
+                self.keep_total(key, total);
             }
             sum @ Atom::Sum(..) => return self.without_sum(sum).and_then(|bound| self.impose(guard, bound)),
         }

@@ -1,6 +1,6 @@
 //! Linear forms over the solver's own unknowns.
 
-use crate::oracle::native::solver::View;
+use crate::oracle::native::solver::{Lit, MAX_WEIGHT, View};
 use crate::oracle::simplex::Column;
 use crate::value::Real;
 
@@ -41,6 +41,10 @@ impl Form {
         total.tidied()
     }
 
+    pub fn total<'a>(parts: impl IntoIterator<Item = &'a Form>) -> Self {
+        Self::sum(parts.into_iter().map(|part| (part, Real::ONE)))
+    }
+
     /// Leaves the terms out of order, until [`tidied`](Self::tidied).
     pub fn append(&mut self, part: &Form, weight: &Real) {
         self.terms.extend(part.terms.iter().map(|(unknown, own)| (*unknown, own * weight)));
@@ -79,10 +83,34 @@ impl Form {
         self.terms.iter().all(|term| matches!(term.0, Unknown::Whole(_)))
     }
 
+    /// The greatest number of which each weight is a multiple.
+    pub fn unit(&self) -> Real {
+        self.terms.iter().fold(Real::ZERO, |unit, term| unit.gcd(&term.1))
+    }
+
+    /// Its terms as views with positive weights, counted in `unit`, if the solver can take them so.
+    pub fn whole_terms(&self, unit: &Real) -> Option<Vec<(View, i64)>> {
+        let term = |(unknown, weight): &(Unknown, Real)| {
+            let (Unknown::Whole(view) | Unknown::Scaled(view)) = *unknown else { return None };
+            let size: i64 = (weight.abs() / unit).to_i64().filter(|size| *size <= MAX_WEIGHT)?;
+            Some((if weight.is_negative() { view.negated() } else { view }, size))
+        };
+        self.terms.iter().map(term).collect()
+    }
+
+    /// As [`as_offset_view`](Self::as_offset_view). A constant is an offset from the variable that is always 0.
+    pub fn as_view_or_constant(&self) -> Option<(View, i64)> {
+        if self.terms.is_empty() { Some((Lit::TRUE.view, self.offset()?)) } else { self.as_offset_view() }
+    }
+
+    fn offset(&self) -> Option<i64> {
+        self.constant.to_i64().filter(|offset| offset.unsigned_abs() < 1 << 40)
+    }
+
     /// As `view + offset`.
     pub fn as_offset_view(&self) -> Option<(View, i64)> {
         let [(Unknown::Whole(view), weight)] = self.terms.as_slice() else { return None };
-        let offset: i64 = self.constant.to_i64().filter(|offset| offset.unsigned_abs() < 1 << 40)?;
+        let offset: i64 = self.offset()?;
         match weight.to_i64()? {
             1 => Some((*view, offset)),
             -1 => Some((view.negated(), offset)),

@@ -14,6 +14,13 @@ const PAIRWISE: usize = 8;
 /// Values are counted one by one only where that takes no more literals than this.
 const MAX_LITERALS: i64 = 1 << 20;
 
+/// A stated `circuit`.
+pub(super) struct Circuit {
+    /// Each as a view and an offset.
+    pub successors: Vec<(View, i64)>,
+    pub places: Vec<View>,
+}
+
 impl Encoder {
     /// Says whether it has stated the constraint.
     pub(super) fn require_global(&mut self, formula: &Expr) -> Encoded<bool> {
@@ -29,13 +36,8 @@ impl Encoder {
                 self.impose_at_most_zero(Lit::TRUE, &form.scaled(-Real::ONE))?;
                 self.impose_at_most_zero(Lit::TRUE, &form.clone().shifted(1 - count))?;
             }
-            // A constant is an offset from the variable that is always 0.
-            let constant: Option<i64> = form
-                .constant
-                .to_i64()
-                .filter(|value| form.terms.is_empty() && value.unsigned_abs() < 1 << 40);
             let most: i64 = (4 * count.max(FEW_VALUES)).min(MAX_LITERALS / count);
-            match constant.map(|value| (Lit::TRUE.view, value)).or(form.as_offset_view()) {
+            match form.as_view_or_constant() {
                 Some(member) if self.few_values(member.0, most).is_some() => members.push(member),
                 _ => return Ok(false),
             }
@@ -66,7 +68,7 @@ impl Encoder {
                 }
             } else {
                 let indicators: Vec<Form> = literals.iter().map(|lit| self.indicator(*lit)).collect();
-                let count: Form = Form::sum(indicators.iter().map(|indicator| (indicator, Real::ONE)));
+                let count: Form = Form::total(&indicators);
                 self.impose_at_most_zero(Lit::TRUE, &count.shifted(-1))?;
             }
             if is_permutation {
@@ -92,6 +94,7 @@ impl Encoder {
                 }
             }
         }
+        self.tours.push(Circuit { successors: successors.to_vec(), places });
         Ok(())
     }
 }

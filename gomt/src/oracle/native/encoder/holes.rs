@@ -73,6 +73,7 @@ impl Encoder {
                 let (is_low, has_low_edge): (Lit, bool) = threshold(self, low, None, 1);
                 let (is_not_high, has_high_edge): (Lit, bool) = threshold(self, high, Some(is_low), 0);
                 self.solver.add_clause([is_low, !is_not_high]);
+                self.orders.push((is_low, [a, b.positive()]));
                 if !has_low_edge {
                     self.solver.add_pair(is_low, a, b, low);
                 }

@@ -198,10 +198,11 @@ impl Encoder {
                     members.into_iter().map(|member| vec![member]).collect()
                 }
             }
-            (Op::Ite, [condition, then, otherwise]) => {
-                self.choice(condition, (then, truth), (otherwise, truth))?
-            }
-            (Op::Eq, [a, b]) if *a.ty() == Ty::Bool => self.choice(a, (b, truth), (b, !truth))?,
+            (Op::Ite, _) => self.case_clauses(formula, truth)?,
+            (Op::Eq, [a, b]) if *a.ty() == Ty::Bool => vec![
+                self.each_implying(&[(a, false), (b, truth)])?,
+                self.each_implying(&[(a, true), (b, !truth)])?,
+            ],
             (Op::Eq, [a, b]) if self.is_arithmetic(a) => return self.equation(formula, a, b, truth),
             (Op::Eq | Op::Bv(_), [a, _]) if a.ty().width() > 0 => {
                 return Ok(self.bit_relation(formula)?.being(truth));
@@ -214,16 +215,10 @@ impl Encoder {
         Ok(self.guarding(formula, truth, clauses))
     }
 
-    fn choice(
-        &mut self,
-        condition: &Expr,
-        then: (&Expr, bool),
-        otherwise: (&Expr, bool),
-    ) -> Encoded<Vec<Vec<Lit>>> {
-        Ok(vec![
-            self.each_implying(&[(condition, false), then])?,
-            self.each_implying(&[(condition, true), otherwise])?,
-        ])
+    /// Clauses that give an `if` of formulas this truth.
+    fn case_clauses(&mut self, choice: &Expr, truth: bool) -> Encoded<Vec<Vec<Lit>>> {
+        let branches: Vec<(Lit, &Expr)> = self.branches(choice)?;
+        branches.into_iter().map(|(guard, branch)| Ok(vec![!guard, self.implying(branch, truth)?])).collect()
     }
 
     pub(super) fn lowering(&mut self, formula: &Expr) -> Encoded<Expr> {

@@ -7,17 +7,21 @@
 
 mod atoms;
 mod bits;
+mod cases;
 mod form;
 mod gates;
 mod globals;
 mod holes;
 mod logic;
+mod nearby;
 mod numbers;
+mod relaxation;
 mod values;
 
 use std::sync::Arc;
 
 use form::{Form, Unknown};
+pub(super) use nearby::Neighbourhoods;
 use rustc_hash::FxHashMap;
 
 use super::solver::{Halt, Lit, Solver, Style, View};
@@ -105,12 +109,20 @@ pub(super) struct Encoder {
     equalities: FxHashMap<(View, i64), Lit>,
     indicators: FxHashMap<Lit, View>,
     quotients: FxHashMap<(Id, Real), (Form, Form)>,
+    choices: Vec<cases::Choice>,
+    tours: Vec<globals::Circuit>,
+    real_bounds: Vec<relaxation::RealBound>,
+    relaxed: Option<relaxation::Relaxed>,
+    /// The Booleans that say which of two variables comes first.
+    orders: Vec<(Lit, [View; 2])>,
     atoms: atoms::Atoms,
     circuits: gates::Circuits,
     /// The objective that last guided the search, and whether it is minimized.
     guide: Option<(Id, bool)>,
     /// Its column in the simplex, with the side that is better.
     goal: Option<(Column, Side)>,
+    /// What it makes small, if that is a number.
+    cost: Form,
     postponed: Vec<Postponed>,
     depth: usize,
     steps: usize,
@@ -140,10 +152,16 @@ impl Encoder {
             equalities: FxHashMap::default(),
             indicators: FxHashMap::default(),
             quotients: FxHashMap::default(),
+            choices: Vec::new(),
+            tours: Vec::new(),
+            real_bounds: Vec::new(),
+            relaxed: None,
+            orders: Vec::new(),
             atoms: atoms::Atoms::default(),
             circuits: gates::Circuits::default(),
             guide: None,
             goal: None,
+            cost: Form::default(),
             postponed: Vec::new(),
             depth: 0,
             steps: 0,

@@ -1,7 +1,5 @@
 //! Numeric terms as linear forms, with new unknowns for what is not linear.
 
-use rustc_hash::FxHashSet;
-
 use super::logic::FEW_VALUES;
 use super::{Encoded, Encoder, Form, Home, Postponed, Reals, Refusal, Unknown};
 use crate::oracle::native::solver::{Lit, View};
@@ -117,7 +115,7 @@ impl Encoder {
     }
 
     /// The unknown for a term that always equals one of `options`; `join` puts their ranges together.
-    fn stand_in_among(
+    pub(super) fn stand_in_among(
         &mut self,
         term: &Expr,
         options: &[Form],
@@ -127,7 +125,7 @@ impl Encoder {
         let numbers = options
             .iter()
             .flat_map(|option| option.terms.iter().map(|term| &term.1).chain([&option.constant]));
-        let unit: Option<Real> = (*term.ty() == Ty::Real && options.iter().all(Form::is_over_integers))
+        let unit: Option<Real> = (term.ty().is_number() && options.iter().all(Form::is_over_integers))
             .then(|| numbers.fold(Real::ZERO, |unit, number| unit.gcd(number)));
         let range: Interval =
             options.iter().map(|option| self.range(option)).reduce(join).unwrap_or_default();
@@ -218,83 +216,6 @@ impl Encoder {
         if self.is_below_power(&form, width) { Ok(form) } else { Err(Refusal::NeedsBits) }
     }
 
-    /// An `if`, or a chain of them that compares one term with different constants, as a lookup does.
-    fn cases(&mut self, term: &Expr, is_above: bool) -> Encoded<Form> {
-        let (mut conditions, mut branches): (Vec<&Expr>, Vec<&Expr>) = (Vec::new(), Vec::new());
-        let (mut rest, mut keys): (&Expr, FxHashSet<&Val>) = (term, FxHashSet::default());
-        let subject: Option<&Expr> = compared(&term.args()[0]).map(|compared| compared.0);
-        while let (Op::Ite, [condition, then, otherwise]) = (rest.op(), rest.args()) {
-            let is_in_chain: bool =
-                compared(condition).is_some_and(|(own, key)| Some(own) == subject && keys.insert(key));
-            if !is_in_chain && rest != term {
-                break;
-            }
-            conditions.push(condition);
-            branches.push(then);
-            rest = otherwise;
-        }
-        let options: Vec<Form> = branches
-            .into_iter()
-            .chain([rest])
-            .map(|branch| self.bound(branch, is_above))
-            .collect::<Encoded<_>>()?;
-        let (mut guards, mut proofs): (Vec<Lit>, Vec<Lit>) = (Vec::new(), Vec::new());
-        for condition in conditions {
-            guards.push(!self.implying(condition, false)?);
-            proofs.push(self.implying(condition, true)?);
-        }
-        guards.push(self.none_of(&proofs));
-        let result: Form = self.stand_in_among(term, &options, is_above, Interval::hull)?;
-        for (guard, option) in guards.iter().zip(&options) {
-            self.impose_at_most_zero(
-                *guard,
-                &if is_above { option.minus(&result) } else { result.minus(option) },
-            )?;
-        }
-        self.support(&result, &options, &guards);
-        Ok(result)
-    }
-
-    /// A literal that holds unless one of these does.
-    fn none_of(&mut self, literals: &[Lit]) -> Lit {
-        let open: Vec<Lit> =
-            literals.iter().copied().filter(|lit| self.solver.truth(*lit) != Some(false)).collect();
-        if let [only] = open[..] {
-            return !only;
-        }
-        let none: Lit = self.solver.add_boolean();
-        open.iter().for_each(|lit| self.solver.add_clause([!none, !*lit]));
-        self.solver.add_clause(open.into_iter().chain([none]));
-        none
-    }
-
-    /// Moves the result's bounds past each constant option once no case that gives it is left.
-    fn support(&mut self, result: &Form, options: &[Form], guards: &[Lit]) {
-        let [(Unknown::Whole(view), unit)] = result.terms.as_slice() else { return };
-        let value = |option: &Form| {
-            (&option.constant / unit)
-                .to_i64()
-                .filter(|value| option.terms.is_empty() && value.unsigned_abs() < 1 << 59)
-        };
-        let Some(mut cases) = options
-            .iter()
-            .map(value)
-            .zip(guards)
-            .map(|(value, guard)| Some((value?, *guard)))
-            .collect::<Option<Vec<(i64, Lit)>>>()
-        else {
-            return;
-        };
-        cases.sort_unstable();
-        for pair in cases.windows(2).filter(|pair| pair[0].0 + 1 < pair[1].0) {
-            self.solver.add_clause([view.at_most(pair[0].0), view.at_least(pair[1].0)]);
-        }
-        for same in cases.chunk_by(|a, b| a.0 == b.0) {
-            let elsewhere: [Lit; 2] = [view.at_most(same[0].0 - 1), view.at_least(same[0].0 + 1)];
-            self.solver.add_clause(same.iter().map(|case| case.1).chain(elsewhere));
-        }
-    }
-
     fn extremum(&mut self, term: &Expr, is_above: bool) -> Encoded<Form> {
         let is_max: bool = *term.op() == Op::Max;
         let options: Vec<Form> =
@@ -383,10 +304,4 @@ fn two_constants(term: &Expr) -> Option<(Real, Real)> {
     let (Op::Ite, [_, then, otherwise]) = (term.op(), term.args()) else { return None };
     let rational = |branch: &Expr| branch.as_number().filter(|number| number.is_rational()).cloned();
     rational(then).zip(rational(otherwise))
-}
-
-/// The term and the constant of `term == constant`.
-fn compared(condition: &Expr) -> Option<(&Expr, &Val)> {
-    let (Op::Eq, [a, b]) = (condition.op(), condition.args()) else { return None };
-    b.value().map(|key| (a, key)).or(a.value().map(|key| (b, key)))
 }

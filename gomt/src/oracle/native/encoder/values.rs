@@ -19,6 +19,7 @@ impl Encoder {
             return Ok(());
         }
         self.solver.backtrack(0);
+        self.cost = Form::default();
         let (mut wishes, mut column): (Vec<View>, Option<(Column, Side)>) = (Vec::new(), None);
         if self.is_arithmetic(term) {
             let mut cost: Form =
@@ -29,6 +30,7 @@ impl Encoder {
                         .map(|(column, lead)| (column, Side::upper_if(lead.is_negative())))?,
                 );
             }
+            self.cost = cost.clone();
             cost.terms.sort_by_cached_key(|term| -term.1.abs());
             wishes.extend(cost.terms.iter().filter_map(|(unknown, weight)| match unknown {
                 Unknown::Whole(view) | Unknown::Scaled(view) => {

@@ -68,11 +68,10 @@ impl Solver {
     }
 
     /// Learns from a conflict at `level`, goes back to where the new clause applies, and applies it.
-    /// Gives the number of levels that the clause spans.
     ///
     /// What follows from the first `folded` levels alone is put down to their decisions. They hold
     /// throughout a query, so the clause is shorter and no less useful.
-    pub(super) fn learn(&mut self, level: usize, folded: usize) -> (u32, Step) {
+    pub(super) fn learn(&mut self, level: usize, folded: usize) -> Step {
         self.backtrack(level);
         let mut analysis: Analysis = std::mem::take(&mut self.analysis);
         analysis.begin(self.trail.events.len(), self.trail.views());
@@ -95,7 +94,7 @@ impl Solver {
         };
         let step: Step = self.imply(clause[0], reason);
         self.analysis = analysis;
-        (glue, step)
+        step
     }
 
     /// Replaces events of `level` by their reasons until one is left, and gives that one.
@@ -176,7 +175,10 @@ impl Solver {
         depth: usize,
     ) -> bool {
         let reason: Reason = self.trail.events[event].reason;
-        let is_costly: bool = matches!(reason, Reason::Sum(sum) if self.sums.length(sum) > MINIMIZING_SUM);
+        let is_costly: bool = match reason {
+            Reason::Sum(sum) => self.sums.get(sum).length() > MINIMIZING_SUM,
+            _ => matches!(reason, Reason::Proof(_)),
+        };
         if analysis.notes[event].implied <= lit.bound {
             return true;
         }

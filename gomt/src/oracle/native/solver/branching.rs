@@ -16,6 +16,8 @@ pub(crate) enum Style {
     Guided,
     /// Goes on from the values that it last tried.
     Roaming,
+    /// Follows the linear relaxation.
+    Relaxed,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -31,7 +33,7 @@ struct Habit {
 
 #[derive(Default)]
 pub(crate) struct Branching {
-    pub(super) style: Style,
+    pub style: Style,
     pub(super) activity: Activity,
     habits: Vec<Habit>,
     /// The views that the objective wants small, weightiest first.
@@ -61,11 +63,27 @@ impl Branching {
         self.habits[view.variable()].is_branched_on
     }
 
+    /// Its value in the last solution.
+    pub fn best(&self, view: View) -> Option<i64> {
+        self.habits[view.variable()].best.map(|value| if view.is_negation() { -value } else { value })
+    }
+
     /// Tries `lit` before its negation, until the search knows better.
     pub fn prefer(&mut self, lit: Lit) {
         let habit: &mut Habit = &mut self.habits[lit.view.variable()];
         habit.last =
             if lit.view.is_negation() { habit.last.max(-lit.bound) } else { habit.last.min(lit.bound) };
+    }
+
+    /// Tries this value first, until the search knows better.
+    pub(super) fn aim(&mut self, view: View, value: i64) {
+        let habit: &mut Habit = &mut self.habits[view.variable()];
+        (habit.last, habit.is_tried) = (value, true);
+    }
+
+    /// Leaves the variables from this one on to be fixed by the others.
+    pub fn pass_over(&mut self, first: usize) {
+        self.habits[first..].iter_mut().for_each(|habit| habit.is_branched_on = false);
     }
 
     /// Makes the variable take the least value of `view` that it can.
@@ -121,8 +139,9 @@ impl Solver {
         while let Some(variable) = self.branching.activity.top() {
             let view: View = View::of_variable(variable);
             let (low, high): (i64, i64) = (self.trail.lower(view), self.trail.upper(view));
-            if low < high {
-                let value: i64 = self.favourite(view, high).clamp(low, high);
+            if low < high && self.branching.is_branched_on(view) {
+                let value: i64 =
+                    self.relaxed_value(view).unwrap_or_else(|| self.favourite(view, high)).clamp(low, high);
                 return Some(if value == high { view.at_least(high) } else { view.at_most(value) });
             }
             self.branching.activity.remove_top();
@@ -171,6 +190,9 @@ impl Solver {
     /// A step toward a small value of `view`: the least if it is `wished`, and else one near 0.
     fn narrow(&self, view: View, is_wished: bool) -> Lit {
         let (low, high): (i64, i64) = (self.trail.lower(view), self.trail.upper(view));
+        if let Some(value) = self.relaxed_value(view).filter(|value| *value > low && !self.branching.halves) {
+            return view.at_least(value.min(high));
+        }
         let grain: i64 = self.branching.grain.max(1);
         let target: i64 = match (self.lower(view), self.upper(view)) {
             (Some(_), Some(_)) if self.branching.halves => return view.at_most((low + high) >> 1),

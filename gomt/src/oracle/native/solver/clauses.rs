@@ -84,7 +84,24 @@ impl Clauses {
     }
 }
 
+fn unpack(mut arena: &[Lit]) -> impl Iterator<Item = (Header, &[Lit])> {
+    std::iter::from_fn(move || {
+        let header: Header = Header::read(*arena.split_off_first()?);
+        Some((header, arena.split_off(..header.length)?))
+    })
+}
+
 impl Solver {
+    /// The clauses that were not learned and that no bound satisfies yet, without their false literals.
+    pub fn stated_clauses(&self) -> Vec<Vec<Lit>> {
+        unpack(&self.clauses.arena)
+            .filter(|(header, literals)| {
+                header.glue == 0 && !literals.iter().any(|lit| self.trail.is_true(*lit))
+            })
+            .map(|(_, literals)| literals.iter().copied().filter(|lit| !self.trail.is_false(*lit)).collect())
+            .collect()
+    }
+
     /// States that one of these holds.
     pub fn add_clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
         let mut open: Vec<Lit> = literals.into_iter().filter(|lit| !self.trail.is_false(*lit)).collect();
@@ -170,14 +187,7 @@ impl Solver {
     /// With the root settled, drops what is satisfied, and all but `kept` of the learned clauses.
     pub(super) fn reduce_clauses(&mut self, kept: usize) {
         let arena: Vec<Lit> = std::mem::take(&mut self.clauses.arena);
-        let starts = std::iter::successors(Some(0), |start: &usize| {
-            Some(start + 1 + Header::read(*arena.get(*start)?).length)
-        });
-        let clauses: Vec<(Header, &[Lit])> = starts
-            .take_while(|start| *start < arena.len())
-            .map(|start| (Header::read(arena[start]), &arena[start + 1..]))
-            .map(|(header, rest)| (header, &rest[..header.length]))
-            .collect();
+        let clauses: Vec<(Header, &[Lit])> = unpack(&arena).collect();
         let mut uses: Vec<u32> = clauses
             .iter()
             .filter(|clause| clause.0.glue > LASTING_GLUE)

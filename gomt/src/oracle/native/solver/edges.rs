@@ -52,6 +52,12 @@ impl Edges {
         into.extend([to.at_least(least), from.at_most(least - 1 - weight)]);
     }
 
+    /// By how much these values break the edge that a bound on `view` guards, if they have both its ends.
+    pub fn excess(&self, view: View, value: impl Fn(View) -> Option<f64>) -> Option<f64> {
+        let edge: &Edge = &self.all[*self.guarded[view.index()].first()? as usize];
+        Some(value(edge.to)? - value(edge.from)? - edge.weight as f64)
+    }
+
     /// By how much the lower bounds, taken as values, break what `lit` guards; `None` if it guards nothing.
     pub fn strain(&self, lit: Lit, trail: &Trail) -> Option<i64> {
         let edge: &Edge = &self.all[*self.guarded[lit.view.index()].first()? as usize];
@@ -79,13 +85,23 @@ impl Solver {
         }
     }
 
+    /// The arguments of each [`add_pair`](Self::add_pair).
+    pub fn stated_pairs(&self) -> Vec<(Lit, [View; 2], i64)> {
+        self.edges
+            .all
+            .iter()
+            .step_by(2)
+            .map(|edge| (edge.guard, [edge.to, edge.from.negated()], edge.weight))
+            .collect()
+    }
+
     /// Relaxes each new edge once. In the wrong order, a chain of them would take quadratic time.
     pub(super) fn sort_new_edges(&mut self) -> Step {
         let new: std::ops::Range<usize> = self.edges.introduced..self.edges.all.len();
         self.edges.introduced = new.end;
         self.edges.round = usize::MAX;
         if new.len() < MANY_EDGES {
-            return new.into_iter().try_for_each(|edge| self.relax(self.edges.all[edge]));
+            return new.into_iter().try_for_each(|edge| self.relax_edge(self.edges.all[edge]));
         }
         let mut is_met: Vec<bool> = vec![false; self.trail.views()];
         let mut finished: Vec<usize> = Vec::new();
@@ -114,7 +130,7 @@ impl Solver {
         self.edges.seen += 1;
         if self.trail.upper(view) == bound && !self.edges.all.is_empty() {
             for place in 0..self.edges.guarded[view.index()].len() {
-                self.relax(self.edges.all[self.edges.guarded[view.index()][place] as usize])?;
+                self.relax_edge(self.edges.all[self.edges.guarded[view.index()][place] as usize])?;
             }
             self.relax_leaving(view)?;
         }
@@ -125,11 +141,11 @@ impl Solver {
     fn relax_leaving(&mut self, view: View) -> Step {
         let count: usize = self.edges.leaving[view.index()].len();
         self.steps += count as u64 / 4;
-        (0..count).try_for_each(|place| self.relax(self.edges.leaving[view.index()][place]))
+        (0..count).try_for_each(|place| self.relax_edge(self.edges.leaving[view.index()][place]))
     }
 
     #[inline(always)]
-    fn relax(&mut self, edge: Edge) -> Step {
+    fn relax_edge(&mut self, edge: Edge) -> Step {
         let source: i64 = self.trail.upper(edge.from);
         let bound: i64 = source + edge.weight;
         if bound >= self.trail.upper(edge.to) || source == INFINITE {

@@ -68,6 +68,13 @@ impl Solver {
         self.machines.all.push(Machine { tasks: tasks.collect(), is_stale: true });
     }
 
+    /// The starts and durations of each machine's tasks.
+    pub fn stated_machines(&self) -> Vec<Vec<(View, i64)>> {
+        let tasks =
+            |machine: &Machine| machine.tasks.iter().map(|task| (task.start, task.duration)).collect();
+        self.machines.all.iter().map(tasks).collect()
+    }
+
     pub(super) fn check_machines(&mut self, is_thorough: bool) -> Step {
         let machines: &mut Machines = &mut self.machines;
         if machines.all.is_empty() || !is_thorough {

@@ -7,19 +7,26 @@
 mod analysis;
 mod branching;
 mod clauses;
+mod diving;
+mod dual;
 mod edges;
 mod heap;
 mod literal;
 mod machines;
+mod proofs;
 mod reals;
+mod relaxation;
 mod search;
+mod subtours;
 mod sums;
 mod trail;
 
 pub(crate) use branching::Style;
 use literal::INFINITE;
 pub(super) use literal::{LIMIT, Lit, View};
+pub(super) use relaxation::{MAX_ROW_LIMIT, MAX_ROW_WEIGHT, Outline, Quantity, Row};
 pub(super) use search::{Budget, Verdict};
+pub(super) use subtours::Tour;
 pub(super) use sums::MAX_WEIGHT;
 use trail::{Reason, Trail};
 
@@ -51,6 +58,8 @@ pub(super) struct Solver {
     sums: sums::Sums,
     machines: machines::Machines,
     pub reals: reals::Reals,
+    relaxation: Option<Box<relaxation::Relaxation>>,
+    proofs: proofs::Proofs,
     pub branching: branching::Branching,
     analysis: analysis::Analysis,
     schedule: search::Schedule,
@@ -165,7 +174,8 @@ impl Solver {
             Reason::Clause(clause) => self.clauses.explain(clause, lit, into),
             Reason::Edge(edge) => self.edges.explain(edge, lit, into),
             Reason::BrokenEdge(edge) => self.edges.explain_broken(edge, &self.trail, time, into),
-            Reason::Sum(sum) => self.sums.explain(sum, Some(lit), &self.trail, time, into),
+            Reason::Sum(sum) => self.sums.get(sum).explain(Some(lit), &self.trail, time, into),
+            Reason::Proof(proof) => self.proofs.get(proof).explain(Some(lit), &self.trail, time, into),
         }
     }
 
@@ -186,7 +196,8 @@ impl Solver {
         }
         self.steps += (self.trail.events.len() - start) as u64;
         self.check_machines(is_thorough)?;
-        self.check_reals(is_thorough, limits)
+        // Beside a relaxation, the exact simplex waits until everything else is decided.
+        self.check_reals(is_thorough && self.relaxation.is_none(), limits)
     }
 
     /// Draws what follows before any decision. Says whether the solver is still of use.
@@ -212,10 +223,15 @@ impl Solver {
             let branching = &mut self.branching;
             self.trail.undo_to(level, |event| branching.undo(event));
             self.rewind(length);
+            if let Some(relaxation) = &mut self.relaxation {
+                relaxation.standing = None;
+                relaxation.dive.forget_decision();
+            }
         }
     }
 
     fn rewind(&mut self, length: usize) {
+        self.proofs.undo(length);
         for seen in [
             &mut self.clauses.seen,
             &mut self.edges.seen,

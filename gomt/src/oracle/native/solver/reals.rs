@@ -10,6 +10,9 @@ use crate::oracle::simplex::{Column, Delta, Side, Simplex};
 /// A step of the simplex takes about as long as this many of the other propagators'.
 const STEP_COST: u64 = 4;
 
+/// The simplex's work that counts as one conflict of a query's effort.
+const WORK_PER_CONFLICT: u64 = 3000;
+
 struct Bound {
     guard: Lit,
     column: Column,
@@ -30,8 +33,18 @@ pub(crate) struct Reals {
 }
 
 impl Reals {
+    pub fn mirrors(&self) -> impl Iterator<Item = (View, Column)> {
+        self.mirrors.iter().map(|(view, column)| (*view, *column))
+    }
+
     pub(super) fn work(&self) -> u64 {
         self.simplex.work * STEP_COST
+    }
+
+    /// Lets the simplex work as long as so many conflicts of other kinds might take.
+    pub(super) fn allow(&mut self, conflicts: u64) {
+        self.simplex.last_work =
+            self.simplex.work.saturating_add(conflicts.saturating_add(1).saturating_mul(WORK_PER_CONFLICT));
     }
 
     pub(super) fn undo(&mut self, length: usize) {
@@ -113,6 +126,12 @@ impl Solver {
                 return self.fail_with(conflict);
             }
             *seen += 1;
+        }
+        if let Some(relaxation) = self.relaxation.as_ref().filter(|_| is_thorough) {
+            let mirrored: FxHashMap<Column, View> =
+                mirrors.iter().map(|(view, column)| (*column, *view)).collect();
+            let fixed = |column: Column| mirrored.get(&column).map(|view| self.trail.upper(*view) as f64);
+            simplex.approach(|column| fixed(column).or_else(|| relaxation.real_value(column)), limits);
         }
         match is_thorough.then(|| simplex.repair(limits)) {
             Some(Ok(Some(conflict))) => self.fail_with(conflict),

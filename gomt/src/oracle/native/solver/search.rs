@@ -48,11 +48,18 @@ pub(crate) struct Budget<'a> {
     pub news: Option<&'a AtomicBool>,
 }
 
+impl Budget<'_> {
+    pub fn has_news(&self) -> bool {
+        self.news.is_some_and(|news| news.load(Ordering::Relaxed))
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Schedule {
     pub conflicts: u64,
     /// How many levels the query's own literals take.
     pub assumed: usize,
+    last_switch: Option<Lit>,
     restarts: u64,
     next_restart: u64,
     reductions: u64,
@@ -70,10 +77,27 @@ fn luby(mut index: u64) -> u64 {
 impl Solver {
     /// Looks for values under which `given` and `assumptions` hold.
     pub fn solve(&mut self, given: &[Lit], assumptions: &[Lit], budget: Budget<'_>) -> Result<Verdict, Halt> {
-        match self.search(given, assumptions, budget) {
+        self.reals.allow(budget.conflicts);
+        let verdict: Result<Verdict, Halt> = self.search(given, assumptions, budget);
+        self.reals.allow(u64::MAX);
+        match verdict {
             Err(Halt::Conflict) => Ok(Verdict::Unsat(Vec::new())),
             other => other,
         }
+    }
+
+    /// As [`solve`](Self::solve) with all of these given. The pins are many and last for this search
+    /// only, so one new literal stands for them in what is learned, and is then made false.
+    pub fn solve_within(&mut self, given: &[Lit], pins: &[Lit], budget: Budget<'_>) -> Result<Verdict, Halt> {
+        self.backtrack(0);
+        if let Some(last) = self.schedule.last_switch.take() {
+            self.add_clause([!last]);
+        }
+        let switch: Lit = self.add_variable(Some(0), Some(1)).at_least(1);
+        self.schedule.last_switch = Some(switch);
+        pins.iter().for_each(|pin| self.add_clause([!switch, *pin]));
+        self.steps += 8 * pins.len() as u64 + 100;
+        self.solve(&[given, &[switch]].concat(), &[], budget)
     }
 
     fn search(&mut self, given: &[Lit], assumptions: &[Lit], budget: Budget<'_>) -> Result<Verdict, Halt> {
@@ -99,37 +123,61 @@ impl Solver {
                 next_look = self.steps + STEPS_PER_LOOK;
                 budget.limits.check().map_err(|_| Halt::Stopped)?;
             }
-            let has_news: bool = budget.news.is_some_and(|news| news.load(Ordering::Relaxed));
             calm += u32::from(level > assumed.len() && !budget.wants_model);
             if self.schedule.conflicts > last_conflict
                 || calm > CALM_DECISIONS
                 || self.work() > last_step
-                || has_news
+                || self.reals.simplex.is_spent()
+                || budget.has_news()
             {
                 return Ok(Verdict::GaveUp);
             }
-            if self.is_restart_due() && level > assumed.len() {
+            if level >= assumed.len() && self.relaxation.is_some() {
+                let has_news: Result<bool, Halt> = self.revise_relaxation(false);
+                if has_news.or_else(|halt| self.recover(halt, given.len(), folded).map(|()| true))? {
+                    continue;
+                }
+            }
+            if self.change_spell() || self.is_restart_due() && level > assumed.len() {
                 self.restart(budget.limits)?;
                 continue;
             }
-            let decision: Lit = match assumed.get(level).copied().or_else(|| self.choose()) {
-                None => {
-                    self.remember_solution();
-                    return Ok(Verdict::Sat);
-                }
-                Some(lit) if self.trail.is_false(lit) => {
-                    let levels = self.decisions_behind(!lit).into_iter().chain([level + 1]);
-                    return Ok(Verdict::Unsat(
-                        levels.filter_map(|level| level.checked_sub(given.len() + 1)).collect(),
-                    ));
-                }
-                Some(lit) => lit,
-            };
+            let decision: Lit =
+                match assumed.get(level).copied().or_else(|| self.dive()).or_else(|| self.choose()) {
+                    None => {
+                        let is_solution: Result<bool, Halt> = self.check_leaf(budget.limits);
+                        if is_solution
+                            .or_else(|halt| self.recover(halt, given.len(), folded).map(|()| false))?
+                        {
+                            self.remember_solution();
+                            return Ok(Verdict::Sat);
+                        }
+                        continue;
+                    }
+                    Some(lit) if self.trail.is_false(lit) => {
+                        let levels = self.decisions_behind(!lit).into_iter().chain([level + 1]);
+                        return Ok(Verdict::Unsat(
+                            levels.filter_map(|level| level.checked_sub(given.len() + 1)).collect(),
+                        ));
+                    }
+                    Some(lit) => lit,
+                };
             self.trail.open_level();
             if !self.trail.is_true(decision) {
                 self.trail.set(decision, Reason::Decision);
             }
         }
+    }
+
+    /// With every variable fixed, says whether the reals have values. Beside a relaxation they have
+    /// not been looked at yet, and it is solved first to show where those lie.
+    fn check_leaf(&mut self, limits: &Limits) -> Result<bool, Halt> {
+        if self.relaxation.is_some() && self.reals.simplex.columns() > 0 {
+            while self.revise_relaxation(true)? {
+                limits.check().map_err(|_| Halt::Stopped)?;
+            }
+        }
+        self.check_reals(true, limits).map(|()| !self.reals.simplex.is_spent())
     }
 
     /// Learns from a conflict. Fails with `Conflict` if the first `given` levels alone have one.
@@ -148,7 +196,7 @@ impl Solver {
         self.branching.halves |= level > self.schedule.assumed && !self.branching.is_branched_on(decided);
         self.schedule.conflicts += 1;
         self.branching.activity.decay(DECAY);
-        self.learn(level, folded).1
+        self.learn(level, folded)
     }
 
     fn is_restart_due(&self) -> bool {

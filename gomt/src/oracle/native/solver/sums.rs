@@ -19,7 +19,7 @@ struct Addend {
 }
 
 /// `Σ weight·view ≤ most`.
-struct Sum {
+pub(super) struct Sum {
     /// Widest first, so that a scan can end at the first that fits in the slack.
     addends: Vec<Addend>,
     most: i128,
@@ -84,14 +84,31 @@ impl Sums {
         }
     }
 
-    pub fn length(&self, sum: u32) -> usize {
-        self.all[sum as usize].addends.len()
+    pub fn get(&self, sum: u32) -> &Sum {
+        &self.all[sum as usize]
+    }
+}
+
+impl Sum {
+    /// One that only explains, with the terms that have risen most first.
+    pub fn derived(terms: &[(View, i64)], most: i128, trail: &Trail) -> Self {
+        let addend = |&(view, weight): &(View, i64)| {
+            let rise: i128 = i128::from(trail.lower(view)) - i128::from(trail.root_lower(view));
+            Addend { view, weight, span: rise * i128::from(weight) }
+        };
+        let mut addends: Vec<Addend> = terms.iter().map(addend).collect();
+        addends.sort_by_key(|addend| std::cmp::Reverse(addend.span));
+        Self { addends, most, slack: 0, unbounded: 0, is_queued: false }
+    }
+
+    pub fn length(&self) -> usize {
+        self.addends.len()
     }
 
     /// Lower bounds under which the sum gives `implied`, or with `None` cannot hold. What they have
     /// to spare goes to leaving some out, and to weakening one.
-    pub fn explain(&self, sum: u32, implied: Option<Lit>, trail: &Trail, time: usize, into: &mut Vec<Lit>) {
-        let Sum { addends, most, .. } = &self.all[sum as usize];
+    pub fn explain(&self, implied: Option<Lit>, trail: &Trail, time: usize, into: &mut Vec<Lit>) {
+        let Self { addends, most, .. } = self;
         let (start, own): (usize, Option<View>) = (into.len(), implied.map(|lit| lit.view));
         let mut spare: i128 = -most - 1;
         for addend in addends {
@@ -143,6 +160,16 @@ impl Solver {
         self.sums.queue.push_back(id);
     }
 
+    pub fn sum_count(&self) -> usize {
+        self.sums.all.len()
+    }
+
+    /// Each sum's terms and limit.
+    pub fn stated_sums(&self) -> Vec<(Vec<(View, i64)>, i128)> {
+        let terms = |sum: &Sum| sum.addends.iter().map(|addend| (addend.view, addend.weight)).collect();
+        self.sums.all.iter().map(|sum| (terms(sum), sum.most)).collect()
+    }
+
     /// Draws the bounds that the next waiting sum gives. Says whether one waited.
     #[inline]
     pub(super) fn revise_sum(&mut self) -> Result<bool, Halt> {
@@ -153,7 +180,7 @@ impl Solver {
         let (slack, unbounded, length): (i128, usize, usize) = (sum.slack, sum.unbounded, sum.addends.len());
         if unbounded == 0 && slack < 0 {
             self.conflict.clear();
-            self.sums.explain(id, None, &self.trail, self.trail.events.len(), &mut self.conflict);
+            self.sums.get(id).explain(None, &self.trail, self.trail.events.len(), &mut self.conflict);
             return Err(Halt::Conflict);
         }
         for place in (0..length).take_while(|_| unbounded <= 1) {

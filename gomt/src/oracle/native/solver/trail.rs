@@ -13,6 +13,8 @@ pub(super) enum Reason {
     /// This edge cannot hold, so its guard is false.
     BrokenEdge(u32),
     Sum(u32),
+    /// An inequality that the relaxation gave.
+    Proof(u32),
 }
 
 /// A view's upper bound fell.

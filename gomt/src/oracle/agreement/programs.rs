@@ -1,0 +1,187 @@
+//! Random problems with a sum to minimize, in kinds that each give the relaxation other rows.
+
+use fastrand::Rng;
+
+use crate::term::{Expr, Global, Op, Ty};
+use crate::value::Real;
+
+/// The constraints and the cost.
+pub fn random(seed: u64) -> (Vec<Expr>, Expr) {
+    let mut rng = Rng::with_seed(seed);
+    // Some have numbers that floating point cannot tell apart, or that no row can hold.
+    let scale = [1, 1, 1, 1, 1000, 1 << 20, 1 << 27, 1 << 34, 1 << 55][rng.usize(..9)];
+    let mut program = Program { rng, scale, facts: Vec::new(), parts: Vec::new(), count: 0 };
+    let kinds = [
+        Program::integers,
+        Program::assignment,
+        Program::tour,
+        Program::lateness,
+        Program::depots,
+        Program::roster,
+        Program::cover,
+    ];
+    kinds[seed as usize % kinds.len()](&mut program);
+    (program.facts, Expr::sum(program.parts))
+}
+
+struct Program {
+    rng: Rng,
+    scale: i64,
+    facts: Vec<Expr>,
+    parts: Vec<Expr>,
+    count: usize,
+}
+
+impl Program {
+    fn variable(&mut self, ty: Ty) -> Expr {
+        self.count += 1;
+        Expr::var(&format!("x{}", self.count), ty)
+    }
+
+    fn within(&mut self, low: i64, high: i64) -> Expr {
+        let variable = self.variable(Ty::Int);
+        self.facts.extend([Expr::number(low).le(&variable), variable.le(&Expr::number(high))]);
+        variable
+    }
+
+    fn small(&mut self, low: i64, high: i64) -> Expr {
+        Expr::number(self.rng.i64(low..=high))
+    }
+
+    fn price(&mut self, low: i64, high: i64) -> Expr {
+        Expr::number(self.rng.i64(low..=high) * self.scale + self.rng.i64(0..2) * i64::from(self.scale > 1))
+    }
+
+    fn priced_lookup(&mut self, index: &Expr, length: usize) {
+        let prices: Vec<Expr> = (0..length).map(|_| self.price(-3, 20)).collect();
+        self.parts.push(index.lookup(&prices));
+    }
+
+    fn integers(&mut self) {
+        let (low, high) = [(0, 1), (0, 6), (-20, 20), (0, 1 << 41), (-(1 << 62), 30)][self.rng.usize(..5)];
+        let unknowns: Vec<Expr> = (0..self.rng.usize(3..8)).map(|_| self.within(low, high)).collect();
+        for _ in 0..self.rng.usize(2..6) {
+            let sum = Expr::sum(unknowns.iter().map(|x| self.price(-4, 9).times(x)).collect());
+            let (limit, flag) = (self.price(0, 40), self.variable(Ty::Bool));
+            self.facts.push(match self.rng.u8(..6) {
+                0 => limit.le(&sum),
+                1 => flag.or(&sum.le(&limit)),
+                _ => sum.le(&limit),
+            });
+            let fine = self.small(1, 20);
+            self.parts.push(flag.indicator().times(&fine));
+        }
+        let gains: Vec<Expr> =
+            unknowns.iter().map(|x| self.small(-9, if low < -20 { -1 } else { 3 }).times(x)).collect();
+        self.parts.extend(gains);
+    }
+
+    fn assignment(&mut self) {
+        let (jobs, places) = (self.rng.usize(3..6), [3, 5, 6, 18][self.rng.usize(..4)]);
+        let picks: Vec<Expr> = (0..jobs).map(|_| self.within(0, places as i64 - 1)).collect();
+        let opens: Vec<Expr> = (0..places).map(|_| self.variable(Ty::Bool)).collect();
+        for pick in &picks {
+            self.priced_lookup(pick, places);
+            self.facts.push(pick.lookup(&opens));
+        }
+        for (place, open) in opens.iter().enumerate() {
+            let share = |pick: &Expr| pick.equals(&Expr::number(place)).indicator().times(&self.small(1, 5));
+            let load = Expr::sum(picks.iter().map(share).collect());
+            let rent = self.price(0, 9);
+            self.facts.push(load.le(&Expr::number(7)));
+            self.parts.push(open.indicator().times(&rent));
+        }
+        self.facts.extend(self.rng.bool().then(|| Expr::distinct(picks)));
+    }
+
+    fn tour(&mut self) {
+        let nodes = self.rng.usize(3..7);
+        let mut successors = Vec::new();
+        for _ in 0..nodes {
+            let low =
+                if self.rng.u8(..6) == 0 { self.rng.i64(..nodes as i64).max(nodes as i64 - 2) } else { 0 };
+            let next = self.within(low, nodes as i64 - 1);
+            self.priced_lookup(&next, nodes);
+            successors.push(if self.rng.u8(..6) == 0 { Expr::number(nodes - 1).minus(&next) } else { next });
+        }
+        self.facts.push(Expr::apply(Op::Global(Global::Circuit), successors, Ty::Bool));
+    }
+
+    fn lateness(&mut self) {
+        let jobs = self.rng.usize(3..8);
+        let starts: Vec<Expr> =
+            (0..jobs).map(|job| self.within(job as i64 % 3 - 1, 4 * jobs as i64)).collect();
+        for start in &starts {
+            let late = start.minus(&self.small(0, 8));
+            let other = if self.rng.u8(..4) == 0 { late.scaled(&-Real::ONE) } else { Expr::number(0) };
+            let fine = self.price(1, 6);
+            self.parts.push(Expr::extreme(Op::Max, vec![late, other]).times(&fine));
+        }
+        self.facts.extend(self.rng.bool().then(|| starts[0].plus(&Expr::number(2)).le(&starts[1])));
+        let durations: Vec<Expr> = (0..jobs).map(|_| self.small(1, 4)).collect();
+        self.facts.push(Expr::apply(Op::Global(Global::NoOverlap), [starts, durations].concat(), Ty::Bool));
+    }
+
+    fn depots(&mut self) {
+        let (zero, towns) = (Expr::number(0).to_sort(&Ty::Real), self.rng.usize(2..4));
+        let mut supplies = vec![Vec::new(); towns];
+        for _ in 0..self.rng.usize(2..5) {
+            let (open, rent, capacity) = (self.variable(Ty::Bool), self.price(5, 30), self.small(6, 15));
+            let hauls: Vec<Expr> = (0..towns).map(|_| self.variable(Ty::Real)).collect();
+            for (haul, supply) in hauls.iter().zip(&mut supplies) {
+                self.facts.push(zero.le(haul));
+                self.parts.push(haul.scaled(&Real::ratio(self.rng.i64(-2..20), 7)));
+                supply.push(haul.clone());
+            }
+            let outflow = Expr::sum(hauls);
+            self.facts.extend(match self.rng.bool() {
+                true => vec![outflow.le(&open.ite(&capacity.to_sort(&Ty::Real), &zero))],
+                false => vec![outflow.lt(&capacity), open.or(&outflow.le(&zero))],
+            });
+            self.parts.push(open.indicator().times(&rent));
+        }
+        for supply in supplies {
+            self.facts.push(Expr::number(Real::ratio(self.rng.i64(3..15), 3)).le(&Expr::sum(supply)));
+        }
+    }
+
+    fn roster(&mut self) {
+        let days = self.rng.usize(2..5);
+        let shifts: Vec<Vec<Expr>> = (0..3).map(|_| (0..days).map(|_| self.within(0, 2)).collect()).collect();
+        let is = |shift: &Expr, kind: usize| shift.equals(&Expr::number(kind));
+        for (day, kind) in (0..days).flat_map(|day| [(day, 1), (day, 2)]) {
+            let cover = Expr::sum(shifts.iter().map(|own| is(&own[day], kind).indicator()).collect());
+            self.facts.push(cover.equals(&Expr::number(1)));
+        }
+        let mut loads = Vec::new();
+        for own in &shifts {
+            self.facts.extend(own.windows(2).map(|pair| is(&pair[0], 2).not().or(&is(&pair[1], 1).not())));
+            loads.push(Expr::sum(
+                own.iter().map(|shift| shift.lookup(&[0, 8, 12].map(Expr::number))).collect(),
+            ));
+            for shift in own {
+                let (wish, points) = (shift.le(&self.small(0, 1)), self.price(-2, 5));
+                self.parts.push(wish.indicator().times(&points));
+            }
+        }
+        if self.rng.bool() {
+            self.parts.clear();
+        }
+        self.parts.push(Expr::extreme(Op::Max, loads));
+    }
+
+    fn cover(&mut self) {
+        let flags: Vec<Expr> = (0..self.rng.usize(6..16)).map(|_| self.variable(Ty::Bool)).collect();
+        for _ in 0..flags.len() {
+            let [a, b, c] = [(); 3].map(|()| &flags[self.rng.usize(..flags.len())]);
+            self.facts.push(if self.rng.u8(..5) == 0 { a.and(b).or(&c.not()) } else { a.or(b).or(c) });
+            let (amount, price) = (self.within(0, 40), self.price(1, 9));
+            self.parts.push(a.ite(&amount, &price));
+            self.facts.push(b.or(&Expr::number(3).le(&amount)));
+        }
+        for flag in flags {
+            let price = self.price(1, 9);
+            self.parts.push(flag.indicator().times(&price));
+        }
+    }
+}
