@@ -68,9 +68,9 @@ impl Router {
         let solver: &mut Option<Native> =
             if query.approach == Approach::Relaxed { &mut self.relaxed } else { &mut self.native };
         let Some(native) = solver else { return Ok(Answer::GaveUp) };
-        let before: u64 = native.work();
+        let before: u64 = toil(native);
         let answer: Result<Answer, Failure> = native.check(&self.asserted, query, work);
-        self.steps += native.work().saturating_sub(before);
+        self.steps += toil(native).saturating_sub(before);
         match answer {
             Ok(answer) => Ok(answer),
             Err(Failure::Stopped(reason)) => Err(reason),
@@ -85,6 +85,7 @@ impl Router {
     fn take_turn(&mut self, query: &Query<'_>) -> Result<Option<Answer>, StopReason> {
         let Some(native) = &mut self.native else { return self.z3.check(query).map(Some) };
         let left: u64 = self.turn.saturating_sub(self.spent);
+        let toil_before: u64 = toil(native);
         let (answer, spent): (Answer, u64) = if self.is_z3_ahead {
             let effort: u64 = query.effort.unwrap_or(u64::MAX).min(left.div_ceil(STEPS_PER_EFFORT));
             (self.z3.check(&Query { effort: Some(effort), ..*query })?, effort * STEPS_PER_EFFORT)
@@ -99,7 +100,7 @@ impl Router {
                 }
             }
         };
-        self.steps += spent;
+        self.steps += spent.max(toil(native).saturating_sub(toil_before));
         self.spent = if matches!(answer, Answer::GaveUp) { self.spent + spent } else { 0 };
         if self.spent < self.turn {
             return Ok(Some(answer));
@@ -115,6 +116,11 @@ impl Router {
         let answer: Answer = self.attempt(&Query { approach: Approach::Relaxed, effort, ..*query })?;
         Ok(Some(answer).filter(|answer| !matches!(answer, Answer::GaveUp)))
     }
+}
+
+/// Its steps, with more for what a conflict takes that steps do not count.
+fn toil(native: &Native) -> u64 {
+    native.work() + native.conflicts() * STEPS_PER_CONFLICT / 2
 }
 
 impl Oracle for Router {

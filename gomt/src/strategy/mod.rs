@@ -14,6 +14,7 @@ mod multi_directional;
 mod parallel;
 mod pivot;
 mod portfolio;
+mod turns;
 
 pub use alternate::Alternate;
 pub use auto::Auto;

@@ -74,7 +74,6 @@ impl Native {
         self.encoder.as_ref().map_or(0, |encoder| encoder.solver.work())
     }
 
-    #[cfg(test)]
     pub fn conflicts(&self) -> u64 {
         self.encoder.as_ref().map_or(0, |encoder| encoder.solver.conflicts())
     }

@@ -88,7 +88,7 @@ impl Dive {
 }
 
 impl Relaxation {
-    fn is_optimal(&self) -> bool {
+    pub(super) fn is_optimal(&self) -> bool {
         matches!(self.standing, Some((Status::Optimal, _)))
     }
 

@@ -121,7 +121,6 @@ impl Solver {
         self.steps + self.reals.work()
     }
 
-    #[cfg(test)]
     pub fn conflicts(&self) -> u64 {
         self.schedule.conflicts
     }

@@ -30,6 +30,9 @@ const SLICE: u64 = 500_000;
 /// So many units of the simplex's work take about as long as a step of the other propagators.
 const WORK_PER_STEP: u64 = 4;
 
+/// The simplex is copied, or goes back to its copy, only after as much work as so many copies take.
+const COPIES: u64 = 4;
+
 /// While rounding, an inequality with no more terms than this is read before each decision.
 const SHORT: u64 = 1000;
 
@@ -76,6 +79,9 @@ struct Line {
 
 pub(super) struct Relaxation {
     pub program: Program,
+    /// The same when it was last solved before any decision. Pivoting back there from deep in a dive takes long.
+    root: Option<Program>,
+    has_left_root: bool,
     /// The variables of the first columns, and the ranges of the rest, which are reals.
     pub views: Vec<View>,
     real_ranges: Vec<[Option<i64>; 2]>,
@@ -121,6 +127,8 @@ impl Relaxation {
         cost.entries.iter().for_each(|&(column, weight)| costs[column] = weight as f64);
         let mut relaxation = Self {
             program: Program::new(costs),
+            root: None,
+            has_left_root: false,
             views: Vec::new(),
             real_ranges: Vec::new(),
             columns,
@@ -152,6 +160,7 @@ impl Relaxation {
 
     /// Adds a row over quantities that have columns.
     pub fn add_row(&mut self, row: &Row) {
+        self.root = None;
         let line: Line = Line::new(&self.columns, row);
         let scaled = |limit: Option<i64>, far: f64| limit.map_or(far, |limit| limit as f64 / line.size);
         self.program.add_row(dual::Row {
@@ -164,6 +173,19 @@ impl Relaxation {
             most: scaled(row.most, f64::INFINITY),
         });
         self.lines.push(line);
+    }
+
+    /// Whether the simplex has worked so much since it was at `root` that a copy costs little beside that.
+    fn is_far_from_root(&self) -> bool {
+        self.program.work - self.root.as_ref().map_or(0, |root| root.work) > COPIES * self.program.size()
+    }
+
+    fn return_to_root(&mut self) {
+        let (is_far, work): (bool, u64) = (self.is_far_from_root(), self.program.work + self.program.size());
+        if let Some(root) = self.root.as_mut().filter(|_| is_far) {
+            root.work = work;
+            self.program = root.clone();
+        }
     }
 
     /// In the simplex's solution, if it has a column.
@@ -251,6 +273,9 @@ impl Solver {
         let Some(mut relaxation) = self.relaxation.take() else { return Ok(false) };
         let (work, is_before_search): (u64, bool) =
             (relaxation.program.work, self.trail.level() == self.schedule.assumed);
+        if std::mem::replace(&mut relaxation.has_left_root, !is_before_search) && is_before_search {
+            relaxation.return_to_root();
+        }
         if work == 0 {
             relaxation.floors.plain = self.lower(relaxation.goal);
         }
@@ -261,6 +286,9 @@ impl Solver {
         };
         if is_before_search && relaxation.standing.is_some() {
             relaxation.floors.relaxed = relaxation.floors.relaxed.max(self.lower(relaxation.goal));
+            if relaxation.is_optimal() && relaxation.is_far_from_root() {
+                relaxation.root = Some(relaxation.program.clone());
+            }
         }
         self.steps += (relaxation.program.work - work) / WORK_PER_STEP;
         self.relaxation =
