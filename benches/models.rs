@@ -1,4 +1,4 @@
-//! Four models written with `gomt!`, beside the `gomt` command and Z3 on their own `to_smtlib()`.
+//! Models written with `gomt!`, beside the `gomt` command and Z3 on their own `to_smtlib()`.
 //!
 //!     cargo bench --bench models
 
@@ -68,6 +68,26 @@ gomt! {
         minimize rent + sum(haul[depot][town] * Real::ratio(rng.i64(90..420) * 35, 1000) for depot in 0..depots for town in 0..towns);
     }
 
+    problem Assignment(costs: &[Vec<i64>]) {
+        var task: [usize; costs.len()] in 0..costs.len();
+        require distinct(task);
+        minimize sum(row[task[worker]] for (worker, row) in costs.iter().enumerate());
+    }
+
+    problem Tour(distances: &[Vec<i64>]) {
+        var next: [usize; distances.len()] in 0..distances.len();
+        require circuit(next);
+        minimize sum(row[next[town]] for (town, row) in distances.iter().enumerate());
+    }
+
+    problem Production(rng: &mut Rng, products: usize, resources: usize) {
+        var made: [u32; products];
+        for _ in 0..resources {
+            require sum(rng.i64(1..60) * amount for amount in made) <= rng.i64(2000..4000);
+        }
+        maximize sum(rng.i64(50..100) * amount for amount in made);
+    }
+
     problem Upgrade(rng: &mut Rng, installed: &[u32]) {
         let packages = installed.len();
         var pick: [u32; packages] in 0..=3;
@@ -116,12 +136,25 @@ fn main() -> Fallible<()> {
     let jobs: Vec<[i64; 3]> =
         (0..50).map(|place| [rng.i64(2..=6), 4 * place + rng.i64(0..=12), rng.i64(2..=6)]).collect();
     let installed: Vec<u32> = (0..80).map(|_| rng.u32(0..=2)).collect();
+    let others: &mut Rng = &mut Rng::with_seed(2);
+    let crowded: Vec<[i64; 3]> =
+        (0..50).map(|_| [others.i64(2..=6), others.i64(50..=140), others.i64(2..=6)]).collect();
+    let costs: Vec<Vec<i64>> = (0..50).map(|_| (0..50).map(|_| others.i64(1..1000)).collect()).collect();
+    let towns: Vec<[f64; 2]> = (0..40).map(|_| [others.f64() * 1000.0, others.f64() * 1000.0]).collect();
+    let distances: Vec<Vec<i64>> = towns
+        .iter()
+        .map(|a| towns.iter().map(|b| (a[0] - b[0]).hypot(a[1] - b[1]) as i64).collect())
+        .collect();
     println!("| model | `gomt!`, s | `gomt`, s | Z3, s |\n|---|--:|--:|--:|");
-    let ratios: [f64; 4] = [
+    let ratios: [f64; 8] = [
         compare("roster, 20 nurses for 14 days", &programs, || Roster::problem(rng, 20, 14))?,
         compare("weighted lateness, 50 jobs", &programs, || Press::problem(&jobs))?,
         compare("10 depots for 12 towns", &programs, || Depots::problem(rng, 10, 12))?,
         compare("upgrade of 80 packages", &programs, || Upgrade::problem(rng, &installed))?,
+        compare("assignment of 50 tasks", &programs, || Assignment::problem(&costs))?,
+        compare("tour of 40 towns", &programs, || Tour::problem(&distances))?,
+        compare("30 products from 10 resources", &programs, || Production::problem(others, 30, 10))?,
+        compare("weighted lateness, 50 jobs of which many are late", &programs, || Press::problem(&crowded))?,
     ];
     println!(
         "\nWith the limit as a time, `gomt!` is {:.1} times as fast as Z3 in geometric mean.",

@@ -216,3 +216,19 @@ fn cores_do_not_climb_a_wide_range_one_by_one() {
     };
     assert_eq!(problem.solve().unwrap().optimum().unwrap().y, 4);
 }
+
+#[test]
+fn an_objective_that_constraints_define_keeps_its_value() {
+    let weights = [3, 5, 7, 9, 11];
+    let problem = gomt! {
+        var take: [bool; 5];
+        var part: [i64; 5];
+        var total, twice: i64;
+        require all(part[i] == if take[i] { weights[i] } else { 0 } for i in 0..5);
+        require total == sum(part) && twice == total + total && total == twice - total;
+        require total <= 22;
+        maximize twice;
+    };
+    let best = problem.solve().unwrap().optimum().unwrap();
+    assert_eq!((best.total, best.twice, best.objective().to_string()), (21, 42, "42".to_owned()));
+}

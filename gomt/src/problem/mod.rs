@@ -2,6 +2,7 @@
 
 mod builder;
 mod conflict;
+mod definitions;
 #[cfg(test)]
 mod faulty_oracles;
 mod goal;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::definitions::written_out;
 use super::{Constraint, Goal, Shape, Spec};
 use crate::calculus::{Plan, Rules, Staging};
 use crate::error::Error;
@@ -109,7 +110,7 @@ fn plan(goal: &Goal, inherited: &Arc<dyn Rules>, scope: &[&[Constraint]], notes:
                 .extend(preferences.iter().map(|(label, condition, _)| (label.clone(), condition.clone())));
             let scalar = Scalar {
                 name: goal.name(),
-                term: with_one_zero(&term.expr),
+                term: written_out(&with_one_zero(&term.expr), scope),
                 maximizes: *maximizes,
                 is_signed: *is_signed,
                 presenter: *presenter,

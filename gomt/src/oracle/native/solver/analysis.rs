@@ -123,8 +123,11 @@ impl Solver {
                 return place;
             }
             let event = self.trail.events[place];
-            if let Reason::Clause(clause) = event.reason {
-                self.clauses.note_use(clause, self.schedule.conflicts as u32);
+            match event.reason {
+                Reason::Clause(clause) => self.clauses.note_use(clause, self.schedule.conflicts as u32),
+                Reason::Sum(sum) => self.steps += self.sums.get(sum).length() as u64,
+                Reason::Proof(proof) => self.steps += self.proofs.get(proof).length() as u64,
+                Reason::Decision | Reason::Edge(_) | Reason::BrokenEdge(_) => {}
             }
             self.explain(event.view.at_most(analysis.notes[place].needed), event.reason, place, &mut reasons);
         }

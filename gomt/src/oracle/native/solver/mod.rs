@@ -217,6 +217,7 @@ impl Solver {
     pub fn backtrack(&mut self, level: usize) {
         if level < self.trail.level() {
             let length: usize = self.trail.length_at(level);
+            self.steps += (self.trail.events.len() - length) as u64;
             self.sums.undo(&self.trail.events, length);
             self.reals.undo(length);
             let branching = &mut self.branching;
