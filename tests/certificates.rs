@@ -31,7 +31,7 @@ fn answers(certificate: &str) -> (String, Vec<String>) {
     let status = |line: &str| Some(line.strip_prefix("(set-info :status ")?.replace(')', "\n"));
     let script: Vec<&str> = certificate.lines().filter(|line| status(line).is_none()).collect();
     let script = script.join("\n");
-    let z3 = z3_script::run(&format!("(set-option :timeout 30000)\n{script}"));
+    let z3 = z3_script::run(&script);
     (certificate.lines().filter_map(status).collect(), [z3].into_iter().chain(cvc5(&script)).collect())
 }
 

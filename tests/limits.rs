@@ -147,9 +147,10 @@ fn from_nothing<'a>(problem: &Problem<Vec<bool>>) -> gomt::Search<'a, Vec<bool>>
 fn every_bound_on_the_way_is_true() {
     let _process = sharing_the_process();
     for (choose, threads) in STRATEGIES.into_iter().flat_map(|choose| [(choose, 1), (choose, 2)]) {
-        let mut costs = Vec::new();
+        let (mut costs, mut elapsed) = (Vec::new(), Duration::ZERO);
         let note = |progress: &Progress<Vec<bool>>| {
             assert!(progress.bound().unwrap().to_f64() <= 16.0);
+            assert!(std::mem::replace(&mut elapsed, progress.elapsed()) <= elapsed);
             costs.push(progress.solution().objective().to_f64());
             ControlFlow::Continue(())
         };

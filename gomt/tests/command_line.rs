@@ -117,6 +117,29 @@ fn a_limit_gives_the_interval_and_the_best_model() {
     }
 }
 
+#[test]
+fn optimize_sat_says_whether_a_stopped_search_has_a_solution() {
+    let objective = "(define-objective cost OBJECTIVE_MIN (ite lost 1 0)) (optimize-sat cost)";
+    let script = endless().replace("(assert-soft (not lost) :id cost)", objective);
+    assert_eq!(run(&["-t:1500", "-in"], &script).1, "non-optimal\n");
+    assert_eq!(
+        run(&["-t:300", "-in"], &script.replace("(define", "(assert (not lost)) (define")).1,
+        "unknown\n"
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_terminal_shows_the_best_value_and_the_bound() {
+    let file = scratch("endless.smt2");
+    std::fs::write(&file, endless() + "(check-sat)").unwrap();
+    let in_terminal = "import pty, sys; pty.spawn(sys.argv[1:])";
+    let arguments = ["-c", in_terminal, env!("CARGO_BIN_EXE_gomt"), "-t:2000", &file];
+    let output = Command::new("python3").args(arguments).stdin(Stdio::null()).output().unwrap();
+    let shown = String::from_utf8(output.stdout).unwrap();
+    assert!(shown.contains(" s  best 1  bound 0") && shown.contains("unknown"), "{shown:?}");
+}
+
 #[cfg(unix)]
 #[test]
 fn ctrl_c_keeps_the_best_solution() {

@@ -6,6 +6,8 @@ mod calls;
 mod chaos;
 mod conflicts;
 mod reference;
+#[path = "../support/seeds.rs"]
+mod seeds;
 mod statement;
 mod tree;
 mod trees;
@@ -20,10 +22,7 @@ const PATIENCE: Duration = Duration::from_secs(30);
 
 /// Runs `case` on each seed, and fails with the seeds on which it panicked.
 fn for_each_seed(default_count: u64, mut case: impl FnMut(&mut Rng)) {
-    let setting = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
-    let first = setting("GOMT_SEED").unwrap_or(0);
-    let seeds = first..first + setting("GOMT_CASES").unwrap_or(default_count);
     let fails = |&seed: &u64| catch_unwind(AssertUnwindSafe(|| case(&mut Rng::with_seed(seed)))).is_err();
-    let failed: Vec<u64> = seeds.filter(fails).take(5).collect();
+    let failed: Vec<u64> = seeds::seeds(default_count).filter(fails).take(5).collect();
     assert!(failed.is_empty(), "these seeds fail: {failed:?}");
 }

@@ -56,9 +56,9 @@ fn verdict(output: &str) -> (&'static str, String) {
 
 #[test]
 fn outcomes_agree_with_z3() {
-    let cases = std::env::var("GOMT_CASES").map_or(300, |cases| cases.parse().unwrap());
+    let cases = crate::seeds::seeds(300).count();
     let (mut kinds, mut disputes) = (BTreeSet::new(), 0);
-    for seed in 0..cases {
+    for seed in crate::seeds::seeds(300) {
         let (constraints, goal) = problem(&mut Rng::with_seed(seed));
         let script = format!(
             "{constraints} (minimize {goal}) (check-sat) (get-objectives) (get-info :reason-unknown)"

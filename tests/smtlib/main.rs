@@ -5,6 +5,8 @@ mod faults;
 mod input;
 mod linear;
 mod round_trip;
+#[path = "../support/seeds.rs"]
+mod seeds;
 mod theories;
 #[path = "../support/z3_script.rs"]
 mod z3_script;

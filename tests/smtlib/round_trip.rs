@@ -94,7 +94,7 @@ fn front<V: Values>(problem: &Problem<V>) -> BTreeSet<Result<Vec<String>, bool>>
 #[test]
 fn the_front_is_the_same() {
     let mut solved = 0;
-    for seed in 0..std::env::var("GOMT_CASES").map_or(60, |cases| cases.parse().unwrap()) {
+    for seed in crate::seeds::seeds(60) {
         let (rng, mut model) = (&mut Rng::with_seed(seed), Builder::new());
         let terms = Terms {
             numbers: (0..3).map(|_| model.var_in::<i64, _>(name(rng), -1..=2)).collect(),

@@ -64,7 +64,7 @@ fn scope(body: &TokenStream, errors: Vec<TokenStream>) -> TokenStream {
     let (gomt, result) = (runtime(Span::call_site()), local("result", Span::call_site()));
     quote!({
         #[allow(unused_imports)]
-        use #gomt::__private::probes::{AsAnything as _, AsCompound as _, AsConstants as _, AsFloat as _, AsInteger as _, AsOperand as _, Drained as _, Indexable as _, Items as _, Uncomputed as _, Unjoined as _, Untested as _, Unwritten as _};
+        use #gomt::__private::probes::{AsAnything as _, AsCompound as _, AsConstants as _, AsFloat as _, AsInteger as _, AsOperand as _, Drained as _, Indexable as _, Items as _, Uncomputed as _, Undeclared as _, Unjoined as _, Untested as _, Unwritten as _};
         #(let #mistake = #errors;)*
         #[allow(unused_parens, unused_braces, unused_mut, noop_method_call, suspicious_double_ref_op, clippy::all, clippy::pedantic, clippy::nursery)]
         let #result = { #body };

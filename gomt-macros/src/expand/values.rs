@@ -6,6 +6,7 @@ use syn::ext::IdentExt;
 use syn::{Attribute, GenericParam, Generics, Ident, Type, WherePredicate};
 
 use super::statement::builder;
+use super::variable::if_sort;
 use super::{local, runtime};
 use crate::ast::{Item, Keys, Statement, dimensions};
 use crate::check::{refused_sort, words};
@@ -13,6 +14,7 @@ use crate::check::{refused_sort, words};
 pub(super) struct Field {
     pub name: Ident,
     attributes: Vec<Attribute>,
+    sort: Type,
     ty: TokenStream,
 }
 
@@ -55,8 +57,13 @@ fn add(fields: &mut Vec<Field>, name: &Ident, attributes: &[Attribute], sort: &T
     let ty: TokenStream =
         keys.map_or_else(|| arrays.clone(), |Keys { ty, .. }| quote!(#gomt::Map<#ty, #arrays>));
     if fields.iter().all(|field| field.name != *name) {
-        fields.push(Field { name: name.clone(), attributes: attributes.to_vec(), ty });
+        fields.push(Field { name: name.clone(), attributes: attributes.to_vec(), sort: sort.clone(), ty });
     }
+}
+
+/// The builder, once every field is known to be of a sort.
+fn checked_builder(fields: &[Field]) -> TokenStream {
+    fields.iter().fold(builder().into_token_stream(), |builder, field| if_sort(&field.sort, builder))
 }
 
 /// The impls of `Values` and `Serialize` for the struct `own`, whose fields are of these types.
@@ -75,7 +82,7 @@ fn impls(
     let bounds: Vec<&WherePredicate> =
         generics.where_clause.iter().flat_map(|clause| &clause.predicates).collect();
     let count: usize = fields.len();
-    // The binder keeps a bound that is plainly false from being an error.
+    // Each binder keeps a bound that is plainly false from being an error.
     let serialize: Option<TokenStream> = serializes.then(|| {
         quote!(#gomt::__if_serde! {
             impl #parameters #gomt::__private::serde::Serialize for #own where #(#bounds,)* #(for<'__gomt> #types: #gomt::__private::serde::Serialize,)* {
@@ -89,7 +96,7 @@ fn impls(
         })
     });
     quote! {
-        impl #parameters #gomt::Values for #own where #(#bounds,)* #(#types: #gomt::Values + ::core::fmt::Debug,)* {
+        impl #parameters #gomt::Values for #own where #(#bounds,)* #(for<'__gomt> #types: #gomt::Values + ::core::fmt::Debug,)* {
             type Vars = #vars;
             fn read(__vars: &Self::Vars, _: &str, __reader: &mut #gomt::__private::Reader<'_>) -> ::core::result::Result<Self, #gomt::Error> {
                 ::core::result::Result::Ok(Self { #(#names: <#types as #gomt::Values>::read(&__vars.#names, #texts, __reader)?,)* })
@@ -105,7 +112,8 @@ fn impls(
 /// Ends the expression form. The struct is generic in its fields, since an item cannot name an outer
 /// function's generics; with terms in those fields, it also serves for `vars()`.
 pub(super) fn anonymous(fields: &[Field]) -> TokenStream {
-    let (gomt, builder, own) = (runtime(Span::call_site()), builder(), format_ident!("Values_"));
+    let (gomt, builder, own) =
+        (runtime(Span::call_site()), checked_builder(fields), format_ident!("Values_"));
     let parameters: Vec<TokenStream> =
         (0..fields.len()).map(|place| format_ident!("__T{place}").into_token_stream()).collect();
     let (names, types): (Vec<&Ident>, Vec<&TokenStream>) =
@@ -142,7 +150,8 @@ pub(super) fn named(
     body: impl FnOnce(TokenStream) -> TokenStream,
 ) -> TokenStream {
     let Item { attributes, visibility, name, generics, parameters, .. } = item;
-    let (gomt, builder, holder) = (runtime(Span::call_site()), builder(), format_ident!("{}Vars_", name));
+    let (gomt, builder, holder) =
+        (runtime(Span::call_site()), checked_builder(fields), format_ident!("{}Vars_", name));
     let (names, types): (Vec<&Ident>, Vec<TokenStream>) =
         fields.iter().map(|field| (&field.name, field.ty.clone())).unzip();
     let (of_struct, of_function): (Generics, Generics) = divide(generics, &words(quote!(#(#types)*)));
@@ -159,7 +168,7 @@ pub(super) fn named(
     let derives = derives
         .map(|(module, name)| [module, name].map(|word| format_ident!("{word}")))
         .map(|[module, name]| quote!(::core::#module::#name));
-    let declared = fields.iter().map(|Field { name, attributes, ty }| {
+    let declared = fields.iter().map(|Field { name, attributes, ty, .. }| {
         let doc: Option<String> = attributes
             .iter()
             .all(|attribute| !attribute.path().is_ident("doc"))
@@ -182,9 +191,12 @@ pub(super) fn named(
     let own_bounds: Vec<&WherePredicate> =
         of_struct.where_clause.iter().flat_map(|clause| &clause.predicates).collect();
     let all_bounds: TokenStream =
-        quote!(where #(#own_bounds,)* #(#types: #gomt::Values + ::core::fmt::Debug,)*);
+        quote!(where #(#own_bounds,)* #(for<'__gomt> #types: #gomt::Values + ::core::fmt::Debug,)*);
+    let terms: TokenStream = quote!((#(<#types as #gomt::Values>::Vars,)*));
     let slots = names.iter().map(|name| slot(name));
-    let body: TokenStream = body(quote!(#builder.build(#holder { #(#names: #slots,)* })));
+    let places = (0..fields.len()).map(syn::Index::from);
+    // The holder is not named here, since that would repeat the error of a field that is no sort.
+    let body: TokenStream = body(quote!(#builder.build::<Self>(::core::convert::From::from((#(#slots,)*)))));
     quote! {
         #[derive(#(#derives),*)]
         #(#attributes)*
@@ -198,6 +210,11 @@ pub(super) fn named(
             impl #own_parameters ::core::clone::Clone for #holder #arguments #all_bounds {
                 fn clone(&self) -> Self {
                     Self { #(#names: ::core::clone::Clone::clone(&self.#names),)* }
+                }
+            }
+            impl #own_parameters ::core::convert::From<#terms> for #holder #arguments #all_bounds {
+                fn from(__terms: #terms) -> Self {
+                    Self { #(#names: __terms.#places,)* }
                 }
             }
             #impls

@@ -30,7 +30,10 @@ impl Expander<'_> {
             (values::slot(name), !self.is_repeated && !self.assigned.contains(name));
         self.assigned.extend(is_field.then(|| name.clone()));
         match (refused_sort(sort).is_some() || self.errors.is_within(sort), is_field) {
-            (false, true) => quote!(#slot = #terms; #[allow(unused_variables)] let #name = &#slot;),
+            (false, true) => {
+                let terms: TokenStream = if_sort(sort, terms.clone());
+                quote!(#slot = #terms; #[allow(unused_variables)] let #name = &#slot;)
+            }
             (true, true) => {
                 let (mistake, binding) = (super::mistake(), poisoned(name));
                 quote!(#slot = #mistake; #binding)
@@ -82,6 +85,17 @@ impl Expander<'_> {
         };
         quote!({ #(let #domain = &(#stated);)* #terms })
     }
+}
+
+/// `value`, which the compiler says no more of if the elements of `sort` are of no sort.
+pub(super) fn if_sort(sort: &Type, value: TokenStream) -> TokenStream {
+    const SORTS: &str = "bool Int Real String i8 i16 i32 i64 u8 u16 u32 u64 usize";
+    let (gomt, element): (TokenStream, &Type) = (runtime(Span::call_site()), dimensions(sort).1);
+    let is_named = |name: &str| matches!(element, Type::Path(path) if path.path.is_ident(name));
+    if SORTS.split(' ').any(is_named) || refused_sort(sort).is_some() {
+        return value;
+    }
+    quote!(#gomt::__private::Declared(#value, ::core::marker::PhantomData::<#element>).checked().0)
 }
 
 /// New variables in arrays of these lengths; `restrict` runs on each.

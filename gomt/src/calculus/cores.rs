@@ -85,11 +85,14 @@ impl Relaxation {
 
     fn harden(&mut self, gap: &Real) {
         let costly = self.parts.iter_mut().filter(|part| part.weight.is_positive() && part.weight > *gap);
-        let conditions = costly.map(|part| {
+        let mut conditions: Vec<Expr> = Vec::new();
+        for part in costly {
             part.weight = Real::ZERO;
-            part.is_free.clone()
-        });
-        self.hardened = Expr::all(conditions.chain([self.hardened.clone()]));
+            conditions.push(part.is_free.clone());
+        }
+        if !conditions.is_empty() {
+            self.hardened = Expr::all(conditions.into_iter().chain([self.hardened.clone()]));
+        }
     }
 
     /// What the cores say of the solutions that cost no more than `cost`. A solver that is told only

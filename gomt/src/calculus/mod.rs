@@ -31,6 +31,7 @@
 //! # Ok::<(), gomt::Error>(())
 //! ```
 
+mod asking;
 mod cores;
 mod cube;
 mod derivation;

@@ -11,9 +11,9 @@ use std::sync::atomic::AtomicBool;
 use super::cores::Relaxation;
 use super::derivation::Step;
 use super::{Lack, Observer, Rules, Session, Shortfall, Stop, Verdict};
-use crate::error::{Error, Limits, StopReason};
+use crate::error::{Error, StopReason};
 use crate::objective::{Order, Scalar};
-use crate::oracle::{Answer, Approach, Outlook, Query};
+use crate::oracle::{Answer, Approach};
 use crate::syntax::Printer;
 use crate::term::{Expr, Features, IntoTerm, Model, Sort, Term, Ty};
 use crate::value::{Real, Val, Value};
@@ -81,7 +81,7 @@ pub struct State<'a> {
     /// The solution that [`State::optimize`] last ended with.
     pub(super) polished: Option<Arc<Model>>,
     /// How queries ask the oracle to search.
-    approach: Approach,
+    pub(super) approach: Approach,
     /// Set by other threads.
     pub(super) news: Option<&'a AtomicBool>,
 }
@@ -282,14 +282,6 @@ impl State<'_> {
         self.at.branches.len()
     }
 
-    pub(crate) fn threads(&self) -> usize {
-        self.session.threads
-    }
-
-    pub(crate) fn has_native_oracle(&self) -> bool {
-        self.session.oracle.is_native()
-    }
-
     pub(crate) fn evident_bound(&self, member: &Scalar) -> Result<Option<Val>, StopReason> {
         Ok(member.evident_bound(self.session.ranges()?))
     }
@@ -369,68 +361,6 @@ impl State<'_> {
             Answer::Unsat(_) => self.close_top().map(|()| Rule::Close)?,
             Answer::GaveUp => Rule::Undecided,
         })
-    }
-
-    /// As [`solve_top_within`](Self::solve_top_within), by this approach.
-    pub(crate) fn solve_top_by(&mut self, approach: Approach, effort: Option<u64>) -> Result<Rule, Stop> {
-        self.approach = approach;
-        let rule: Result<Rule, Stop> = self.solve_top_with(effort);
-        self.approach = Approach::Complete;
-        rule
-    }
-
-    pub(crate) fn effort_spent(&self) -> u64 {
-        self.session.oracle.effort()
-    }
-
-    /// Whether another thread has found a solution that this one has yet to hear of.
-    pub(crate) fn has_news(&self) -> bool {
-        self.news.is_some_and(|news| news.load(std::sync::atomic::Ordering::Relaxed))
-    }
-
-    pub(crate) fn outlook(&self) -> Outlook {
-        self.session.oracle.outlook()
-    }
-
-    /// Has the oracle go on from I, wherever its last queries have led it.
-    pub(crate) fn return_to_best(&mut self) {
-        self.session.oracle.suggest(&self.at.model);
-    }
-
-    /// A query under φ and the context.
-    pub(super) fn ask(
-        &mut self,
-        given: &[Expr],
-        assumptions: &[Expr],
-        effort: Option<u64>,
-    ) -> Result<Answer, StopReason> {
-        let answer: Answer = self.ask_unchecked(given, assumptions, effort, true)?;
-        self.session.checked(answer, &[&self.at.context, given, assumptions].concat())
-    }
-
-    /// The same, but a model comes back as the oracle gave it, and only if it `wants_model`.
-    pub(super) fn ask_unchecked(
-        &mut self,
-        given: &[Expr],
-        assumptions: &[Expr],
-        effort: Option<u64>,
-        wants_model: bool,
-    ) -> Result<Answer, StopReason> {
-        let scalar: Option<Arc<Scalar>> = self.scalar();
-        let guide: Option<(&Expr, bool)> = scalar.as_ref().map(|scalar| (&scalar.term, !scalar.maximizes));
-        let unused: Limits = Limits::default();
-        self.session.ask_unchecked(
-            &[&self.at.context, given].concat(),
-            assumptions,
-            Query {
-                guide,
-                effort,
-                wants_model,
-                approach: self.approach,
-                news: self.news,
-                ..Query::new(&[], &unused)
-            },
-        )
     }
 
     pub(super) fn offer_model(&mut self, model: Model) -> Result<bool, StopReason> {

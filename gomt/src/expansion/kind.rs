@@ -104,6 +104,7 @@ pub mod probes {
         Additive, Compound, Constants, Data, KindOf, Mix, Opaque, Operand, Pair, Parts, Probe, Real, Sym,
         Whole,
     };
+    pub use crate::expansion::declared::Undeclared;
     pub use crate::expansion::logic::Untested;
     pub use crate::expansion::lookup::Unwritten;
     pub use crate::expansion::{Drained, Indexable, Items};

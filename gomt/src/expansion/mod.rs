@@ -5,6 +5,7 @@
 //! result. Rust's own operator stays in the output, so that integer types are inferred as usual.
 
 mod collection;
+mod declared;
 mod kind;
 mod logic;
 mod lookup;
@@ -12,6 +13,7 @@ mod plain;
 mod symbolic;
 
 pub use collection::{Drained, Items};
+pub use declared::Declared;
 pub use kind::{Data, Pair, Parts, Probe, Sym, Whole, either, join, probe_item, probe_option, probes};
 pub use logic::{Binder, Condition, Conditions, Tested, and, implies, or};
 pub use lookup::{Indexable, Written};

@@ -18,7 +18,7 @@ use crate::value::{
 /// your own structs and enums; it cannot be implemented by hand.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a sort, so a variable cannot have this type",
-    label = "not a sort",
+    label = "not a sort; for your own struct or enum, add `#[derive(Sort)]`",
     note = "the sorts are `bool`, Rust's integers, `Int`, `Real`, `String`, `BitVec<N>`, `SignedBitVec<N>`, `Float32`, `Float64`, tuples of them, and types with `#[derive(Sort)]`"
 )]
 pub trait Sort: Sized + 'static {
