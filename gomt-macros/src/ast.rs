@@ -1,8 +1,8 @@
 //! A problem as it was written.
 
-use proc_macro2::Span;
+use proc_macro2::{Span, TokenStream};
 use syn::punctuated::Punctuated;
-use syn::{Attribute, Expr, FnArg, Generics, Ident, LitStr, Pat, Token, Type, Visibility};
+use syn::{Attribute, Expr, FnArg, Generics, Ident, Pat, Token, Type, Visibility};
 
 pub enum Input {
     Expression(Vec<Statement>),
@@ -57,7 +57,8 @@ pub struct Let {
 
 /// A condition, with its label or else its source text.
 pub struct Labelled {
-    pub label: Option<LitStr>,
+    /// The arguments of a `format!`.
+    pub label: Option<TokenStream>,
     pub condition: Expr,
     pub text: String,
 }

@@ -170,3 +170,22 @@ fn plain_arithmetic_never_wraps() {
     let size = 200_u8;
     let _ = gomt! { var x: i64; require x <= size * 2; };
 }
+
+#[test]
+fn computed_floats_keep_all_their_digits() {
+    let cost = |worker: usize, task: usize| ((worker * 7 + task * 3) % 11 + worker * task) as f64;
+    let costs: Vec<Vec<f64>> =
+        (0..6).map(|worker| (0..6).map(|task| cost(worker, task).sqrt()).collect()).collect();
+    let problem = gomt! {
+        var task: [usize; 6] in 0..6;
+        require distinct(task);
+        minimize total: Real = sum(costs[worker][task[worker]] for worker in 0..6);
+    };
+    let plans = (0..6_usize.pow(6))
+        .map(|code| (0..6).map(|worker| code / 6_usize.pow(worker) % 6).collect::<Vec<_>>());
+    let plans = plans.filter(|plan| (0..6).all(|task| plan.contains(&task)));
+    let total = |plan: Vec<usize>| {
+        (0..6).map(|worker| Real::try_from(costs[worker][plan[worker]]).unwrap()).sum::<Real>()
+    };
+    assert_eq!(Some(best(&problem).total.clone()), plans.map(total).min());
+}

@@ -74,3 +74,10 @@ fn values_serialize() {
         r#"{"chairs":10,"tables":2,"profit":38}"#
     );
 }
+
+#[test]
+fn a_precision_rounds_the_numbers_of_an_objective() {
+    let problem =
+        gomt! { var share: Real; var on: bool; require 3 * share <= 1; lex { maximize share; maximize on; } };
+    assert_eq!(format!("{:.2}", best(&problem).objective()), "(0.33, true)");
+}

@@ -121,3 +121,44 @@ fn keywords_are_free_as_names() {
     };
     assert_eq!(best(&problem).cost, 2);
 }
+
+#[test]
+fn a_label_takes_the_arguments_of_a_format_string() {
+    let limits = [("oven", 3)];
+    let problem = gomt! {
+        var x: i64 in 5..=9;
+        require "{} limit {n}", limits[0].0, n = std::cmp::max(limits[0].1, 0): x <= limits[0].1;
+    };
+    assert_eq!(conflict(&problem), ["oven limit 3", "x"]);
+}
+
+#[test]
+fn terms_are_gathered_in_a_block() {
+    let problem = gomt! {
+        var x: [i64; 2] in 1..=9;
+        let costs = { let mut costs = Vec::new(); for i in 0..2 { costs.push(x[i] * 2); } costs };
+        minimize total: i64 = sum(costs);
+    };
+    assert_eq!(best(&problem).total, 4);
+}
+
+#[test]
+fn too_many_items_for_the_places_are_explained() {
+    let cells =
+        gomt! { var cell: [usize; 25] in 0..24; var spare: i64 in 0..9; require "apart": distinct(cell); };
+    assert_eq!(conflict(&cells), ["apart", "cell"]);
+
+    let rooms = gomt! {
+        var slot: [usize; 25] in 0..6;
+        var room: [usize; 25] in 0..4;
+        require "apart": distinct(slot[talk] * 4 + room[talk] for talk in 0..25);
+    };
+    assert_eq!(conflict(&rooms), ["apart", "room", "slot"]);
+
+    let slots = gomt! {
+        var slot: [usize; 25] in 0..6;
+        for talk in 0..25 { require "not at {talk}": slot[talk] != talk % 6; }
+        for s in 0..6 { require "four rooms": count(slot[talk] == s for talk in 0..25) <= 4; }
+    };
+    assert_eq!(conflict(&slots), ["four rooms", "slot"]);
+}

@@ -157,7 +157,7 @@ fn statement(tokens: &[TokenTree], errors: &Errors) -> syn::Result<Statement> {
     let Some(keyword) = keyword_for(&word)
         .filter(|keyword| matches!(first, TokenTree::Ident(_)) && (*keyword == word || !looks_like_rust))
     else {
-        return Err(syn::Error::new(span, unknown_statement(&word)));
+        return Err(syn::Error::new(span, unknown_statement(&word, rest)));
     };
     if keyword != word {
         errors.at(span, format!("there is no statement `{word}`; did you mean `{keyword}`?"));
@@ -179,8 +179,12 @@ fn statement(tokens: &[TokenTree], errors: &Errors) -> syn::Result<Statement> {
     statement.or_else(misread)
 }
 
-fn unknown_statement(word: &str) -> &'static str {
+fn unknown_statement(word: &str, rest: &[TokenTree]) -> &'static str {
+    let collects = |method: &TokenTree| ["push", "insert", "extend"].iter().any(|name| is_word(method, name));
     match word {
+        _ if matches!(rest, [dot, method, TokenTree::Group(_)] if is_mark(dot, '.') && collects(method)) => {
+            "a method call is no statement; gather terms with a comprehension, as in `sum(… for i in …)`, or in a block, as in `let terms = { … };`"
+        }
         "where" => "`where` goes before the `;` of its objective, as in `minimize x where x > 0;`",
         "else" => "this `else` follows no `if`",
         "while" | "loop" | "match" => "the only control flow around statements is `for` and `if`",
@@ -318,12 +322,15 @@ fn binding(keyword: Span, tokens: &[TokenTree]) -> syn::Result<Statement> {
 
 pub(super) fn labelled(tokens: &[TokenTree], keyword: Span) -> syn::Result<Labelled> {
     let label: Option<LitStr> = tokens.first().and_then(|first| syn::parse2(first.clone().into()).ok());
-    let (label, near, condition): (Option<LitStr>, Span, &[TokenTree]) = match (label, tokens) {
-        (Some(label), [_, colon, rest @ ..]) if is_mark(colon, ':') => (Some(label), colon.span(), rest),
-        (Some(label), [_, TokenTree::Ident(_) | TokenTree::Literal(_), ..]) => {
+    let colon: Option<usize> = find_lone(tokens, ':');
+    let (label, near, condition): (Option<TokenStream>, Span, &[TokenTree]) = match (label, tokens, colon) {
+        (Some(_), [_, next, ..], Some(colon)) if colon == 1 || is_mark(next, ',') => {
+            (Some(stream(&tokens[..colon])), tokens[colon].span(), &tokens[colon + 1..])
+        }
+        (Some(label), [_, TokenTree::Ident(_) | TokenTree::Literal(_), ..], _) => {
             return Err(syn::Error::new(label.span(), "expected `:` after this label"));
         }
-        (None, [TokenTree::Ident(name), ..]) if find_lone(tokens, ':') == Some(1) => {
+        (None, [TokenTree::Ident(name), ..], Some(1)) => {
             return Err(syn::Error::new(name.span(), format!("a label is a string: write `\"{name}\": …`")));
         }
         _ => (None, keyword, tokens),

@@ -229,7 +229,7 @@ impl<S: Sort> Parts<S> {
 /// What a variable can index.
 #[diagnostic::on_unimplemented(
     message = "a variable cannot index `{Self}`",
-    note = "it can index slices, arrays and `Vec`s"
+    note = "it can index slices, arrays and `Vec`s; to choose by an enum or another key, use `match`"
 )]
 pub trait Table {
     /// What it holds.

@@ -30,7 +30,7 @@ pub(super) fn advance(state: &mut State<'_>, effort: u64) -> Result<(Rule, Promi
     let is_good: bool = plain.is_none_or(|plain| {
         least > plain && known.is_none_or(|known| (&least - &plain) * 5 >= (known - plain) * 4)
     });
-    if state.split_at_value(scalar.value_at(&least))
+    if state.split_at(&(least * scalar.sign()))
         && state.solve_top_by(Approach::Relaxed, Some(effort))? == Rule::Undecided
     {
         state.merge_branches();

@@ -169,19 +169,28 @@ impl From<Real> for Value {
     }
 }
 
+/// A precision, as in `{:.2}`, rounds the numbers in it and cuts nothing else short.
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let word = |f: &mut fmt::Formatter<'_>, text: &str| match f.precision() {
+            Some(_) => f.write_str(&format!("{text:width$}", width = f.width().unwrap_or(0))),
+            None => f.pad(text),
+        };
         match (&self.look, &self.raw) {
-            (Look::Variant(name), _) => f.pad(name),
+            (Look::Variant(name), _) => word(f, name),
             (Look::Members(members), _) => {
-                f.pad(&format!("({})", members.iter().map(Self::to_string).collect::<Vec<_>>().join(", ")))
+                let show = |member: &Self| {
+                    f.precision().map_or_else(|| member.to_string(), |places| format!("{member:.places$}"))
+                };
+                let text: String = format!("({})", members.iter().map(show).collect::<Vec<_>>().join(", "));
+                word(f, &text)
             }
-            (_, Val::Bool(truth)) => truth.fmt(f),
+            (_, Val::Bool(truth)) => word(f, &truth.to_string()),
             (_, Val::Float(float)) if float.format == Format::SINGLE => (float.to_f64() as f32).fmt(f),
             (_, Val::Float(float)) => float.to_f64().fmt(f),
             (_, Val::Text(text)) => {
                 let character = |code: &u32| char::from_u32(*code).unwrap_or(char::REPLACEMENT_CHARACTER);
-                f.pad(&text.iter().map(character).collect::<String>())
+                word(f, &text.iter().map(character).collect::<String>())
             }
             (_, other) => match self.to_real() {
                 Some(number) => number.fmt(f),

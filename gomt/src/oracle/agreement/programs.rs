@@ -5,11 +5,15 @@ use fastrand::Rng;
 use crate::term::{Expr, Global, Op, Ty};
 use crate::value::Real;
 
+/// In place of a scale: prices have as many digits as computed floats do.
+const COMPUTED: i64 = 0;
+const DIGITS: i64 = 10_i64.pow(16);
+
 /// The constraints and the cost.
 pub fn random(seed: u64) -> (Vec<Expr>, Expr) {
     let mut rng = Rng::with_seed(seed);
     // Some have numbers that floating point cannot tell apart, or that no row can hold.
-    let scale = [1, 1, 1, 1, 1000, 1 << 20, 1 << 27, 1 << 34, 1 << 55][rng.usize(..9)];
+    let scale = [1, 1, 1, 1, 1000, 1 << 20, 1 << 27, 1 << 34, 1 << 55, COMPUTED, COMPUTED][rng.usize(..11)];
     let mut program = Program { rng, scale, facts: Vec::new(), parts: Vec::new(), count: 0 };
     let kinds = [
         Program::integers,
@@ -49,6 +53,10 @@ impl Program {
     }
 
     fn price(&mut self, low: i64, high: i64) -> Expr {
+        if self.scale == COMPUTED {
+            return Expr::number(Real::ratio(self.rng.i64(low * DIGITS..=high * DIGITS), DIGITS))
+                .to_sort(&Ty::Real);
+        }
         Expr::number(self.rng.i64(low..=high) * self.scale + self.rng.i64(0..2) * i64::from(self.scale > 1))
     }
 
@@ -133,10 +141,12 @@ impl Program {
                 self.parts.push(haul.scaled(&Real::ratio(self.rng.i64(-2..20), 7)));
                 supply.push(haul.clone());
             }
-            let outflow = Expr::sum(hauls);
-            self.facts.extend(match self.rng.bool() {
-                true => vec![outflow.le(&open.ite(&capacity.to_sort(&Ty::Real), &zero))],
-                false => vec![outflow.lt(&capacity), open.or(&outflow.le(&zero))],
+            let losses = if self.scale == COMPUTED { self.price(1, 2) } else { Expr::number(1) };
+            let outflow = losses.times(&Expr::sum(hauls));
+            self.facts.extend(match self.rng.u8(..3) {
+                0 => vec![open.ite(&outflow.le(&capacity), &outflow.equals(&zero))],
+                1 => vec![outflow.le(&open.ite(&capacity.to_sort(&Ty::Real), &zero))],
+                _ => vec![outflow.lt(&capacity), open.or(&outflow.le(&zero))],
             });
             self.parts.push(open.indicator().times(&rent));
         }

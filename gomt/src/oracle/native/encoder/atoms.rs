@@ -58,6 +58,17 @@ pub(super) struct Atoms {
     pub rows: FxHashMap<Vec<(Column, Real)>, Column>,
 }
 
+impl Atoms {
+    /// Both sides of the Booleans that bound an integer or a column of the simplex.
+    pub fn plain_thresholds(&self) -> Vec<Lit> {
+        let families = self.thresholds.iter().filter(|family| !matches!(family.0, Subject::Pair(..)));
+        families
+            .flat_map(|family| family.1.values())
+            .flat_map(|threshold| [threshold.0, !threshold.0])
+            .collect()
+    }
+}
+
 impl Atom {
     /// As "the subject is at most the limit", or with `false` its negation.
     pub fn threshold(&self) -> Option<(Subject, Delta, bool)> {
@@ -95,7 +106,11 @@ impl Encoder {
             return Ok(Atom::Constant(form.constant.is_negative() || form.constant.is_zero() && !is_strict));
         }
         let is_whole: bool = form.is_over_integers();
-        if !is_whole && matches!(self.reals, Reals::Simplex) {
+        let unit: Real = form.unit();
+        let terms: Option<Terms> = form.whole_terms(&unit);
+        let needs_simplex: bool =
+            if is_whole { terms.is_none() } else { matches!(self.reals, Reals::Simplex) };
+        if needs_simplex {
             let (column, lead): (Column, Real) = self.column_of(form)?;
             let tiny: i64 = i64::from(is_strict) * if lead.is_positive() { -1 } else { 1 };
             return Ok(Atom::Real(
@@ -104,8 +119,7 @@ impl Encoder {
                 Delta::new(-&form.constant / lead, tiny),
             ));
         }
-        let unit: Real = form.unit();
-        let (mut limit, terms): (Real, Option<Terms>) = (-&form.constant / &unit, form.whole_terms(&unit));
+        let mut limit: Real = -&form.constant / &unit;
         if let (Reals::Scaled { denominator, grain }, false) = (&self.reals, is_whole) {
             let is_difference: bool = match terms.as_deref() {
                 Some([(_, 1)]) => true,

@@ -98,6 +98,12 @@ impl Form {
         self.terms.iter().map(term).collect()
     }
 
+    /// Whether it has reals of the simplex, or integers with weights too large for a sum.
+    pub fn needs_simplex(&self) -> bool {
+        self.terms.iter().any(|term| matches!(term.0, Unknown::Column(_)))
+            || self.is_over_integers() && self.whole_terms(&self.unit()).is_none()
+    }
+
     /// As [`as_offset_view`](Self::as_offset_view). A constant is an offset from the variable that is always 0.
     pub fn as_view_or_constant(&self) -> Option<(View, i64)> {
         if self.terms.is_empty() { Some((Lit::TRUE.view, self.offset()?)) } else { self.as_offset_view() }

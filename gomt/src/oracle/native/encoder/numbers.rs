@@ -9,6 +9,9 @@ use crate::value::{Real, Val};
 /// Wider bit-vectors are not taken for integers, since sums of them could leave the solver's range.
 const MAX_WHOLE_WIDTH: u32 = 56;
 
+/// A real is an integer times a unit only if it is no more than so many of those.
+const MAX_UNITS: i64 = 1 << 44;
+
 impl Encoder {
     /// A form that is at least `term` if `is_above`, and else at most.
     pub(super) fn bound(&mut self, term: &Expr, is_above: bool) -> Encoded<Form> {
@@ -129,6 +132,11 @@ impl Encoder {
             .then(|| numbers.fold(Real::ZERO, |unit, number| unit.gcd(number)));
         let range: Interval =
             options.iter().map(|option| self.range(option)).reduce(join).unwrap_or_default();
+        // Computed floats have a unit, but one so fine that their sums would be out of range.
+        let is_coarse = |unit: &Real| {
+            [&range.low, &range.high].into_iter().flatten().all(|end| end.abs() <= unit * MAX_UNITS)
+        };
+        let unit: Option<Real> = unit.filter(|unit| *term.ty() != Ty::Real || is_coarse(unit));
         self.stand_in(term, unit, range, is_above)
     }
 

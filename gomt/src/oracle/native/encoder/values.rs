@@ -24,7 +24,7 @@ impl Encoder {
         if self.is_arithmetic(term) {
             let mut cost: Form =
                 self.bound(term, minimizes)?.scaled(if minimizes { Real::ONE } else { -Real::ONE });
-            if cost.terms.iter().any(|term| matches!(term.0, Unknown::Column(_))) {
+            if cost.needs_simplex() {
                 column = Some(
                     self.column_of(&cost)
                         .map(|(column, lead)| (column, Side::upper_if(lead.is_negative())))?,

@@ -37,6 +37,8 @@ use crate::error::Limits;
 const MAX_EVENTS: usize = 1 << 18;
 const MAX_EVENTS_PER_VIEW: usize = 16;
 
+const PROBING_STEPS: u64 = 1 << 21;
+
 /// Why propagation ended early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Halt {
@@ -211,6 +213,27 @@ impl Solver {
             self.reals.settle_root();
         }
         self.doom.map_or(Ok(()), Err)
+    }
+
+    /// With the root settled, makes each of these false that fails by propagation alone. That finds the
+    /// bounds which both branches of an `if` have.
+    pub fn probe(&mut self, literals: &[Lit], limits: &Limits) {
+        let end: u64 = self.steps + PROBING_STEPS;
+        for &lit in literals {
+            if self.truth(lit).is_some() || self.doom.is_some() || self.steps > end {
+                continue;
+            }
+            self.trail.open_level();
+            self.trail.set(lit, Reason::Decision);
+            let has_failed: bool = self.propagate(false, limits) == Err(Halt::Conflict);
+            self.backtrack(0);
+            if has_failed {
+                self.add_clause([!lit]);
+                if self.settle(limits).is_err() {
+                    return;
+                }
+            }
+        }
     }
 
     /// Takes back the decisions after `level`. Constraints may be added only at level 0.

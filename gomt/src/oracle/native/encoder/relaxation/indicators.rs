@@ -10,6 +10,7 @@ use crate::oracle::native::encoder::cases::Choice;
 use crate::oracle::native::encoder::logic::FEW_VALUES;
 use crate::oracle::native::encoder::{Encoded, Encoder, Form, Unknown};
 use crate::oracle::native::solver::{Lit, MAX_ROW_WEIGHT, Tour, View};
+use crate::term::Interval;
 use crate::value::Real;
 
 /// The most values of one variable that get indicators, and of all the tasks on machines.
@@ -58,7 +59,7 @@ impl Encoder {
                 let has_value: Lit = self.has_value(view, value);
                 indicators.push((value, self.indicator(has_value)));
             }
-            rows.add_equation(&Form::total(indicators.iter().map(|entry| &entry.1)).shifted(-1));
+            self.add_equation(rows, &Form::total(indicators.iter().map(|entry| &entry.1)).shifted(-1));
             rows.indicators.insert(view, indicators);
         }
         self.solver.branching.pass_over(first_new);
@@ -102,10 +103,15 @@ impl Encoder {
         for place in 0..self.choices.len() {
             self.step()?;
             let Choice { result, options, is_above } = &self.choices[place];
+            if let [(Unknown::Column(column), _)] = *result.terms.as_slice() {
+                let hull: Option<Interval> =
+                    options.iter().map(|option| self.relaxed_range(rows, &option.1)).reduce(Interval::hull);
+                rows.narrow(column, hull.unwrap_or_default());
+            }
             let guards: Option<Vec<Form>> =
                 options.iter().map(|option| self.linear(rows, option.0)).collect();
             let Some(guards) = guards else { continue };
-            rows.add_equation(&Form::total(&guards).shifted(-1));
+            self.add_equation(rows, &Form::total(&guards).shifted(-1));
             let end = |option: &(Lit, Form)| {
                 let range = self.relaxed_range(rows, &option.1);
                 if *is_above { range.low } else { range.high }
@@ -114,12 +120,14 @@ impl Encoder {
             let mean: Form = Form::sum(guards.iter().zip(ends));
             let is_exact: bool = options.iter().all(|option| option.1.terms.is_empty());
             match *result.terms.as_slice() {
-                [(unknown @ Unknown::Whole(view), ref unit)] if is_exact && rows.values(view) == 0 => {
+                [(unknown, ref unit)]
+                    if is_exact && !matches!(unknown, Unknown::Whole(view) if rows.values(view) > 0) =>
+                {
                     rows.definitions.insert(unknown, rows.expanded(&mean).scaled(unit.reciprocal()));
                     defined.insert(unknown);
                 }
-                _ if is_exact => rows.add_equation(&mean.minus(result)),
-                _ => rows.add(&if *is_above { mean.minus(result) } else { result.minus(&mean) }),
+                _ if is_exact => self.add_equation(rows, &mean.minus(result)),
+                _ => self.add_row(rows, &if *is_above { mean.minus(result) } else { result.minus(&mean) }),
             }
         }
         Ok(defined)
@@ -136,7 +144,7 @@ impl Encoder {
                 Some(&starts[until(time - duration)..until(time)])
             });
             let load: Form = Form::total(running.flatten().map(|entry| &entry.1));
-            rows.add(&load.shifted(-1));
+            self.add_row(rows, &load.shifted(-1));
         }
         Ok(())
     }

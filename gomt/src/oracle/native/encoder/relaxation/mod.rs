@@ -8,13 +8,13 @@ mod reals;
 mod rows;
 
 pub(super) use reals::RealBound;
-use rows::{Rows, row};
+use rows::{Rows, unit_for};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::logic::FEW_VALUES;
 use super::{Encoded, Encoder, Form, Unknown};
 use crate::oracle::Outlook;
-use crate::oracle::native::solver::{LIMIT, Lit, MAX_ROW_WEIGHT, Outline, Quantity, Row, View};
+use crate::oracle::native::solver::{LIMIT, Lit, MAX_WEIGHT, Outline, Quantity, Row, View};
 use crate::oracle::simplex::{Column, Side};
 use crate::term::{Id, Interval};
 use crate::value::Real;
@@ -30,13 +30,20 @@ pub(super) struct Relaxed {
     guide: Option<(Id, bool)>,
     /// The counts of sums and of the simplex's columns then.
     size: [usize; 2],
-    /// The cost is at most `unit·goal` plus its constant.
-    goal: View,
-    unit: Real,
-    /// For a cost over reals: its column, and the factor that makes that the cost's terms.
-    column: Option<(Column, Real)>,
+    /// `None` if the cost has no linear form that the relaxation can take.
+    goal: Option<Goal>,
     /// How many of the bounds on reals have been passed on to `goal`.
     linked: usize,
+}
+
+/// The cost is at most `unit·view` plus its constant.
+struct Goal {
+    view: View,
+    unit: Real,
+    /// For a cost in the simplex: its column, and the factor that makes that the cost's terms.
+    column: Option<(Column, Real)>,
+    /// If not, `view` is the cost in units rounded up.
+    is_exact: bool,
 }
 
 impl Encoder {
@@ -49,15 +56,19 @@ impl Encoder {
             .as_ref()
             .is_none_or(|relaxed| relaxed.guide != self.guide || relaxed.size != size(self))
         {
-            let (goal, unit, column) = self.choose_goal()?;
+            let mut goal: Option<Goal> = self.choose_goal()?;
+            self.settle()?;
+            self.solver.probe(&self.atoms.plain_thresholds(), &self.limits);
             self.settle()?;
             let outline: Option<Outline> =
-                self.outline(goal, &unit, column.as_ref().map(|column| column.0))?;
+                goal.as_mut().map(|goal| self.outline(goal)).transpose()?.flatten();
             self.solver.relax(outline);
-            self.relaxed =
-                Some(Relaxed { guide: self.guide, size: size(self), goal, unit, column, linked: 0 });
+            self.relaxed = Some(Relaxed { guide: self.guide, size: size(self), goal, linked: 0 });
         }
-        let Some(Relaxed { goal, unit, column: Some((own, factor)), linked, .. }) = &mut self.relaxed else {
+        let Some(Relaxed {
+            goal: Some(Goal { view, unit, column: Some((own, factor)), .. }), linked, ..
+        }) = &mut self.relaxed
+        else {
             return Ok(());
         };
         for RealBound { guard, column, side, limit } in
@@ -68,56 +79,65 @@ impl Encoder {
             if let Some(most) =
                 most.filter(|_| column == own && *side == Side::upper_if(factor.is_positive()))
             {
-                self.solver.add_clause([!*guard, goal.at_most(most)]);
+                self.solver.add_clause([!*guard, view.at_most(most)]);
             }
         }
         Ok(())
     }
 
     pub fn outlook(&self) -> Outlook {
-        let (Some(relaxed), Some(floors)) = (&self.relaxed, self.solver.floors()) else {
-            return Outlook::Useless;
-        };
-        let cost =
-            |floor: i64| &relaxed.unit * (floor - i64::from(relaxed.column.is_some())) + &self.cost.constant;
+        let goal: Option<&Goal> = self.relaxed.as_ref().and_then(|relaxed| relaxed.goal.as_ref());
+        let Some((goal, floors)) = goal.zip(self.solver.floors()) else { return Outlook::Useless };
+        let cost = |floor: i64| &goal.unit * (floor - i64::from(!goal.is_exact)) + &self.cost.constant;
         floors.relaxed.map_or(Outlook::Unsolved, |floor| Outlook::Bound {
             least: cost(floor),
             plain: floors.plain.map(cost),
         })
     }
 
-    /// The fields `goal`, `unit` and `column` of [`Relaxed`].
-    fn choose_goal(&mut self) -> Encoded<(View, Real, Option<(Column, Real)>)> {
+    fn choose_goal(&mut self) -> Encoded<Option<Goal>> {
         let (cost, unit): (Form, Real) = (self.cost.clone(), self.cost.unit());
-        if cost.terms.iter().any(|term| matches!(term.0, Unknown::Column(_))) {
-            let largest: Real = cost.terms.iter().map(|term| term.1.abs() / &unit).max().unwrap_or(Real::ONE);
-            let steps: Real =
-                (Real::from(MAX_ROW_WEIGHT) / largest).floor().clamp(Real::ONE, REAL_STEPS.into());
-            return Ok((self.solver.add_variable(None, None), unit / steps, Some(self.column_of(&cost)?)));
-        }
-        let goal: View = match cost.whole_terms(&unit).filter(|_| cost.is_over_integers()) {
-            Some(terms) if terms.len() == 1 => terms[0].0,
-            Some(terms) if !terms.is_empty() => self.total_of(&terms),
-            // With no terms the cost is 0, and with any others it gets no row.
-            _ => Lit::TRUE.view,
-        };
-        Ok((goal, if unit.is_zero() { Real::ONE } else { unit }, None))
+        let exact = |view: View, unit: Real| Some(Goal { view, unit, column: None, is_exact: true });
+        Ok(match cost.whole_terms(&unit) {
+            _ if cost.needs_simplex() => {
+                let (view, column) = (self.solver.add_variable(None, None), Some(self.column_of(&cost)?));
+                Some(Goal { view, unit: unit / REAL_STEPS, column, is_exact: false })
+            }
+            Some(terms) if terms.is_empty() => exact(Lit::TRUE.view, Real::ONE),
+            Some(terms) if cost.is_over_integers() => {
+                exact(if let [(only, _)] = terms[..] { only } else { self.total_of(&terms) }, unit)
+            }
+            _ => None,
+        })
     }
 
-    fn outline(&mut self, goal: View, unit: &Real, column: Option<Column>) -> Encoded<Option<Outline>> {
-        let mut cost: Form =
-            Form { terms: self.cost.terms.clone(), constant: Real::ZERO }.scaled(unit.reciprocal());
-        if row(&cost).is_none() {
-            return Ok(None);
+    /// Makes the goal's unit so large that `cost`, which is in the present one, has weights that a row can hold.
+    fn coarsen(&mut self, goal: &mut Goal, cost: &Form) -> Option<Form> {
+        let factor: Real = unit_for(cost, Real::ONE).ceil();
+        if factor > 1 && goal.is_exact {
+            let (size, coarse): (i64, View) =
+                (factor.to_i64().filter(|size| *size <= MAX_WEIGHT)?, self.solver.add_variable(None, None));
+            self.solver.add_sum(&[(coarse, size), (goal.view.negated(), 1)], (size - 1).into());
+            (goal.view, goal.is_exact) = (coarse, false);
         }
+        goal.unit *= &factor;
+        Some(cost.scaled(factor.reciprocal()))
+    }
+
+    fn outline(&mut self, goal: &mut Goal) -> Encoded<Option<Outline>> {
+        let mut cost: Form =
+            Form { terms: self.cost.terms.clone(), constant: Real::ZERO }.scaled(goal.unit.reciprocal());
         let (mut rows, clauses): (Rows, Vec<Vec<Lit>>) = (Rows::default(), self.solver.stated_clauses());
         let machines: Vec<indicators::Tasks> =
             if cost.terms.len() > FEW_TERMS { self.short_machines() } else { Vec::new() };
-        let guarded: Vec<(Lit, Form)> = self.real_rows(&mut rows, column)?;
+        let guarded: Vec<(Lit, Form)> =
+            self.real_rows(&mut rows, goal.column.as_ref().map(|column| column.0))?;
         self.give_indicators(&mut rows, &clauses, &machines)?;
         let lookups: FxHashSet<Unknown> = self.relax_choices(&mut rows)?;
-        self.relax_inequalities(&mut rows, &mut cost, goal, &clauses)?;
-        for (guard, form) in &guarded {
+        self.relax_inequalities(&mut rows, &mut cost, goal.view, &clauses)?;
+        let is_of_lookup =
+            |form: &Form| matches!(form.terms[..], [(unknown, _)] if lookups.contains(&unknown));
+        for (guard, form) in guarded.iter().filter(|bound| bound.0 == Lit::TRUE || !is_of_lookup(&bound.1)) {
             self.step()?;
             self.add_if(&mut rows, *guard, form);
         }
@@ -129,7 +149,9 @@ impl Encoder {
             self.step()?;
             self.relax_clause(&mut rows, clause);
         }
-        Ok(row(&rows.expanded(&cost)).map(|cost| self.finish_outline(rows, cost, goal)))
+        let cost: Option<Row> =
+            self.coarsen(goal, &rows.expanded(&cost)).and_then(|cost| self.rounded(&rows, &cost));
+        Ok(cost.map(|cost| self.finish_outline(rows, cost, goal.view)))
     }
 
     /// Adds the sums and the pairs. A term of `cost` that one pair alone holds up is replaced by what that pair gives.
@@ -160,7 +182,7 @@ impl Encoder {
         for (terms, most) in sums {
             self.step()?;
             let parts: Vec<(Form, i64)> = terms.iter().map(|term| (Form::of_view(term.0), term.1)).collect();
-            rows.add(&Form::sum(parts.iter().map(|part| (&part.0, part.1.into()))).shifted(-most));
+            self.add_row(rows, &Form::sum(parts.iter().map(|part| (&part.0, part.1.into()))).shifted(-most));
         }
         for (guard, mut views, most) in pairs {
             self.step()?;
@@ -172,7 +194,7 @@ impl Encoder {
                 high.and_then(|high| rows.by_value(own, |value| high.min(most - value)));
             match (limit.map(|limit| Form::of_view(other).minus(&limit)), loose.get(&other)) {
                 (Some(excess), Some(weight)) => cost.append(&excess, &(*weight).into()),
-                (Some(excess), None) => rows.add(&excess),
+                (Some(excess), None) => self.add_row(rows, &excess),
                 // The machine's own rows say more of two tasks than their order does.
                 (None, _) if !is_stated && rows.values(other) > FEW_VALUES as usize => {}
                 (None, _) => self.add_if(rows, guard, &Form::total(&views.map(Form::of_view)).shifted(-most)),
@@ -190,9 +212,9 @@ impl Encoder {
     /// States `form ≤ 0`, unless the count of `excuses` is at least 1.
     fn add_unless(&self, rows: &mut Rows, form: &Form, excuses: &Form) {
         if *excuses == Form::default() {
-            rows.add(form);
+            self.add_row(rows, form);
         } else if let Some(high) = self.relaxed_range(rows, form).high.filter(Real::is_positive) {
-            rows.add(&form.minus(&excuses.scaled(high)));
+            self.add_row(rows, &form.minus(&excuses.scaled(high)));
         }
     }
 
@@ -207,7 +229,7 @@ impl Encoder {
             self.linear(rows, *lit).map_or_else(|| bounds.push(*lit), |part| parts.push(part));
         }
         match bounds[..] {
-            [] => rows.add(&Form::constant(1).minus(&Form::total(&parts))),
+            [] => self.add_row(rows, &Form::constant(1).minus(&Form::total(&parts))),
             [lit] => {
                 self.add_unless(rows, &Form::of_view(lit.view).shifted(-lit.bound), &Form::total(&parts))
             }
@@ -225,7 +247,7 @@ impl Encoder {
             .filter(|view| used.contains(&Quantity::Whole(**view)))
             .filter_map(link)
             .collect();
-        links.iter().for_each(|link| rows.add_equation(link));
+        links.iter().for_each(|link| self.add_equation(&mut rows, link));
         let mut owners: FxHashMap<View, (View, i64)> = FxHashMap::default();
         for (owner, indicators) in rows.indicators.iter().filter(|entry| entry.1.len() > FEW_VALUES as usize)
         {
@@ -235,7 +257,10 @@ impl Encoder {
                     .filter_map(|(value, own)| Some((own.as_offset_view()?.0, (*owner, *value)))),
             );
         }
-        let ends = |range: &Interval| [&range.low, &range.high].map(|end| end.as_ref()?.to_i64());
+        let ends = |range: &Interval| {
+            [range.low.as_ref().map(Real::floor), range.high.as_ref().map(Real::ceil)]
+                .map(|end| end?.to_i64())
+        };
         Outline {
             tours: self.relaxed_tours(&rows),
             real_ranges: rows.real_ranges.iter().map(|(column, range)| (*column, ends(range))).collect(),

@@ -12,6 +12,9 @@ use crate::value::Real;
 /// How many times the stated rows are read to find ranges.
 const RANGE_ROUNDS: usize = 3;
 
+/// Ranges are widened to multiples of one over this, so that their digits do not pile up.
+const RANGE_GRAIN: i64 = 1000;
+
 /// If `guard` holds, then `column` keeps to `limit` on this side.
 pub(crate) struct RealBound {
     pub guard: Lit,
@@ -28,7 +31,7 @@ impl Encoder {
         parts.fold(Interval::between(form.constant.clone(), form.constant.clone()), Interval::plus)
     }
 
-    fn unknown_range(&self, rows: &Rows, unknown: Unknown) -> Interval {
+    pub(super) fn unknown_range(&self, rows: &Rows, unknown: Unknown) -> Interval {
         match unknown {
             Unknown::Column(column) => rows.real_ranges.get(&column).cloned().unwrap_or_default(),
             _ => self.range(&Form::of(unknown)),
@@ -66,7 +69,7 @@ impl Encoder {
         Ok(forms)
     }
 
-    /// Draws the ranges that `form ≤ 0` gives, to the next whole number.
+    /// Draws the ranges that `form ≤ 0` gives.
     fn narrow_reals(&self, rows: &mut Rows, form: &Form) {
         let least =
             |(unknown, weight): &(Unknown, Real)| self.unknown_range(rows, *unknown).scaled(weight).low;
@@ -75,10 +78,12 @@ impl Encoder {
         let slack: Real = -(&form.constant + lows.iter().flatten().sum::<Real>());
         for ((unknown, weight), low) in form.terms.iter().zip(lows) {
             if let (Unknown::Column(column), true) = (*unknown, unbounded == usize::from(low.is_none())) {
-                let high: Real = ((&slack + low.unwrap_or_default()) / weight.abs()).ceil();
-                let known: &mut Interval = rows.real_ranges.entry(column).or_default();
-                *known = std::mem::take(known)
-                    .meet(Interval { low: None, high: Some(high) }.scaled(&(weight / weight.abs())));
+                let high: Real =
+                    ((&slack + low.unwrap_or_default()) / weight.abs() * RANGE_GRAIN).ceil() / RANGE_GRAIN;
+                rows.narrow(
+                    column,
+                    Interval { low: None, high: Some(high) }.scaled(&(weight / weight.abs())),
+                );
             }
         }
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::oracle::native::encoder::{Form, Unknown};
+use crate::oracle::native::encoder::{Encoder, Form, Unknown};
 use crate::oracle::native::solver::{MAX_ROW_LIMIT, MAX_ROW_WEIGHT, Quantity, Row, View};
 use crate::oracle::simplex::Column;
 use crate::term::Interval;
@@ -12,6 +12,9 @@ use crate::value::Real;
 
 /// Rows are added until they have so many entries.
 const MAX_ENTRIES: usize = 1 << 20;
+
+/// Where weights must be rounded, as those of computed floats must, the largest becomes this.
+const ROUNDED_WEIGHT: i64 = 1 << 30;
 
 #[derive(Default)]
 pub(super) struct Rows {
@@ -43,28 +46,21 @@ impl Rows {
         sum.tidied()
     }
 
-    /// States `form ≤ 0`, unless its numbers are too large.
-    pub fn add(&mut self, form: &Form) {
-        let form: Form = self.expanded(form);
-        let Some((_, lead)) = form.terms.first().filter(|_| !self.is_full()) else { return };
-        let unit: Real = if form.is_over_integers() { form.unit() } else { form.unit().gcd(&form.constant) };
-        let mut whole: Form = form.scaled(unit.reciprocal());
-        whole.constant = whole.constant.ceil();
-        let Some(Row { mut terms, most: Some(most), .. }) = row(&whole) else { return };
+    fn keep(&mut self, mut terms: Vec<(Quantity, i64)>, most: i64) {
         self.entries += terms.len();
-        if lead.is_positive() {
+        if terms.first().is_some_and(|lead| lead.1 > 0) {
             let known: &mut Option<i64> = &mut self.limits.entry(terms).or_default()[1];
             *known = Some(known.map_or(most, |known| known.min(most)));
-        } else {
+        } else if !terms.is_empty() {
             terms.iter_mut().for_each(|term| term.1 = -term.1);
             let known: &mut Option<i64> = &mut self.limits.entry(terms).or_default()[0];
             *known = (*known).max(Some(-most));
         }
     }
 
-    pub fn add_equation(&mut self, form: &Form) {
-        self.add(form);
-        self.add(&form.scaled(-Real::ONE));
+    pub fn narrow(&mut self, column: Column, range: Interval) {
+        let known: &mut Interval = self.real_ranges.entry(column).or_default();
+        *known = std::mem::take(known).meet(range);
     }
 
     /// How many indicators `view` has.
@@ -81,17 +77,58 @@ impl Rows {
     }
 }
 
-/// `form ≤ 0`, if its numbers are whole and not too large.
-pub(super) fn row(form: &Form) -> Option<Row> {
-    let within = |number: &Real, most: i64| number.to_i64().filter(|number| (-most..=most).contains(number));
-    let term = |(unknown, weight): &(Unknown, Real)| {
-        let quantity: Quantity = match *unknown {
-            Unknown::Whole(view) => Quantity::Whole(view),
-            Unknown::Column(column) => Quantity::Real(column),
-            Unknown::Scaled(_) => return None,
-        };
-        Some((quantity, within(weight, MAX_ROW_WEIGHT)?))
-    };
-    let terms: Vec<(Quantity, i64)> = form.terms.iter().map(term).collect::<Option<_>>()?;
-    Some(Row { terms, least: None, most: Some(-within(&form.constant, MAX_ROW_LIMIT)?) })
+/// The unit in which the weights are whole, or if that would make them too large, the one to round them to.
+pub(super) fn unit_for(form: &Form, exact: Real) -> Real {
+    let largest: Real = form.terms.iter().map(|term| term.1.abs()).max().unwrap_or_default();
+    if largest <= &exact * MAX_ROW_WEIGHT { exact } else { largest / ROUNDED_WEIGHT }
+}
+
+impl Encoder {
+    /// States `form ≤ 0`, or a little less if its numbers have too many digits.
+    pub(super) fn add_row(&self, rows: &mut Rows, form: &Form) {
+        let form: Form = rows.expanded(form);
+        if form.terms.is_empty() || rows.is_full() {
+            return;
+        }
+        let exact: Real = if form.is_over_integers() { form.unit() } else { form.unit().gcd(&form.constant) };
+        if let Some(Row { terms, most: Some(most), .. }) =
+            self.rounded(rows, &form.scaled(unit_for(&form, exact).reciprocal()))
+        {
+            rows.keep(terms, most);
+        }
+    }
+
+    pub(super) fn add_equation(&self, rows: &mut Rows, form: &Form) {
+        self.add_row(rows, form);
+        self.add_row(rows, &form.scaled(-Real::ONE));
+    }
+
+    /// A row in whole numbers whose terms, less its limit, are never above `form`, but for the rounding of a
+    /// limit on integers. What a weight loses is made up for with the bounds of its unknown.
+    pub(super) fn rounded(&self, rows: &Rows, form: &Form) -> Option<Row> {
+        let within =
+            |number: Real, most: i64| number.to_i64().filter(|number| (-most..=most).contains(number));
+        let (mut terms, mut most): (Vec<(Quantity, i64)>, Real) = (Vec::new(), -&form.constant);
+        for (unknown, weight) in &form.terms {
+            let quantity: Quantity = match *unknown {
+                Unknown::Whole(view) => Quantity::Whole(view),
+                Unknown::Column(column) => Quantity::Real(column),
+                Unknown::Scaled(_) => return None,
+            };
+            let mut whole: Real = weight.clone();
+            if !weight.is_integer() {
+                let range: Interval = self.unknown_range(rows, *unknown);
+                whole = match (&range.low, &range.high) {
+                    // Toward zero, so that the two sides of an equation get the same terms.
+                    (Some(_), Some(_)) if weight.is_negative() => weight.ceil(),
+                    (Some(_), _) => weight.floor(),
+                    (None, _) => weight.ceil(),
+                };
+                most -= range.scaled(&(weight - &whole)).low?;
+            }
+            terms.extend(Some((quantity, within(whole, MAX_ROW_WEIGHT)?)).filter(|term| term.1 != 0));
+        }
+        let most: Real = if form.is_over_integers() { most.floor() } else { most.ceil() };
+        Some(Row { terms, least: None, most: Some(within(most, MAX_ROW_LIMIT)?) })
+    }
 }
