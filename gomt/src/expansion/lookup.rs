@@ -67,7 +67,7 @@ impl<T: Entries, const N: usize> Entries for [T; N] {
 /// What a table may hold. The compiler infers `K`.
 #[diagnostic::on_unimplemented(
     message = "a variable cannot choose among values of type `{Self}`",
-    note = "look up a table of numbers, terms or values of a sort"
+    note = "look up a table of numbers, terms or values of a sort: collect the field that you need into a `Vec`, or add `#[derive(Sort)]`"
 )]
 pub trait Lookup<K> {
     /// What looking one up gives.
@@ -94,6 +94,7 @@ impl<T> Index<usize> for Row<T> {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<K, T: Scalar<K>> Lookup<Cells<K>> for T {
     type Output = Term<T::Sort>;
 
@@ -123,6 +124,7 @@ impl<K, T: Scalar<K>> Lookup<Cells<K>> for T {
 
 macro_rules! rows {
     ($([$($generics:tt)*] $Row:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
         impl<K, T: Lookup<K>, $($generics)*> Lookup<Rows<K>> for $Row {
             type Output = Row<T::Output>;
 
@@ -136,6 +138,7 @@ macro_rules! rows {
 }
 rows!([] Vec<T>, [] &Vec<T>, [] &[T], [const N: usize] [T; N], [const N: usize] &[T; N]);
 
+#[diagnostic::do_not_recommend]
 impl<K, T: Lookup<K>> Lookup<Rows<K>> for Row<T> {
     type Output = Row<T::Output>;
 

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Constraint;
 use crate::calculus::Session;
@@ -58,13 +58,14 @@ impl Conflict {
         let (mut untried, mut stride, mut is_minimal): (Vec<usize>, usize, bool) =
             (clashing.clone(), 1, true);
         while !untried.is_empty() {
-            let dropped: &[usize] = &untried[..stride.min(untried.len())];
+            let dropped: FxHashSet<usize> = untried.iter().copied().take(stride).collect();
             let rest: Vec<usize> =
                 clashing.iter().copied().filter(|group| !dropped.contains(group)).collect();
             match judge.core_of(&rest) {
                 Ok(Some(core)) => {
                     stride = if core.len() == rest.len() { 2 * dropped.len() } else { 1 };
-                    untried.retain(|group| core.contains(group));
+                    let kept: FxHashSet<usize> = core.iter().copied().collect();
+                    untried.retain(|group| kept.contains(group));
                     clashing = core;
                 }
                 _ if dropped.len() > 1 => stride = dropped.len() / 2,

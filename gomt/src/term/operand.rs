@@ -288,8 +288,7 @@ pub trait Datum: Operand {}
 /// An operand that is no array. The compiler infers `K`, and so knows the sort of an untyped literal at once.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no meaning in a model",
-    label = "neither a term nor a value of a sort",
-    note = "to look up a field by a variable, first collect that field into a `Vec`; or add `#[derive(Sort)]` to your struct or enum"
+    label = "neither a term nor a value of a sort"
 )]
 pub trait Scalar<K>: Operand {
     /// Its natural sort.

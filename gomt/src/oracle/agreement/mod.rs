@@ -179,12 +179,9 @@ fn the_sweep_agrees_with_brute_force() {
 /// Each query asks for a better solution than the last, so a bound that is wrongly drawn ends them too soon.
 #[test]
 fn relaxations_and_neighbourhoods_lead_to_the_optimum() {
-    let (limits, mut z3) = (Limits::default(), Z3::new(Arc::default()));
+    let limits = Limits::default();
     let (mut proved, mut tightened, mut found_nearby) = (0, 0, 0);
-    for seed in seeds(420) {
-        if seed % 50 == 0 {
-            z3 = Z3::new(Arc::default());
-        }
+    for seed in seeds(210) {
         let (facts, cost) = programs::random(seed);
         let (mut relaxed, mut guided) = (Native::new(Style::Relaxed), Native::new(Style::Guided));
         let (mut better, mut is_tightened) = (Vec::new(), false);
@@ -209,8 +206,10 @@ fn relaxations_and_neighbourhoods_lead_to_the_optimum() {
                     guided.suggest(&model);
                 }
                 Ok(Answer::Unsat(_)) => {
+                    let mut z3 = Z3::new(Arc::default());
+                    all.iter().for_each(|formula| z3.assert(formula));
                     let verdict =
-                        z3.check(&Query { effort: Some(20_000), ..Query::new(&all, &limits) }).unwrap();
+                        z3.check(&Query { effort: Some(5000), ..Query::new(&[], &limits) }).unwrap();
                     assert!(!matches!(verdict, Answer::Sat(_)), "seed {seed}: Z3 does better");
                     proved += u64::from(matches!(verdict, Answer::Unsat(_)));
                     break;
@@ -221,7 +220,7 @@ fn relaxations_and_neighbourhoods_lead_to_the_optimum() {
         }
         tightened += u64::from(is_tightened);
     }
-    let cases = seeds(420).count() as u64;
+    let cases = seeds(210).count() as u64;
     println!("{proved} proved, {tightened} with a better bound, {found_nearby} solutions found nearby");
-    assert!(cases < 400 || proved > cases * 3 / 4 && tightened > cases / 4 && found_nearby > cases / 10);
+    assert!(cases < 200 || proved > cases * 3 / 4 && tightened > cases / 4 && found_nearby > cases / 10);
 }

@@ -51,7 +51,7 @@ impl Encoder {
     }
 
     /// A sum with fewer values than `most`, as a variable that equals it.
-    fn as_one_variable(&mut self, form: Form, most: i64) -> Encoded<Form> {
+    pub(super) fn as_one_variable(&mut self, form: Form, most: i64) -> Encoded<Form> {
         let range: Interval = self.range(&form);
         let is_small: bool =
             range.low.as_ref().zip(range.high.as_ref()).is_some_and(|(low, high)| high - low < most);

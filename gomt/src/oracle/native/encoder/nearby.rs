@@ -86,7 +86,8 @@ impl Encoder {
     pub fn centre(&self, neighbourhoods: &mut Neighbourhoods) {
         let best = |view: View| self.solver.branching.best(view);
         let told_apart: FxHashSet<View> = self.equalities.keys().map(|key| key.0).collect();
-        let (mut values, mut pins): (FxHashMap<View, i64>, Vec<(Lit, [View; 2])>) = Default::default();
+        let mut values: FxHashMap<View, i64> = FxHashMap::default();
+        let mut pins: Vec<(Lit, [View; 2])> = Vec::new();
         for (_, home) in &self.variables {
             let view: View = match home {
                 Home::Boolean(lit) => lit.view.positive(),

@@ -283,6 +283,11 @@ impl Encoder {
     }
 
     fn times(&mut self, a: Form, b: Form) -> Encoded<Form> {
+        // A choice among multiples of a number is that number times a variable.
+        let mut plain = |form: Form| {
+            if form.terms.len() == 1 { self.as_one_variable(form, 4 * FEW_VALUES) } else { Ok(form) }
+        };
+        let (a, b): (Form, Form) = (plain(a)?, plain(b)?);
         let values = |form: &Form| {
             let (view, offset): (View, i64) = form.as_offset_view()?;
             Some((view, offset, self.few_values(view, 4 * FEW_VALUES)?))

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::literal::Lit;
+use super::literal::{LIMIT, Lit};
 use super::trail::Reason;
 use super::{Halt, Solver};
 use crate::error::Limits;
@@ -23,8 +23,14 @@ const KEPT_GROWTH: u64 = 100;
 /// A reduction reads every clause, so it waits for one conflict for each so many literals.
 const LITERALS_PER_CONFLICT: u64 = 500;
 
+/// Old pins are dropped once there is one for each so many literals of the clauses.
+const LITTER_SHARE: usize = 8;
+
 /// After so many decisions with no conflict, a model looks likely.
 const CALM_DECISIONS: u32 = 8;
+
+/// At a leaf the relaxation is only a warm start, and gets no more than so many slices of work.
+const LEAF_SLICES: u32 = 20;
 
 /// The limits are looked at once in so many steps.
 const STEPS_PER_LOOK: u64 = 2000;
@@ -59,7 +65,9 @@ pub(super) struct Schedule {
     pub conflicts: u64,
     /// How many levels the query's own literals take.
     pub assumed: usize,
-    last_switch: Option<Lit>,
+    /// The literal for the last pins, and how many pins have been stated since old ones were dropped.
+    switch: Option<Lit>,
+    litter: usize,
     restarts: u64,
     next_restart: u64,
     reductions: u64,
@@ -87,14 +95,20 @@ impl Solver {
     }
 
     /// As [`solve`](Self::solve) with all of these given. The pins are many and last for this search
-    /// only, so one new literal stands for them in what is learned, and is then made false.
+    /// only, so one literal stands for them in what is learned, and is later made false. Those
+    /// literals are ever lower bounds on one variable, which other searches leave at 0.
     pub fn solve_within(&mut self, given: &[Lit], pins: &[Lit], budget: Budget<'_>) -> Result<Verdict, Halt> {
         self.backtrack(0);
-        if let Some(last) = self.schedule.last_switch.take() {
-            self.add_clause([!last]);
+        let last: Lit =
+            self.schedule.switch.unwrap_or_else(|| self.add_variable(Some(0), Some(LIMIT)).at_least(LIMIT));
+        let switch: Lit = last.view.at_most(last.bound + 1);
+        self.add_clause([!last]);
+        self.schedule.switch = Some(switch);
+        self.schedule.litter += pins.len();
+        if self.schedule.litter > self.clause_volume() / LITTER_SHARE && self.settle(budget.limits).is_ok() {
+            self.schedule.litter = 0;
+            self.reduce_clauses(self.clause_volume());
         }
-        let switch: Lit = self.add_variable(Some(0), Some(1)).at_least(1);
-        self.schedule.last_switch = Some(switch);
         pins.iter().for_each(|pin| self.add_clause([!switch, *pin]));
         self.steps += 8 * pins.len() as u64 + 100;
         self.solve(&[given, &[switch]].concat(), &[], budget)
@@ -172,11 +186,8 @@ impl Solver {
     /// With every variable fixed, says whether the reals have values. Beside a relaxation they have
     /// not been looked at yet, and it is solved first to show where those lie.
     fn check_leaf(&mut self, limits: &Limits) -> Result<bool, Halt> {
-        if self.relaxation.is_some() && self.reals.simplex.columns() > 0 {
-            while self.revise_relaxation(true)? {
-                limits.check().map_err(|_| Halt::Stopped)?;
-            }
-        }
+        let mut slices = (0..LEAF_SLICES).take_while(|_| limits.check().is_ok());
+        while self.reals.simplex.columns() > 0 && slices.next().is_some() && self.revise_relaxation(true)? {}
         self.check_reals(true, limits).map(|()| !self.reals.simplex.is_spent())
     }
 
