@@ -8,22 +8,22 @@ use crate::calculus::{Rules, State, Stop, Strategy};
 pub struct Portfolio<T>(pub T);
 
 /// Strategies of any types, which take turns.
-struct Turns(Vec<Box<dyn Rules>>);
+struct Lane(Vec<Box<dyn Rules>>);
 
-impl Clone for Turns {
+impl Clone for Lane {
     fn clone(&self) -> Self {
         Self(self.0.iter().map(|rules| rules.duplicate()).collect())
     }
 }
 
-impl Strategy for Turns {
+impl Strategy for Lane {
     fn step(&mut self, state: &mut State<'_>) -> Result<(), Stop> {
         self.0.iter_mut().try_for_each(|rules| if state.is_saturated() { Ok(()) } else { rules.apply(state) })
     }
 }
 
 fn race(state: &mut State<'_>, all: Vec<Box<dyn Rules>>) -> Result<(), Stop> {
-    let mut lanes: Vec<Turns> = vec![Turns(Vec::new()); state.threads().min(all.len())];
+    let mut lanes: Vec<Lane> = vec![Lane(Vec::new()); state.threads().min(all.len())];
     let count: usize = lanes.len();
     all.into_iter().enumerate().for_each(|(place, rules)| lanes[place % count].0.push(rules));
     state.race(lanes.into_iter().map(|lane| Box::new(lane) as Box<dyn Rules>).collect())

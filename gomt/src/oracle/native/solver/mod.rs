@@ -1,7 +1,7 @@
 //! A solver that learns clauses over the bounds of integer variables (lazy clause generation).
 //!
-//! Clauses, guarded differences, sums, machines and a simplex each tighten bounds and can explain
-//! why. A variable may be unbounded. If a bound would have to leave the range of `LIMIT`, the
+//! Clauses, guarded differences, sums, machines, a simplex and a relaxation each tighten bounds and
+//! can explain why. A variable may be unbounded. If a bound would have to leave the range of `LIMIT`, the
 //! solver says so and gives no answer.
 
 mod analysis;

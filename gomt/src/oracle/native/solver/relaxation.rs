@@ -268,7 +268,7 @@ impl Solver {
     }
 
     /// Solves the relaxation for a while, and draws the bounds that it gives. Says whether there
-    /// is more to do before a decision.
+    /// is more to do before a decision. While rounding, it is solved only at the root and at a leaf.
     pub(super) fn revise_relaxation(&mut self, is_leaf: bool) -> Result<bool, Halt> {
         let Some(mut relaxation) = self.relaxation.take() else { return Ok(false) };
         let (work, is_before_search): (u64, bool) =

@@ -147,8 +147,8 @@ impl Solver {
                 return Ok(Verdict::GaveUp);
             }
             if level >= assumed.len() && self.relaxation.is_some() {
-                let has_news: Result<bool, Halt> = self.revise_relaxation(false);
-                if has_news.or_else(|halt| self.recover(halt, given.len(), folded).map(|()| true))? {
+                let is_unsettled: Result<bool, Halt> = self.revise_relaxation(false);
+                if is_unsettled.or_else(|halt| self.recover(halt, given.len(), folded).map(|()| true))? {
                     continue;
                 }
             }
