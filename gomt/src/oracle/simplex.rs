@@ -119,6 +119,7 @@ pub(crate) struct Simplex<R> {
     suspects: BTreeSet<Column>,
     /// Entries touched so far.
     pub work: u64,
+    /// It stops once `work` is past this.
     pub last_work: u64,
 }
 

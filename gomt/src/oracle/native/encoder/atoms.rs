@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::relaxation::RealBound;
 use super::{Encoded, Encoder, Form, Reals, Refusal, Unknown};
-use crate::oracle::native::solver::{LIMIT, Lit, Style, View};
+use crate::oracle::native::solver::{LIMIT, Lit, Style, View, as_bound};
 use crate::oracle::simplex::{Column, Delta, Side};
 use crate::value::Real;
 
@@ -105,25 +105,12 @@ impl Encoder {
         if form.terms.is_empty() {
             return Ok(Atom::Constant(form.constant.is_negative() || form.constant.is_zero() && !is_strict));
         }
-        let is_whole: bool = form.is_over_integers();
-        let unit: Real = form.unit();
-        let terms: Option<Terms> = form.whole_terms(&unit);
-        let needs_simplex: bool =
-            if is_whole { terms.is_none() } else { matches!(self.reals, Reals::Simplex) };
-        if needs_simplex {
-            let (column, lead): (Column, Real) = self.column_of(form)?;
-            let tiny: i64 = i64::from(is_strict) * if lead.is_positive() { -1 } else { 1 };
-            return Ok(Atom::Real(
-                column,
-                Side::upper_if(lead.is_positive()),
-                Delta::new(-&form.constant / lead, tiny),
-            ));
-        }
+        let Some((unit, terms)) = form.in_units() else { return self.simplex_atom(form, is_strict) };
         let mut limit: Real = -&form.constant / &unit;
-        if let (Reals::Scaled { denominator, grain }, false) = (&self.reals, is_whole) {
-            let is_difference: bool = match terms.as_deref() {
-                Some([(_, 1)]) => true,
-                Some([(a, 1), (b, 1)]) => a.is_negation() != b.is_negation(),
+        if let (Reals::Scaled { denominator, grain }, true) = (&self.reals, form.has_scaled_reals()) {
+            let is_difference: bool = match terms[..] {
+                [(_, 1)] => true,
+                [(a, 1), (b, 1)] => a.is_negation() != b.is_negation(),
                 _ => false,
             };
             limit *= denominator;
@@ -138,18 +125,16 @@ impl Encoder {
             }
         }
         let most: Real = if is_strict { limit.ceil() - 1 } else { limit.floor() };
-        self.whole_atom(terms.ok_or(Refusal::Unsupported)?, &most)
+        self.whole_atom(terms, &most)
     }
 
-    fn extreme(&self, terms: &[(View, i64)], bound: impl Fn(View) -> Option<i64>) -> Option<i128> {
-        terms.iter().map(|&(view, weight)| Some(i128::from(bound(view)?) * i128::from(weight))).sum()
-    }
-
-    fn range_of(&self, terms: &[(View, i64)]) -> [Option<i128>; 2] {
-        [
-            self.extreme(terms, |view| self.solver.lower(view)),
-            self.extreme(terms, |view| self.solver.upper(view)),
-        ]
+    fn simplex_atom(&mut self, form: &Form, is_strict: bool) -> Encoded<Atom> {
+        if form.has_scaled_reals() {
+            return Err(Refusal::NeedsSimplex);
+        }
+        let (column, lead): (Column, Real) = self.column_of(form)?;
+        let tiny: i64 = i64::from(is_strict) * if lead.is_positive() { -1 } else { 1 };
+        Ok(Atom::Real(column, Side::upper_if(lead.is_positive()), Delta::new(-&form.constant / lead, tiny)))
     }
 
     fn whole_atom(&self, terms: Terms, most: &Real) -> Encoded<Atom> {
@@ -158,11 +143,11 @@ impl Encoder {
         let most: i128 = most
             .to_i64()
             .map_or_else(|| i128::try_from(most.numerator()).unwrap_or_else(|_| far()), i128::from);
-        let [low, high]: [Option<i128>; 2] = self.range_of(&terms);
+        let [low, high]: [Option<i128>; 2] = self.solver.range_of(&terms);
         if high.is_some_and(|high| high <= most) || low.is_some_and(|low| low > most) {
             return Ok(Atom::Constant(low.is_none_or(|low| low <= most)));
         }
-        match (terms.as_slice(), i64::try_from(most).ok().filter(|most| (-LIMIT..LIMIT).contains(most))) {
+        match (terms.as_slice(), as_bound(most)) {
             ([(view, _)], Some(most)) => Ok(Atom::Bound(view.at_most(most))),
             // No value that the solver gives goes so far, as those of a type's range may.
             ([_], None) if most > 0 => Ok(Atom::Constant(true)),
@@ -191,8 +176,7 @@ impl Encoder {
             return Ok((*column, weight.clone()));
         }
         // Whole weights keep the tableau's numbers small.
-        let unit: Real = terms.iter().fold(Real::ZERO, |unit, term| unit.gcd(&term.1));
-        let lead: Real = if terms[0].1.is_negative() { -unit } else { unit };
+        let lead: Real = if terms[0].1.is_negative() { -form.unit() } else { form.unit() };
         terms.iter_mut().for_each(|term| term.1 /= &lead);
         let simplex = &mut self.solver.reals.simplex;
         Ok((*self.atoms.rows.entry(terms).or_insert_with_key(|terms| simplex.add_sum(terms)), lead))
@@ -211,8 +195,9 @@ impl Encoder {
     /// on one sum shares one propagator, and learned clauses can speak of the total.
     pub(super) fn without_sum(&mut self, atom: Atom) -> Encoded<Atom> {
         let Atom::Sum(terms, most) = atom else { return Ok(atom) };
-        let most: Option<i64> = i64::try_from(most).ok().filter(|most| (-LIMIT..LIMIT).contains(most));
-        most.map(|most| Atom::Bound(self.total_of(&terms).at_most(most))).ok_or(Refusal::Unsupported)
+        as_bound(most)
+            .map(|most| Atom::Bound(self.total_of(&terms).at_most(most)))
+            .ok_or(Refusal::Unsupported)
     }
 
     /// A view that is at least the sum of these terms.
@@ -220,7 +205,7 @@ impl Encoder {
         let (key, side): (Terms, usize) = oriented(terms);
         let mut total: Total = self.atoms.sums.get(&key).copied().unwrap_or_default();
         let view: View = *total.view.get_or_insert_with(|| {
-            let [low, high] = self.range_of(&key).map(|end| i64::try_from(end?).ok());
+            let [low, high] = self.solver.range_of(&key).map(|end| i64::try_from(end?).ok());
             self.solver.add_variable(low, high)
         });
         let own: View = if side == 1 { view.negated() } else { view };
@@ -234,8 +219,7 @@ impl Encoder {
 
     fn keep_total(&mut self, key: Terms, total: Total) {
         for (view, most) in total.view.into_iter().flat_map(|view| [view, view.negated()]).zip(total.stated) {
-            let most: Option<i64> = most.and_then(|most| i64::try_from(most).ok());
-            if let Some(most) = most.filter(|most| (-LIMIT..LIMIT).contains(most)) {
+            if let Some(most) = most.and_then(as_bound) {
                 self.solver.add_clause([view.at_most(most)]);
             }
         }

@@ -83,6 +83,10 @@ impl Form {
         self.terms.iter().all(|term| matches!(term.0, Unknown::Whole(_)))
     }
 
+    pub fn has_scaled_reals(&self) -> bool {
+        self.terms.iter().any(|term| matches!(term.0, Unknown::Scaled(_)))
+    }
+
     /// The greatest number of which each weight is a multiple.
     pub fn unit(&self) -> Real {
         self.terms.iter().fold(Real::ZERO, |unit, term| unit.gcd(&term.1))
@@ -98,10 +102,15 @@ impl Form {
         self.terms.iter().map(term).collect()
     }
 
-    /// Whether it has reals of the simplex, or integers with weights too large for a sum.
+    /// Its unit and its terms in that, unless it has reals of the simplex or weights too large for a sum.
+    pub fn in_units(&self) -> Option<(Real, Vec<(View, i64)>)> {
+        let has_columns: bool = self.terms.iter().any(|term| matches!(term.0, Unknown::Column(_)));
+        let unit: Real = (!has_columns).then(|| self.unit())?;
+        self.whole_terms(&unit).map(|terms| (unit, terms))
+    }
+
     pub fn needs_simplex(&self) -> bool {
-        self.terms.iter().any(|term| matches!(term.0, Unknown::Column(_)))
-            || self.is_over_integers() && self.whole_terms(&self.unit()).is_none()
+        !self.has_scaled_reals() && self.in_units().is_none()
     }
 
     /// As [`as_offset_view`](Self::as_offset_view). A constant is an offset from the variable that is always 0.

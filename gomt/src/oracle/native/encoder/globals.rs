@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::logic::FEW_VALUES;
 use super::{Encoded, Encoder, Form};
 use crate::oracle::native::solver::{Lit, View};
-use crate::term::{Expr, Global, Interval, Op, Ty};
+use crate::term::{Expr, Global, Op, Ty};
 use crate::value::Real;
 
 /// Up to this many literals exclude each other pair by pair; more do so by a sum.
@@ -48,20 +48,6 @@ impl Encoder {
             self.one_tour(&members)?;
         }
         Ok(true)
-    }
-
-    /// A sum with fewer values than `most`, as a variable that equals it.
-    pub(super) fn as_one_variable(&mut self, form: Form, most: i64) -> Encoded<Form> {
-        let range: Interval = self.range(&form);
-        let is_small: bool =
-            range.low.as_ref().zip(range.high.as_ref()).is_some_and(|(low, high)| high - low < most);
-        if !is_small || form.as_view_or_constant().is_some() {
-            return Ok(form);
-        }
-        let variable: Form = self.whole_unknown(&range);
-        self.impose_at_most_zero(Lit::TRUE, &form.minus(&variable))?;
-        self.impose_at_most_zero(Lit::TRUE, &variable.minus(&form))?;
-        Ok(variable)
     }
 
     fn all_different(&mut self, members: &[(View, i64)]) -> Encoded<()> {

@@ -49,12 +49,25 @@ impl Encoder {
     /// A form that equals `term`, which is an integer.
     pub(super) fn exact(&mut self, term: &Expr) -> Encoded<Form> {
         let (above, below): (Form, Form) = (self.bound(term, true)?, self.bound(term, false)?);
-        if above == below {
-            return Ok(above);
+        if above == below { Ok(above) } else { self.variable_between(&above, &below) }
+    }
+
+    /// A sum with fewer values than `most`, as a variable that equals it.
+    pub(super) fn as_one_variable(&mut self, form: Form, most: i64) -> Encoded<Form> {
+        let Interval { low, high } = self.range(&form);
+        let is_small: bool = low.zip(high).is_some_and(|(low, high)| high - low < most);
+        if is_small && form.as_view_or_constant().is_none() {
+            self.variable_between(&form, &form)
+        } else {
+            Ok(form)
         }
-        let between: Form = self.whole_unknown(&self.range(&above));
-        self.impose_at_most_zero(Lit::TRUE, &above.minus(&between))?;
-        self.impose_at_most_zero(Lit::TRUE, &between.minus(&below))?;
+    }
+
+    /// A new integer that is at least `least` and at most `most`.
+    fn variable_between(&mut self, least: &Form, most: &Form) -> Encoded<Form> {
+        let between: Form = self.whole_unknown(&self.range(least));
+        self.impose_at_most_zero(Lit::TRUE, &least.minus(&between))?;
+        self.impose_at_most_zero(Lit::TRUE, &between.minus(most))?;
         Ok(between)
     }
 

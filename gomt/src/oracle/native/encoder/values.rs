@@ -4,7 +4,7 @@ use dashu_int::UBig;
 
 use super::{Encoded, Encoder, Form, Home, Reals, Refusal, Unknown};
 use crate::oracle::native::exhaust::Pattern;
-use crate::oracle::native::solver::{LIMIT, Lit, View};
+use crate::oracle::native::solver::{Lit, View, as_bound};
 use crate::oracle::simplex::{Column, Side};
 use crate::term::{Expr, Model, Ty};
 use crate::value::{Bits, Real, Val};
@@ -105,7 +105,7 @@ impl Encoder {
     pub fn pins(&self, model: &Model) -> Vec<Lit> {
         let scale: Real = self.scale();
         let at = |view: View, value: Real| {
-            let value: Option<i64> = value.floor().to_i64().filter(|value| (-LIMIT..LIMIT).contains(value));
+            let value: Option<i64> = value.floor().to_i64().and_then(as_bound);
             value.into_iter().flat_map(move |value| [view.at_most(value), view.at_least(value)])
         };
         let mut pins: Vec<Lit> = Vec::new();

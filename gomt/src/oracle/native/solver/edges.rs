@@ -52,15 +52,19 @@ impl Edges {
         into.extend([to.at_least(least), from.at_most(least - 1 - weight)]);
     }
 
+    fn guarded_by(&self, view: View) -> Option<&Edge> {
+        self.guarded[view.index()].first().map(|edge| &self.all[*edge as usize])
+    }
+
     /// By how much these values break the edge that a bound on `view` guards, if they have both its ends.
     pub fn excess(&self, view: View, value: impl Fn(View) -> Option<f64>) -> Option<f64> {
-        let edge: &Edge = &self.all[*self.guarded[view.index()].first()? as usize];
+        let edge: &Edge = self.guarded_by(view)?;
         Some(value(edge.to)? - value(edge.from)? - edge.weight as f64)
     }
 
     /// By how much the lower bounds, taken as values, break what `lit` guards; `None` if it guards nothing.
     pub fn strain(&self, lit: Lit, trail: &Trail) -> Option<i64> {
-        let edge: &Edge = &self.all[*self.guarded[lit.view.index()].first()? as usize];
+        let edge: &Edge = self.guarded_by(lit.view)?;
         let (to, from): (i64, i64) = (trail.lower(edge.to), trail.lower(edge.from));
         (to != -INFINITE && from != -INFINITE).then(|| to - from - edge.weight)
     }

@@ -8,6 +8,11 @@ pub(crate) const LIMIT: i64 = 1 << 60;
 /// The bound of a view that has none.
 pub(super) const INFINITE: i64 = 1 << 62;
 
+/// The number, if a literal and its negation can have it as their bound.
+pub(crate) fn as_bound(number: impl TryInto<i64>) -> Option<i64> {
+    number.try_into().ok().filter(|number| (-LIMIT..LIMIT).contains(number))
+}
+
 /// An integer variable (even) or its negation (odd). A Boolean is a variable from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct View(pub(super) u32);

@@ -23,7 +23,7 @@ mod trail;
 
 pub(crate) use branching::Style;
 use literal::INFINITE;
-pub(super) use literal::{LIMIT, Lit, View};
+pub(super) use literal::{LIMIT, Lit, View, as_bound};
 pub(super) use relaxation::{MAX_ROW_LIMIT, MAX_ROW_WEIGHT, Outline, Quantity, Row};
 pub(super) use search::{Budget, Verdict};
 pub(super) use subtours::Tour;
@@ -37,6 +37,7 @@ use crate::error::Limits;
 const MAX_EVENTS: usize = 1 << 18;
 const MAX_EVENTS_PER_VIEW: usize = 16;
 
+/// The steps after which probing leaves the remaining literals untried.
 const PROBING_STEPS: u64 = 1 << 21;
 
 /// Why propagation ended early.
@@ -213,6 +214,16 @@ impl Solver {
             self.reals.settle_root();
         }
         self.doom.map_or(Ok(()), Err)
+    }
+
+    /// The least and the greatest that a sum with positive weights can be.
+    pub fn range_of(&self, terms: &[(View, i64)]) -> [Option<i128>; 2] {
+        [Self::lower, Self::upper].map(|bound| {
+            terms
+                .iter()
+                .map(|&(view, weight)| Some(i128::from(bound(self, view)?) * i128::from(weight)))
+                .sum()
+        })
     }
 
     /// With the root settled, makes each of these false that fails by propagation alone. That finds the

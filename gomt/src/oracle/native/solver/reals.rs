@@ -27,14 +27,16 @@ pub(crate) struct Reals {
     bounds: FxHashMap<View, Vec<Bound>>,
     /// The columns that stand for integer variables, and follow their bounds.
     mirrors: FxHashMap<View, Column>,
+    mirrored: FxHashMap<Column, View>,
     /// For each event that bore on the simplex, its place and the simplex's mark before it.
     marks: Vec<(usize, usize)>,
     pub(super) seen: usize,
 }
 
 impl Reals {
-    pub fn mirrors(&self) -> impl Iterator<Item = (View, Column)> {
-        self.mirrors.iter().map(|(view, column)| (*view, *column))
+    /// The integer variable that `column` stands for, if it does.
+    pub fn mirrored(&self, column: Column) -> Option<View> {
+        self.mirrored.get(&column).copied()
     }
 
     pub(super) fn work(&self) -> u64 {
@@ -91,6 +93,7 @@ impl Solver {
         }
         let column: Column = self.reals.simplex.add_column(0.into());
         self.reals.mirrors.insert(view, column);
+        self.reals.mirrored.insert(column, view);
         for (side, bound) in [(Side::Lower, self.lower(view)), (Side::Upper, self.upper(view))] {
             if let Some(bound) = bound {
                 self.add_real_bound(Lit::TRUE, column, side, Delta::new(bound.into(), 0));
@@ -100,7 +103,7 @@ impl Solver {
     }
 
     pub(super) fn check_reals(&mut self, is_thorough: bool, limits: &Limits) -> Step {
-        let Reals { simplex, bounds, mirrors, marks, seen } = &mut self.reals;
+        let Reals { simplex, bounds, mirrors, mirrored, marks, seen } = &mut self.reals;
         if simplex.columns() == 0 {
             return Ok(());
         }
@@ -109,7 +112,7 @@ impl Solver {
             let woken =
                 guarded.filter(|bound| event.new <= bound.guard.bound && bound.guard.bound < event.old);
             let woken = woken.map(|bound| (bound.guard, bound.column, bound.side, bound.limit.clone()));
-            let mirrored = mirrors.get(&event.view.positive()).map(|&column| {
+            let followed = mirrors.get(&event.view.positive()).map(|&column| {
                 let value: i64 = if event.view.is_negation() { -event.new } else { event.new };
                 (
                     event.view.at_most(event.new),
@@ -118,7 +121,7 @@ impl Solver {
                     Delta::new(value.into(), 0),
                 )
             });
-            let clash: Option<[Lit; 2]> = woken.chain(mirrored).find_map(|(lit, column, side, limit)| {
+            let clash: Option<[Lit; 2]> = woken.chain(followed).find_map(|(lit, column, side, limit)| {
                 marks.push((*seen, simplex.mark()));
                 simplex.tighten(column, side, limit, lit).err().map(|other| [lit, other])
             });
@@ -128,8 +131,6 @@ impl Solver {
             *seen += 1;
         }
         if let Some(relaxation) = self.relaxation.as_ref().filter(|_| is_thorough) {
-            let mirrored: FxHashMap<Column, View> =
-                mirrors.iter().map(|(view, column)| (*column, *view)).collect();
             let fixed = |column: Column| mirrored.get(&column).map(|view| self.trail.upper(*view) as f64);
             simplex.approach(|column| fixed(column).or_else(|| relaxation.real_value(column)), limits);
         }

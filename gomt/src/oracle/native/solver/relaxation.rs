@@ -147,10 +147,9 @@ impl Relaxation {
             match quantity {
                 Quantity::Whole(view) => relaxation.views.push(view),
                 Quantity::Real(real) => {
-                    let range: [Option<i64>; 2] = real_ranges.get(&real).copied().unwrap_or_default();
-                    let [low, high] = range.map(|end| end.filter(|end| (-FAR..=FAR).contains(end)));
-                    set_bounds(&mut relaxation.program, column, low, high);
-                    relaxation.real_ranges.push([low, high]);
+                    let range: [Option<i64>; 2] = near(real_ranges.get(&real).copied().unwrap_or_default());
+                    set_bounds(&mut relaxation.program, column, range);
+                    relaxation.real_ranges.push(range);
                 }
             }
         }
@@ -204,23 +203,23 @@ impl Relaxation {
         let own: f64 = if has_cost { self.cost.size } else { f64::MIN_POSITIVE };
         let largest: f64 = multipliers.iter().map(|entry| entry.1.abs()).fold(own, f64::max);
         let scale: f64 = (f64::from(PRECISION) - largest.log2().ceil()).exp2();
-        let lines = multipliers
-            .iter()
-            .map(|&(row, multiplier)| (&self.lines[row], multiplier / self.lines[row].size));
         let (mut totals, mut most): (Vec<i128>, i128) = (vec![0; self.columns.len()], 0);
-        for (line, multiplier) in lines.chain(has_cost.then_some((&self.cost, 1.0))) {
-            let factor: i128 =
-                (multiplier * scale).round().clamp(-f64::from(PRECISION).exp2(), f64::from(PRECISION).exp2())
-                    as i128;
-            let Some(limit) = line.limits[usize::from(factor > 0)] else { continue };
+        // Gives the whole factor that the line was added with.
+        let mut add = |line: &Line, multiplier: f64| {
+            let ceiling: f64 = f64::from(PRECISION).exp2();
+            let factor: i128 = (multiplier * scale).round().clamp(-ceiling, ceiling) as i128;
+            let Some(limit) = line.limits[usize::from(factor > 0)] else { return 0 };
             most += factor * i128::from(limit);
             line.entries.iter().for_each(|&(column, weight)| totals[column] += factor * i128::from(weight));
-            if std::ptr::eq(line, &self.cost) {
-                totals[self.columns[&Quantity::Whole(self.goal.positive())]] +=
-                    if self.goal.is_negation() { factor } else { -factor };
-            }
             self.program.work += line.entries.len() as u64;
+            factor
+        };
+        for &(row, multiplier) in multipliers {
+            add(&self.lines[row], multiplier / self.lines[row].size);
         }
+        let goal_factor: i128 = if has_cost { add(&self.cost, 1.0) } else { 0 };
+        totals[self.columns[&Quantity::Whole(self.goal.positive())]] +=
+            if self.goal.is_negation() { goal_factor } else { -goal_factor };
         self.program.work += 2 * totals.len() as u64;
         for (total, range) in
             totals[self.views.len()..].iter().zip(&self.real_ranges).filter(|entry| *entry.0 != 0)
@@ -235,9 +234,14 @@ impl Relaxation {
     }
 }
 
+/// Those ends of a range that a proof may use.
 #[inline]
-fn set_bounds(program: &mut Program, column: usize, low: Option<i64>, high: Option<i64>) {
-    let [low, high]: [Option<i64>; 2] = [low, high].map(|end| end.filter(|end| (-FAR..=FAR).contains(end)));
+fn near(range: [Option<i64>; 2]) -> [Option<i64>; 2] {
+    range.map(|end| end.filter(|end| (-FAR..=FAR).contains(end)))
+}
+
+#[inline]
+fn set_bounds(program: &mut Program, column: usize, [low, high]: [Option<i64>; 2]) {
     let lower: i64 = low.unwrap_or(high.unwrap_or(0).min(0) - STAND_IN_BOUND);
     program.set_bounds(column, lower as f64, high.unwrap_or(lower.max(0) + STAND_IN_BOUND) as f64);
 }
@@ -246,17 +250,14 @@ impl Solver {
     /// Has the search keep to this relaxation, or to none, and go where its cost is least.
     pub fn relax(&mut self, mut outline: Option<Outline>) {
         let binds = |row: &Row| {
-            let end = |sign: i64| {
-                let part = |&(quantity, weight): &(Quantity, i64)| {
-                    let Quantity::Whole(view) = quantity else { return None };
-                    let bound: Option<i64> =
-                        if weight * sign > 0 { self.upper(view) } else { self.lower(view) };
-                    Some(i128::from(bound?) * i128::from(weight))
-                };
-                row.terms.iter().map(part).sum::<Option<i128>>()
+            let term = |&(quantity, weight): &(Quantity, i64)| {
+                let Quantity::Whole(view) = quantity else { return None };
+                Some((if weight < 0 { view.negated() } else { view }, weight.abs()))
             };
-            row.least.is_some_and(|least| end(-1).is_none_or(|low| low < least.into()))
-                || row.most.is_some_and(|most| end(1).is_none_or(|high| high > most.into()))
+            let terms: Option<Vec<(View, i64)>> = row.terms.iter().map(term).collect();
+            let [low, high]: [Option<i128>; 2] = terms.map_or([None; 2], |terms| self.range_of(&terms));
+            row.least.is_some_and(|least| low.is_none_or(|low| low < least.into()))
+                || row.most.is_some_and(|most| high.is_none_or(|high| high > most.into()))
         };
         outline.iter_mut().for_each(|outline| outline.rows.retain(binds));
         self.relaxation = outline.map(|outline| Box::new(Relaxation::new(outline, self.variables())));
@@ -310,7 +311,7 @@ impl Solver {
     fn solve_relaxation(&mut self, relaxation: &mut Relaxation) -> Result<bool, Halt> {
         let Relaxation { program, views, standing, .. } = relaxation;
         for (column, &view) in views.iter().enumerate() {
-            set_bounds(program, column, self.lower(view), self.upper(view));
+            set_bounds(program, column, near([self.lower(view), self.upper(view)]));
         }
         program.work += views.len() as u64;
         let length: usize = self.trail.events.len();

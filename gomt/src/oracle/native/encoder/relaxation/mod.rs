@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::logic::FEW_VALUES;
 use super::{Encoded, Encoder, Form, Unknown};
 use crate::oracle::Outlook;
-use crate::oracle::native::solver::{LIMIT, Lit, MAX_WEIGHT, Outline, Quantity, Row, View};
+use crate::oracle::native::solver::{Lit, MAX_WEIGHT, Outline, Quantity, Row, View, as_bound};
 use crate::oracle::simplex::{Column, Side};
 use crate::term::{Id, Interval};
 use crate::value::Real;
@@ -74,8 +74,7 @@ impl Encoder {
         for RealBound { guard, column, side, limit } in
             &self.real_bounds[std::mem::replace(linked, self.real_bounds.len())..]
         {
-            let most: Option<i64> =
-                (limit * &*factor / &*unit).ceil().to_i64().filter(|most| (-LIMIT..LIMIT).contains(most));
+            let most: Option<i64> = (limit * &*factor / &*unit).ceil().to_i64().and_then(as_bound);
             if let Some(most) =
                 most.filter(|_| column == own && *side == Side::upper_if(factor.is_positive()))
             {

@@ -40,9 +40,9 @@ impl Encoder {
 
     /// Each bound's guard, with a form that is at most 0 if it holds. Those on `goal` are left out.
     pub(super) fn real_rows(&mut self, rows: &mut Rows, goal: Option<Column>) -> Encoded<Vec<(Lit, Form)>> {
-        let mirrored: FxHashMap<Column, Unknown> =
-            self.solver.reals.mirrors().map(|(view, column)| (column, Unknown::Whole(view))).collect();
-        let unknown = |column: Column| mirrored.get(&column).copied().unwrap_or(Unknown::Column(column));
+        let unknown = |column: Column| {
+            self.solver.reals.mirrored(column).map_or(Unknown::Column(column), Unknown::Whole)
+        };
         let sum = |terms: &Vec<(Column, Real)>| {
             Form {
                 terms: terms.iter().map(|term| (unknown(term.0), term.1.clone())).collect(),
