@@ -4,6 +4,7 @@
 
 mod formulas;
 mod knapsacks;
+mod optima;
 mod programs;
 
 use std::ops::Range;
@@ -13,7 +14,7 @@ use fastrand::Rng;
 use formulas::{FAMILIES, Family, Formulas};
 
 use super::native::{Failure, Native, Style};
-use super::{Answer, Approach, Oracle, Outlook, Query, Z3};
+use super::{Answer, Approach, Oracle, Query, Z3};
 use crate::error::Limits;
 use crate::syntax::Printer;
 use crate::term::{Evaluator, Expr, Model, Signature};
@@ -174,53 +175,4 @@ fn learning_keeps_a_planted_solution() {
 fn the_sweep_agrees_with_brute_force() {
     let taken = seeds(1000).filter(|seed| knapsacks::agrees(Rng::with_seed(*seed))).count();
     assert!(taken >= seeds(1000).count() / 2);
-}
-
-/// Each query asks for a better solution than the last, so a bound that is wrongly drawn ends them too soon.
-#[test]
-fn relaxations_and_neighbourhoods_lead_to_the_optimum() {
-    let limits = Limits::default();
-    let (mut proved, mut tightened, mut found_nearby) = (0, 0, 0);
-    for seed in seeds(210) {
-        let (facts, cost) = programs::random(seed);
-        let (mut relaxed, mut guided) = (Native::new(Style::Relaxed), Native::new(Style::Guided));
-        let (mut better, mut is_tightened) = (Vec::new(), false);
-        for round in 0..60 {
-            let query =
-                |approach| Query { guide: Some((&cost, true)), approach, ..Query::new(&better, &limits) };
-            let answer = match round % 3 {
-                0 if round == 0 => guided.check(&facts, &query(Approach::Complete), WORK),
-                1 => guided.check(&facts, &query(Approach::Nearby), WORK / 100),
-                _ => relaxed.check(&facts, &query(Approach::Relaxed), WORK),
-            };
-            if let Outlook::Bound { least, plain } = relaxed.outlook() {
-                is_tightened |= Some(least) > plain;
-            }
-            let all = [&facts[..], &better].concat();
-            match answer {
-                Ok(Answer::Sat(model)) => {
-                    assert!(holds(&model, &all), "seed {seed}");
-                    let value = Evaluator::new(&model, &Signature::default()).eval(&cost).unwrap();
-                    better = vec![cost.lt(&cost.constant_like(&value))];
-                    found_nearby += u64::from(round % 3 == 1);
-                    guided.suggest(&model);
-                }
-                Ok(Answer::Unsat(_)) => {
-                    let mut z3 = Z3::new(Arc::default());
-                    all.iter().for_each(|formula| z3.assert(formula));
-                    let verdict =
-                        z3.check(&Query { effort: Some(5000), ..Query::new(&[], &limits) }).unwrap();
-                    assert!(!matches!(verdict, Answer::Sat(_)), "seed {seed}: Z3 does better");
-                    proved += u64::from(matches!(verdict, Answer::Unsat(_)));
-                    break;
-                }
-                Ok(Answer::GaveUp) => {}
-                Err(_) => break,
-            }
-        }
-        tightened += u64::from(is_tightened);
-    }
-    let cases = seeds(210).count() as u64;
-    println!("{proved} proved, {tightened} with a better bound, {found_nearby} solutions found nearby");
-    assert!(cases < 200 || proved > cases * 3 / 4 && tightened > cases / 4 && found_nearby > cases / 10);
 }

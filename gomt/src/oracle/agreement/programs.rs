@@ -9,34 +9,42 @@ use crate::value::Real;
 const COMPUTED: i64 = 0;
 const DIGITS: i64 = 10_i64.pow(16);
 
-/// The constraints and the cost.
-pub fn random(seed: u64) -> (Vec<Expr>, Expr) {
-    let mut rng = Rng::with_seed(seed);
-    // Some have numbers that floating point cannot tell apart, or that no row can hold.
-    let scale = [1, 1, 1, 1, 1000, 1 << 20, 1 << 27, 1 << 34, 1 << 55, COMPUTED, COMPUTED][rng.usize(..11)];
-    let mut program = Program { rng, scale, facts: Vec::new(), parts: Vec::new(), count: 0 };
-    let kinds = [
-        Program::integers,
-        Program::assignment,
-        Program::tour,
-        Program::lateness,
-        Program::depots,
-        Program::roster,
-        Program::cover,
-    ];
-    kinds[seed as usize % kinds.len()](&mut program);
-    (program.facts, Expr::sum(program.parts))
-}
-
-struct Program {
+pub struct Program {
     rng: Rng,
     scale: i64,
-    facts: Vec<Expr>,
-    parts: Vec<Expr>,
+    pub facts: Vec<Expr>,
+    /// The terms of the cost.
+    pub parts: Vec<Expr>,
     count: usize,
 }
 
+/// What each node pays to go to each other, if it may.
+pub type Arcs = Vec<Vec<Option<Real>>>;
+
+pub struct Job {
+    pub duration: i64,
+    /// Its fine for each start that it may have.
+    pub fines: Vec<(i64, Real)>,
+}
+
 impl Program {
+    /// The kinds that have no brute force of their own.
+    pub const GENERAL: [fn(&mut Self); 5] =
+        [Self::integers, Self::assignment, Self::depots, Self::roster, Self::cover];
+
+    pub fn new(seed: u64) -> Self {
+        let mut rng = Rng::with_seed(seed);
+        // Some have numbers that floating point cannot tell apart, or that no row can hold.
+        let scale =
+            [1, 1, 1, 1, 1000, 1 << 20, 1 << 27, 1 << 34, 1 << 55, COMPUTED, COMPUTED][rng.usize(..11)];
+        Self { rng, scale, facts: Vec::new(), parts: Vec::new(), count: 0 }
+    }
+
+    /// Most are large enough to have neighbourhoods.
+    fn size(&mut self) -> usize {
+        [3, 4, 5, 6, 7, 7, 7, 7, 8, 8][self.rng.usize(..10)]
+    }
+
     fn variable(&mut self, ty: Ty) -> Expr {
         self.count += 1;
         Expr::var(&format!("x{}", self.count), ty)
@@ -60,9 +68,10 @@ impl Program {
         Expr::number(self.rng.i64(low..=high) * self.scale + self.rng.i64(0..2) * i64::from(self.scale > 1))
     }
 
-    fn priced_lookup(&mut self, index: &Expr, length: usize) {
+    fn priced_lookup(&mut self, index: &Expr, length: usize) -> Vec<Real> {
         let prices: Vec<Expr> = (0..length).map(|_| self.price(-3, 20)).collect();
         self.parts.push(index.lookup(&prices));
+        prices.iter().map(|price| price.as_number().unwrap().clone()).collect()
     }
 
     fn integers(&mut self) {
@@ -102,32 +111,47 @@ impl Program {
         self.facts.extend(self.rng.bool().then(|| Expr::distinct(picks)));
     }
 
-    fn tour(&mut self) {
-        let nodes = self.rng.usize(3..7);
-        let mut successors = Vec::new();
+    pub fn tour(&mut self) -> Arcs {
+        let nodes = self.size();
+        let (mut successors, mut arcs) = (Vec::new(), Arcs::new());
         for _ in 0..nodes {
-            let low =
-                if self.rng.u8(..6) == 0 { self.rng.i64(..nodes as i64).max(nodes as i64 - 2) } else { 0 };
-            let next = self.within(low, nodes as i64 - 1);
-            self.priced_lookup(&next, nodes);
-            successors.push(if self.rng.u8(..6) == 0 { Expr::number(nodes - 1).minus(&next) } else { next });
+            let low = if self.rng.u8(..8) == 0 { self.rng.usize(nodes - 3..nodes) } else { 0 };
+            let next = self.within(low as i64, nodes as i64 - 1);
+            let mut prices: Vec<Option<Real>> =
+                self.priced_lookup(&next, nodes).into_iter().map(Some).collect();
+            prices[..low].fill(None);
+            if self.rng.u8(..6) == 0 {
+                prices.reverse();
+                successors.push(Expr::number(nodes - 1).minus(&next));
+            } else {
+                successors.push(next);
+            }
+            arcs.push(prices);
         }
         self.facts.push(Expr::apply(Op::Global(Global::Circuit), successors, Ty::Bool));
+        arcs
     }
 
-    fn lateness(&mut self) {
-        let jobs = self.rng.usize(3..8);
-        let starts: Vec<Expr> =
-            (0..jobs).map(|job| self.within(job as i64 % 3 - 1, 4 * jobs as i64)).collect();
-        for start in &starts {
-            let late = start.minus(&self.small(0, 8));
-            let other = if self.rng.u8(..4) == 0 { late.scaled(&-Real::ONE) } else { Expr::number(0) };
-            let fine = self.price(1, 6);
-            self.parts.push(Expr::extreme(Op::Max, vec![late, other]).times(&fine));
+    /// The jobs of one machine, and how long after the first the second must start, if at all.
+    pub fn lateness(&mut self) -> (Vec<Job>, Option<i64>) {
+        let count = self.size() as i64;
+        let horizon = self.rng.i64(2 * count..=4 * count);
+        let (mut starts, mut jobs) = (Vec::new(), Vec::new());
+        for release in (0..count).map(|job| job % 3 - 1) {
+            let (start, due, fine) = (self.within(release, horizon), self.rng.i64(0..=8), self.price(1, 6));
+            let (late, early) = (start.minus(&Expr::number(due)), -i64::from(self.rng.u8(..4) == 0));
+            let excess = Expr::extreme(Op::Max, vec![late.scaled(&early.into()), late]);
+            self.parts.push(excess.times(&fine));
+            let cost = |start: i64| fine.as_number().unwrap() * (start - due).max(early * (start - due));
+            let fines = (release..=horizon).map(|start| (start, cost(start))).collect();
+            jobs.push(Job { duration: self.rng.i64(1..=4), fines });
+            starts.push(start);
         }
-        self.facts.extend(self.rng.bool().then(|| starts[0].plus(&Expr::number(2)).le(&starts[1])));
-        let durations: Vec<Expr> = (0..jobs).map(|_| self.small(1, 4)).collect();
-        self.facts.push(Expr::apply(Op::Global(Global::NoOverlap), [starts, durations].concat(), Ty::Bool));
+        let lag = self.rng.bool().then(|| self.rng.i64(1..4));
+        self.facts.extend(lag.map(|lag| starts[0].plus(&Expr::number(lag)).le(&starts[1])));
+        starts.extend(jobs.iter().map(|job| Expr::number(job.duration)));
+        self.facts.push(Expr::apply(Op::Global(Global::NoOverlap), starts, Ty::Bool));
+        (jobs, lag)
     }
 
     fn depots(&mut self) {
