@@ -217,6 +217,20 @@ fn cores_do_not_climb_a_wide_range_one_by_one() {
     assert_eq!(problem.solve().unwrap().optimum().unwrap().y, 4);
 }
 
+/// The first preference is too dear to break, and only with it kept is `y` far from 0.
+#[test]
+fn cores_do_not_climb_to_a_floor_that_a_kept_preference_sets() {
+    let far = 1_i64 << 40;
+    let problem = gomt! {
+        var near: bool;
+        var y: i64 in 0..;
+        require near || y >= far;
+        strategy CoreGuided;
+        soft cost: i64 { prefer !near weight 4 * far; prefer false weight y; }
+    };
+    assert_eq!(problem.solve().unwrap().optimum().unwrap().cost, far);
+}
+
 #[test]
 fn an_objective_that_constraints_define_keeps_its_value() {
     let weights = [3, 5, 7, 9, 11];

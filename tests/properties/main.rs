@@ -5,6 +5,7 @@
 mod calls;
 mod chaos;
 mod conflicts;
+mod definitions;
 mod reference;
 #[path = "../support/seeds.rs"]
 mod seeds;

@@ -24,6 +24,15 @@ fn datatypes_arrays_and_functions() {
 }
 
 #[test]
+fn arrays_that_agree_at_every_index_are_equal() {
+    let filled = |value: u8| format!("((as const (Array Bool Int)) {value})");
+    let (ones, twos, overwritten) =
+        (filled(1), filled(2), format!("(store (store {} true 1) false 1)", filled(0)));
+    assert_eq!(run(format!("(assert (= {ones} {overwritten})) (check-sat)")), "sat");
+    assert_eq!(run(format!("(assert (distinct {ones} {twos} {overwritten})) (check-sat)")), "unsat");
+}
+
+#[test]
 fn floats_and_strings() {
     let float = "(declare-const f Float16) (assert (fp.lt f ((_ to_fp 5 11) RNE 1.0))) (maximize f)";
     assert_eq!(optima(float), ["(fp #b0 #b01110 #b1111111111)"]);

@@ -95,6 +95,11 @@ impl Relaxation {
         }
     }
 
+    /// What each query for a core takes as given.
+    fn hardened(&self) -> Vec<Expr> {
+        Vec::from_iter(self.hardened.as_bool().is_none().then(|| self.hardened.clone()))
+    }
+
     /// What the cores say of the solutions that cost no more than `cost`. A solver that is told only
     /// of that limit would have to find them all again.
     pub fn lemma(mut self, cost: &Real) -> Expr {
@@ -144,8 +149,7 @@ impl State<'_> {
         let Some(Some(relaxation)) = &self.at.relaxation else { return Ok(Probe::Undecided) };
         let assumptions: Vec<Expr> =
             parts.iter().map(|&part| relaxation.parts[part].is_free.clone()).collect();
-        let hardened: Vec<Expr> =
-            Vec::from_iter(relaxation.hardened.as_bool().is_none().then(|| relaxation.hardened.clone()));
+        let hardened: Vec<Expr> = relaxation.hardened();
         self.session.count(|counters| &counters.splits);
         Ok(match self.ask_unchecked(&hardened, &assumptions, effort, wants_model)? {
             // Nothing is concluded from a model that is no better, so only a better one is checked.
@@ -183,7 +187,8 @@ impl State<'_> {
             opened.extend(relaxation.parts[part].next.take());
         }
         if let ([_], [units]) = (&parts[..], &mut opened[..]) {
-            let least: Real = self.least_count(units)?;
+            let hardened: Vec<Expr> = relaxation.hardened();
+            let least: Real = self.least_count(units, &hardened)?;
             gain += (&least - std::mem::replace(&mut units.floor, least.clone())) * &units.price;
         }
         let Some(Some(relaxation)) = &mut self.at.relaxation else { return Ok(()) };
@@ -199,15 +204,14 @@ impl State<'_> {
 
     /// A value that the count is at least, found by halving. Its floor may be as far off as a type's
     /// range is wide, and cores raise it by one at a time.
-    fn least_count(&mut self, units: &Units) -> Result<Real, StopReason> {
+    fn least_count(&mut self, units: &Units, hardened: &[Expr]) -> Result<Real, StopReason> {
         let mut least: Real = units.floor.clone();
         let mut most: Real = self.eval_formula(&units.count)?.as_number().cloned().unwrap_or_default();
         while &most - &least > FAR_FROM_FLOOR {
             let middle: Real = ((&least + &most) / 2).floor();
             let region: Expr = units.count.le(&Expr::number(middle.clone()));
-            if let Answer::Unsat(_) =
-                self.ask_unchecked(std::slice::from_ref(&region), &[], Some(HALVING_EFFORT), false)?
-            {
+            let given: Vec<Expr> = [hardened, std::slice::from_ref(&region)].concat();
+            if let Answer::Unsat(_) = self.ask_unchecked(&given, &[], Some(HALVING_EFFORT), false)? {
                 self.note_closed(region);
                 least = middle + 1;
             } else {

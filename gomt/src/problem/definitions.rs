@@ -10,37 +10,71 @@ use crate::term::{Expr, Features, Id, Linear, Op, Substitution, conjuncts};
 /// How many definitions may lie one within another.
 const DEPTH: usize = 4;
 
-/// A shorter sum is searched as a single variable is.
-const LONG_SUM: usize = 4;
-
-/// `objective` with the variables of its sum replaced by what `scope` says that they equal, if that gives a long sum.
-pub(super) fn written_out(objective: &Expr, scope: &[&[Constraint]]) -> Expr {
-    let variables = |term: &Expr| Linear::of(term).terms.into_iter().map(|term| term.0).filter(Expr::is_var);
-    if !objective.ty().is_number() || variables(objective).next().is_none() {
+/// `objective` with the variables of its sum replaced by what `scope` says of them, if that gives a long sum.
+pub(super) fn written_out(objective: &Expr, maximizes: bool, scope: &[&[Constraint]]) -> Expr {
+    if !objective.ty().is_number() || !Linear::of(objective).terms.iter().any(|term| term.0.is_var()) {
         return objective.clone();
     }
-    let mut definitions: FxHashMap<Id, &Expr> = FxHashMap::default();
-    for (fact, truth) in
-        conjuncts(scope.iter().copied().flatten().map(|constraint| (&constraint.formula, true)))
-    {
-        if let (Op::Eq, [a, b], true) =
-            (fact.op(), fact.args(), truth && !fact.features().has(Features::QUANTIFIER))
-        {
-            let (variable, meaning): (&Expr, &Expr) = if a.is_var() { (a, b) } else { (b, a) };
-            if variable.is_var() && !meaning.is_var() && variable.ty() == meaning.ty() {
-                definitions.entry(variable.id()).or_insert(meaning);
-            }
-        }
-    }
-    let mut term: Expr = objective.clone();
+    let mut definitions: Definitions<'_> = Definitions::of(scope);
+    let (mut term, mut sum): (Expr, Linear) = (objective.clone(), Linear::of(objective));
     for _ in 0..DEPTH {
-        let defined = |variable: Expr| definitions.remove(&variable.id()).map(|meaning| (variable, meaning));
-        let pairs: Vec<(Expr, &Expr)> = variables(&term).filter_map(defined).collect();
+        let mut pairs: Vec<(&Expr, Expr)> = Vec::new();
+        for (variable, weight) in &sum.terms {
+            let meaning: Option<Expr> = match definitions.equals.get(&variable.id()) {
+                Some(&meaning) => Some(meaning.clone()),
+                None if sum.is_long() => None,
+                None => definitions.with_slack(variable, weight.is_positive() != maximizes),
+            };
+            pairs.extend(meaning.map(|meaning| (variable, meaning)));
+        }
         if pairs.is_empty() {
             break;
         }
-        term = Substitution::new(pairs.iter().map(|(variable, meaning)| (variable, (*meaning).clone())))
-            .apply(&term);
+        term = Substitution::new(pairs).apply(&term);
+        sum = Linear::of(&term);
     }
-    if Linear::of(&term).terms.len() >= LONG_SUM { term } else { objective.clone() }
+    if sum.is_long() { term } else { objective.clone() }
+}
+
+/// What the constraints say of variables that stand alone on one side.
+#[derive(Default)]
+struct Definitions<'a> {
+    equals: FxHashMap<Id, &'a Expr>,
+    /// The term below a variable (`true`) or above it; `None` if there are several.
+    limits: FxHashMap<(Id, bool), Option<&'a Expr>>,
+}
+
+impl<'a> Definitions<'a> {
+    fn of(scope: &[&'a [Constraint]]) -> Self {
+        let mut found: Self = Self::default();
+        let stated = scope.iter().copied().flatten().map(|constraint| (&constraint.formula, true));
+        for (fact, truth) in conjuncts(stated) {
+            let ([a, b], true) = (fact.args(), truth && !fact.features().has(Features::QUANTIFIER)) else {
+                continue;
+            };
+            for (variable, other, is_below) in [(a, b, false), (b, a, true)] {
+                match fact.op() {
+                    _ if !variable.is_var() || variable.ty() != other.ty() => {}
+                    Op::Eq if !other.is_var() => {
+                        found.equals.entry(variable.id()).or_insert(other);
+                    }
+                    Op::Le if other.value().is_none() => {
+                        let limit = found.limits.entry((variable.id(), is_below));
+                        limit.and_modify(|only| *only = None).or_insert(Some(other));
+                    }
+                    _ => {}
+                }
+            }
+        }
+        found
+    }
+
+    /// `variable` as the one long sum that holds it back, and the distance from that. Other
+    /// constraints may keep the distance above 0, so it cannot be left out.
+    fn with_slack(&mut self, variable: &Expr, is_pushed_down: bool) -> Option<Expr> {
+        let limit: Option<&Expr> = self.limits.remove(&(variable.id(), is_pushed_down))?;
+        let limit: &Expr = limit.filter(|limit| Linear::of(limit).is_long())?;
+        let side: Op = if is_pushed_down { Op::Max } else { Op::Min };
+        Some(limit.plus(&Expr::extreme(side, vec![variable.minus(limit), Expr::number(0)])))
+    }
 }

@@ -110,7 +110,7 @@ fn plan(goal: &Goal, inherited: &Arc<dyn Rules>, scope: &[&[Constraint]], notes:
                 .extend(preferences.iter().map(|(label, condition, _)| (label.clone(), condition.clone())));
             let scalar = Scalar {
                 name: goal.name(),
-                term: written_out(&with_one_zero(&term.expr), scope),
+                term: written_out(&with_one_zero(&term.expr), *maximizes, scope),
                 maximizes: *maximizes,
                 is_signed: *is_signed,
                 presenter: *presenter,

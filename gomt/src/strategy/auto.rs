@@ -10,13 +10,10 @@ use super::turns::{Method, Turns};
 use super::{CoreGuided, branch_and_bound};
 use crate::calculus::{Rule, Rules, State, Stop, Strategy};
 use crate::oracle::Approach;
-use crate::term::{Expr, Linear, Model, Op, Ty};
+use crate::term::{Expr, LONG_SUM, Linear, Model, Op, Ty};
 
 /// The nodes allowed to one depth-first search, where the problem is a knapsack.
 const SWEEP_NODES: u64 = 5_000_000;
-
-/// A sum with fewer parts gains nothing from cores, and seldom much from a relaxation.
-const FEW_PARTS: usize = 4;
 
 /// With more parts each core is slow to find, so descent has the first turn.
 const MANY_PARTS: usize = 5000;
@@ -118,7 +115,7 @@ fn turns_for(state: &mut State<'_>) -> Result<Turns, Stop> {
     let parts: usize = state.part_weights()?.map_or(0, |weights| weights.len());
     let mut methods: Vec<Method> = match (scalar.term.ty(), state.has_native_oracle()) {
         _ if parts > MANY_PARTS => vec![Method::Descent, Method::Cores],
-        _ if parts >= FEW_PARTS => vec![Method::Cores, Method::Descent],
+        _ if parts >= LONG_SUM => vec![Method::Cores, Method::Descent],
         (Ty::Real, _) => vec![Method::Descent],
         (_, true) => vec![Method::Descent, Method::Bisection],
         (_, false) => vec![Method::Bisection],
@@ -139,7 +136,7 @@ fn turns_for(state: &mut State<'_>) -> Result<Turns, Stop> {
 fn is_long_sum(term: &Expr) -> bool {
     let sums: &[Expr] =
         if matches!(term.op(), Op::Max | Op::Min) { term.args() } else { std::slice::from_ref(term) };
-    sums.iter().any(|sum| Linear::of(sum).terms.len() >= FEW_PARTS)
+    sums.iter().any(|sum| Linear::of(sum).is_long())
 }
 
 impl fmt::Debug for Auto {

@@ -116,15 +116,7 @@ impl Printer {
             return;
         };
         let unknown: Expr = Expr::var("root", Ty::Real);
-        let at_unknown: Expr = root.polynomial.iter().rev().fold(Expr::number(0), |total, coefficient| {
-            total.times(&unknown).plus(&Expr::number(coefficient.clone()))
-        });
-        let is_it: Expr = Expr::all([
-            at_unknown.equals(&Expr::number(0)),
-            Expr::number(root.low.clone()).lt(&unknown),
-            unknown.lt(&Expr::number(root.high.clone())),
-        ]);
-        let (condition, unknown): (String, String) = (self.term(&is_it), self.term(&unknown));
+        let (condition, unknown): (String, String) = (self.term(&unknown.is_root(root)), self.term(&unknown));
         let _ = writeln!(
             self.preamble,
             "(assert {condition})\n(define-fun {} () Real {unknown})",

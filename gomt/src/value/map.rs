@@ -105,12 +105,13 @@ impl<K: Hash + Eq + Clone, V> FromIterator<(K, V)> for Map<K, V> {
     }
 }
 
-impl<K, V, Q: Key<K>> Index<Q> for Map<K, V> {
+impl<K, V, Q: Key<K> + fmt::Debug> Index<Q> for Map<K, V> {
     type Output = V;
 
     #[track_caller]
     fn index(&self, key: Q) -> &V {
-        self.get(key).expect("no such key in the map")
+        let Some(position) = key.position(&self.positions) else { panic!("the map has no key {key:?}") };
+        &self.values[position]
     }
 }
 

@@ -15,6 +15,7 @@ mod serialize;
 use std::fmt;
 use std::sync::Arc;
 
+pub(crate) use algebraic::Algebraic;
 pub(crate) use bits::Bits;
 pub use bitvec::{BitVec, SignedBitVec};
 pub use float::{Float32, Float64};
@@ -95,6 +96,10 @@ impl Val {
 
     pub fn as_text(&self) -> Option<&[u32]> {
         if let Self::Text(text) = self { Some(text) } else { None }
+    }
+
+    pub fn has_array(&self) -> bool {
+        matches!(self, Self::Array(_)) || self.parts().iter().any(Self::has_array)
     }
 
     /// The fields of a tuple or of a datatype's value.

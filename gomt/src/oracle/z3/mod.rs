@@ -173,15 +173,8 @@ fn without_roots(formula: Expr) -> Expr {
     let mut definitions: Vec<Expr> = Vec::new();
     let rewritten: Expr = Substitution::default().rewrite(&formula, |node| {
         let Some(root) = node.as_number().and_then(Real::as_root) else { return node };
-        let (unknown, zero): (Expr, Expr) = (Expr::var("root", Ty::Real), Expr::number(0));
-        let at_unknown: Expr = root.polynomial.iter().rev().fold(zero.clone(), |total, coefficient| {
-            total.times(&unknown).plus(&Expr::number(coefficient.clone()))
-        });
-        definitions.extend([
-            at_unknown.equals(&zero),
-            Expr::number(root.low.clone()).lt(&unknown),
-            unknown.lt(&Expr::number(root.high.clone())),
-        ]);
+        let unknown: Expr = Expr::var("root", Ty::Real);
+        definitions.push(unknown.is_root(root));
         unknown
     });
     Expr::all(definitions.into_iter().chain([rewritten]))

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::{BvOp, Expr, FpOp, Op, StrOp, Ty, semantics};
-use crate::value::{Bits, Real, Val};
+use crate::value::{Algebraic, Bits, Real, Val};
 
 impl Expr {
     /// `op` of `args`, simplified. The caller has checked the sorts.
@@ -29,9 +29,13 @@ impl Expr {
     }
 
     fn folded(op: Op, args: Vec<Expr>, ty: Ty) -> Self {
-        // A regular expression stays a term, since no solver reads it as a value.
+        // A regular expression stays a term, since no solver reads it as a value. Arrays over few
+        // indices can be equal with different defaults, which only the signature shows.
+        let folds = |values: &Vec<Val>| {
+            ty != Ty::Regex && !(matches!(op, Op::Eq | Op::Distinct) && values.iter().any(Val::has_array))
+        };
         let values: Option<Vec<Val>> = args.iter().map(|arg| arg.value().cloned()).collect();
-        match values.filter(|_| ty != Ty::Regex).and_then(|values| semantics::apply(&op, &values, &ty)) {
+        match values.filter(folds).and_then(|values| semantics::apply(&op, &values, &ty)) {
             Some(value) => Self::constant(value, ty),
             None => Self::node(op, args, ty),
         }
@@ -218,7 +222,7 @@ impl Expr {
     }
 
     pub fn distinct(terms: Vec<Expr>) -> Self {
-        if terms.len() > 2 && *terms[0].ty() != Ty::Tuple {
+        if terms.len() > 2 && !matches!(terms[0].ty(), Ty::Tuple | Ty::Array(_)) {
             return Self::folded(Op::Distinct, Self::unified(terms).0, Ty::Bool);
         }
         Self::pairwise(&terms, |a, b| a.equals(b).not())
@@ -256,6 +260,15 @@ impl Expr {
             _ => [Op::Le, Op::Lt],
         };
         self.relation(if strictly { strict } else { weak }, other)
+    }
+
+    /// That this real equals `root`, said with rational constants alone.
+    pub fn is_root(&self, root: &Algebraic) -> Self {
+        let height: Self = root.polynomial.iter().rev().fold(Self::number(0), |total, coefficient| {
+            total.times(self).plus(&Self::number(coefficient.clone()))
+        });
+        let [low, high]: [Self; 2] = [&root.low, &root.high].map(|end| Self::number(end.clone()));
+        Self::all([height.equals(&Self::number(0)), low.lt(self), self.lt(&high)])
     }
 
     /// An `Int` as a `Real` if `ty` is that; otherwise the term itself.

@@ -6,6 +6,9 @@ use std::collections::BinaryHeap;
 use super::{Expr, Op};
 use crate::value::Real;
 
+/// A sum with fewer terms gains nothing from cores, and seldom much from a relaxation.
+pub(crate) const LONG_SUM: usize = 4;
+
 #[derive(Clone, Default)]
 pub(crate) struct Linear {
     /// Oldest first, each once, with no zero weight.
@@ -22,6 +25,10 @@ impl Linear {
 
     pub fn of_difference(left: &Expr, right: &Expr) -> Self {
         Self::of_sum([(left, Real::ONE), (right, -Real::ONE)])
+    }
+
+    pub fn is_long(&self) -> bool {
+        self.terms.len() >= LONG_SUM
     }
 
     /// Weights flow from the youngest node down, so a shared node is opened once with their total.

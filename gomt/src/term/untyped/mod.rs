@@ -16,7 +16,7 @@ mod walk;
 
 pub(crate) use eval::Evaluator;
 pub(crate) use interval::{Interval, Ranges};
-pub(crate) use linear::Linear;
+pub(crate) use linear::{LONG_SUM, Linear};
 pub(crate) use model::{Definition, Model};
 pub(crate) use node::{Expr, Features, Id, Ty};
 pub(crate) use op::{BvOp, FpOp, Global, Op, StrOp};
