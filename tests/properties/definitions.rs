@@ -62,7 +62,8 @@ fn least_cost(ties: &[Tie], values: &mut Vec<i128>) -> Option<i128> {
 #[test]
 fn a_defined_objective_agrees_with_brute_force() {
     for_each_seed(500, |rng| {
-        let scale = [1, 1, 1, 1 << 20, 1 << 57, 1 << 60][rng.usize(..6)];
+        // The largest go to Z3, which is slow.
+        let scale = if rng.u8(..25) == 0 { 1 << rng.u8(50..=60) } else { [1, 1, 1000][rng.usize(..3)] };
         let count = rng.usize(1..=3);
         let ties: Vec<Tie> =
             (0..count).map(|place| random_tie(rng, CHOICES + place, place + 1 == count, scale)).collect();

@@ -251,8 +251,7 @@ impl<'a> Interpreter<'a> {
         let is_lex_by_default: bool = request.is_some_and(Request::is_lex_by_default);
         let assumed: Vec<Arc<str>> = request.map(Request::assumed).unwrap_or_default();
         let speller = Speller::new(&self.statements.scope.signature, self.options.decimal_places());
-        let mut queries =
-            Queries { statements: &mut self.statements, check, assumed: &assumed, speller, at: 0 };
+        let mut queries = Queries { statements: &mut self.statements, check, assumed: &assumed, speller };
         match queries.answer(name, lexer)? {
             Some(answer) if answer.is_empty() => {
                 if is_lex_by_default {

@@ -18,8 +18,18 @@ pub(super) struct Queries<'a> {
     /// The labels of the last check's assumptions.
     pub assumed: &'a [Arc<str>],
     pub speller: Speller,
-    /// Where the command began.
-    pub at: usize,
+}
+
+/// What `get-value` is asked for.
+enum Asked {
+    /// An objective, with its optimum as it is written.
+    Optimum(String),
+    Term(Expr),
+}
+
+/// A mistake in the command as a whole.
+fn fail<T>(cause: impl Into<String>) -> Parsed<T> {
+    Err(Fault { at: 0, cause: cause.into() })
 }
 
 fn list(items: impl IntoIterator<Item = String>, separator: &str) -> String {
@@ -33,7 +43,7 @@ impl Queries<'_> {
             b"get-value" | b"eval" => return self.values(lexer, name == b"get-value").map(Some),
             b"get-objectives" => match &self.check {
                 Some(check) => self.speller.objectives(&check.entries),
-                None => return self.fail("there are no objectives to show before a `check-sat`"),
+                None => return fail("there are no objectives to show before a `check-sat`"),
             },
             b"get-model" => {
                 let index: Option<i64> =
@@ -61,10 +71,6 @@ impl Queries<'_> {
         lexer.close().map(|()| Some(answer))
     }
 
-    fn fail<T>(&self, cause: impl Into<String>) -> Parsed<T> {
-        Err(Fault { at: self.at, cause: cause.into() })
-    }
-
     /// The current model, or that of an objective. A negative index counts from the end.
     fn model(&self, index: Option<i64>) -> Parsed<Arc<Model>> {
         let model: Option<&Arc<Model>> =
@@ -73,7 +79,7 @@ impl Queries<'_> {
                 (Some(check), Some(index)) if index != 0 || !check.entries.is_empty() => {
                     let count: i64 = check.entries.len() as i64;
                     if !(-count..count).contains(&index) {
-                        return self.fail(format!(
+                        return fail(format!(
                             "there is no objective {index}: there are {count}, numbered from 0"
                         ));
                     }
@@ -81,7 +87,7 @@ impl Queries<'_> {
                 }
                 (Some(check), _) => check.model.as_ref(),
             };
-        model.cloned().map_or_else(|| self.fail("model is not available"), Ok)
+        model.cloned().map_or_else(|| fail("model is not available"), Ok)
     }
 
     fn eval(&self, model: &Model, terms: &[Expr]) -> Parsed<Vec<Val>> {
@@ -89,21 +95,19 @@ impl Queries<'_> {
         evaluating(model, &self.statements.scope.signature, |evaluator| {
             terms.iter().map(|term| evaluator.eval(&groups.apply(term))).collect::<Result<_, StopReason>>()
         })
-        .or_else(|reason| self.fail(format!("the term has no value here: {reason}")))
+        .or_else(|reason| fail(format!("the term has no value here: {reason}")))
     }
 
     fn values(&mut self, lexer: &mut Lexer<'_>, is_list: bool) -> Parsed<String> {
-        // Each item's source, and its optimum if it names an objective, or else its term.
-        let mut item = |lexer: &mut Lexer<'_>| -> Parsed<(String, Result<String, Expr>)> {
+        let mut item = |lexer: &mut Lexer<'_>| -> Parsed<(String, Asked)> {
             let begin: usize = lexer.ahead();
-            let meaning: Result<String, Expr> = match self.optimum_named(lexer.peek()?) {
-                Some(optimum) => lexer.next().map(|_| Ok(optimum))?,
-                None => Err(self.statements.scope.term(lexer)?),
+            let asked: Asked = match self.optimum_named(lexer.peek()?) {
+                Some(optimum) => lexer.next().map(|_| Asked::Optimum(optimum))?,
+                None => Asked::Term(self.statements.scope.term(lexer)?),
             };
-            Ok((lexer.tidy_source(begin), meaning))
+            Ok((lexer.tidy_source(begin), asked))
         };
-        let items: Vec<(String, Result<String, Expr>)> =
-            if is_list { lexer.list(item)? } else { vec![item(lexer)?] };
+        let items: Vec<(String, Asked)> = if is_list { lexer.list(item)? } else { vec![item(lexer)?] };
         let mut index: Option<i64> = None;
         while let Some(keyword) = lexer.keyword_or_close()? {
             if matches!(keyword, b"model_index" | b"model-index") {
@@ -112,12 +116,15 @@ impl Queries<'_> {
                 lexer.skip_value()?;
             }
         }
-        let terms: Vec<Expr> = items.iter().filter_map(|item| item.1.clone().err()).collect();
+        let term =
+            |item: &(String, Asked)| if let Asked::Term(term) = &item.1 { Some(term.clone()) } else { None };
+        let terms: Vec<Expr> = items.iter().filter_map(term).collect();
         let mut values = self.eval(&*self.model(index)?, &terms)?.into_iter();
-        let texts = items.into_iter().filter_map(|(source, meaning)| {
-            let value: String = meaning
-                .or_else(|term| values.next().map(|value| self.speller.value(&term, &value)).ok_or(()))
-                .ok()?;
+        let texts = items.into_iter().filter_map(|(source, asked)| {
+            let value: String = match asked {
+                Asked::Optimum(optimum) => optimum,
+                Asked::Term(term) => self.speller.value(&term, &values.next()?),
+            };
             Some(if is_list { format!("({source} {value})") } else { value })
         });
         Ok(if is_list { list(texts, "\n ") } else { texts.collect() })
@@ -143,7 +150,7 @@ impl Queries<'_> {
 
     fn core(&mut self, has_names: bool) -> Parsed<String> {
         let Some(check) = self.check.as_mut().filter(|check| check.status == Status::Infeasible) else {
-            return self.fail("unsat core is not available");
+            return fail("unsat core is not available");
         };
         let is_name =
             |label: &str| self.statements.assertions.iter().any(|own| own.name.as_deref() == Some(label));
