@@ -51,6 +51,30 @@ fn allowed_lists_the_rows() {
 }
 
 #[test]
+fn distinct_counts_the_places_of_tuples() {
+    let exams = |count: usize| {
+        gomt! {
+            var slot: [i64; count] in 1..=5;
+            var room: [i64; count] in 0..4;
+            require distinct((slot[exam], room[exam]) for exam in 0..count);
+        }
+        .solve()
+        .unwrap()
+    };
+    assert!(matches!((exams(20), exams(21)), (Outcome::Optimal(_), Outcome::Infeasible(_))));
+}
+
+#[test]
+fn distinct_tells_arrays_of_other_shapes_apart() {
+    let problem = gomt! {
+        var x: i64 in 0..2;
+        let rows = [vec![vec![x], vec![x]], vec![vec![x, x], vec![]], vec![vec![], vec![x, x]]];
+        require distinct(rows);
+    };
+    assert_eq!(optima(&problem, |found| found.x), [0, 1]);
+}
+
+#[test]
 fn lists_of_two_lengths_are_an_error() {
     assert_eq!(
         fault(&gomt! { var start: [i64; 2]; require "press": no_overlap(start, [1]); }),

@@ -24,6 +24,42 @@ fn eval_reads_any_term() {
 }
 
 #[test]
+fn a_precision_rounds_the_table() {
+    let problem = gomt! {
+        var share: [Real; 2] in 0..;
+        var open: bool;
+        var count: i64 in 100..=100;
+        require open && 3 * share[0] == 1 && 3 * share[1] <= 2;
+        maximize share[1];
+    };
+    let outcome = problem.solve().unwrap();
+    assert_eq!(
+        format!("{outcome:.2}"),
+        "optimal\nshare        [0.33, 0.67]\nopen         true\ncount        100\n(objective)  0.67"
+    );
+}
+
+#[test]
+fn each_outcome_gives_the_bound_that_it_has() {
+    let bound = |top: Option<i64>, is_open: bool| {
+        let problem = gomt! {
+            var r: Real in 0..;
+            if let Some(top) = top { require r <= top && implies(is_open, r != top); }
+            maximize r;
+        };
+        problem.solve().unwrap().bound().map(ToString::to_string)
+    };
+    let bounds = [bound(Some(3), false), bound(Some(4), true), bound(None, false), bound(Some(-1), false)];
+    assert_eq!(bounds.each_ref().map(Option::as_deref), [Some("3"), Some("4"), None, None]);
+}
+
+#[test]
+#[should_panic = "the map has no key \"Ely\""]
+fn a_missing_key_is_named() {
+    let _ = best(&gomt! { var load[&str in ["Ayr"]]: bool; }).load["Ely"];
+}
+
+#[test]
 fn what_if_leaves_the_original_alone() {
     let original = Shop::problem();
     let (vars, mut changed) = (original.vars(), original.clone());

@@ -10,9 +10,9 @@ use crate::value::Int;
 
 /// Finds, by method lookup, the type behind references that an index applies to.
 pub trait Indexable<I> {
-    /// It.
-    fn __gomt_indexable(&self, _: PhantomData<I>) -> &Self {
-        self
+    /// It, with the type of its index.
+    fn __gomt_indexable(&self, key: PhantomData<I>) -> (&Self, PhantomData<I>) {
+        (self, key)
     }
 }
 

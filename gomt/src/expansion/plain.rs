@@ -158,7 +158,7 @@ macro_rules! plain {
 
             /// `container[index]`
             #[track_caller]
-            pub fn index<'a, C: Index<I> + ?Sized, I: Clone>(self, container: &'a C, index: &I) -> &'a C::Output {
+            pub fn index<'a, C: Index<I> + ?Sized, I: Clone>(self, (container, _): (&'a C, PhantomData<I>), index: &I) -> &'a C::Output {
                 &container[index.clone()]
             }
 

@@ -97,15 +97,15 @@ impl<S: Sort> Sym<S> {
         self
     }
 
-    /// A lookup needs what `usize` indexes.
-    pub fn key<I>(self, _: &I) -> PhantomData<usize> {
+    /// Left to [`index`](Self::index), whose error for a container that is no table is then the only one.
+    pub fn key<T, I>(self, _: &T) -> PhantomData<I> {
         PhantomData
     }
 
     /// `table[index]`
-    pub fn index<K, T: Lookup<K>>(
+    pub fn index<I, K, T: Lookup<K>>(
         self,
-        table: &(impl Table<Entry = T> + ?Sized),
+        (table, _): (&(impl Table<I, Entry = T> + ?Sized), PhantomData<I>),
         index: &impl IntoTerm<Int>,
     ) -> Box<T::Output> {
         Box::new(T::look_up(&table.entries().iter().map(Some).collect::<Vec<Option<&T>>>(), &index.to_term()))
@@ -226,12 +226,12 @@ impl<S: Sort> Parts<S> {
     pub fn check<A: ?Sized, B: ?Sized>(self, _: Operation, _: &A, _: &B) {}
 }
 
-/// What a variable can index.
+/// What a variable can index. `I` is what Rust indexes it by.
 #[diagnostic::on_unimplemented(
     message = "a variable cannot index `{Self}`",
     note = "it can index slices, arrays and `Vec`s; to choose by an enum or another key, use `match`"
 )]
-pub trait Table {
+pub trait Table<I> {
     /// What it holds.
     type Entry;
     /// Those.
@@ -240,7 +240,7 @@ pub trait Table {
 
 macro_rules! tables {
     ($([$($generics:tt)*] $Table:ty, |$own:ident| $entries:expr;)*) => {$(
-        impl<T, $($generics)*> Table for $Table {
+        impl<T, $($generics)*> Table<usize> for $Table {
             type Entry = T;
             fn entries(&self) -> &[T] {
                 let $own = self;
@@ -255,7 +255,7 @@ tables! {
     [] Vec<T>, |own| own;
     [const N: usize] [T; N], |own| own;
     [] super::lookup::Row<T>, |own| &own.0;
-    [U: Table<Entry = T> + ?Sized] &U, |own| U::entries(own);
+    [U: Table<usize, Entry = T> + ?Sized] &U, |own| U::entries(own);
 }
 
 /// The types that a term may be cast to.

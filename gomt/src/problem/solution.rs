@@ -105,12 +105,21 @@ impl<V: fmt::Debug> fmt::Debug for Solution<V> {
     }
 }
 
+/// The value, rounded to so many places.
+fn cell(value: &dyn fmt::Debug, places: Option<usize>) -> String {
+    let exact: String = format!("{value:?}");
+    // Rust cuts a `bool` short at a precision.
+    let has_bool: bool = exact.contains("true") || exact.contains("false");
+    places.filter(|_| !has_bool).map_or(exact, |places| format!("{value:.places$?}"))
+}
+
+/// A precision, as in `{:.2}`, rounds the reals and floats of each row that has no `bool`.
 impl<V: Values> fmt::Display for Solution<V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut rows: Vec<(&str, String)> =
-            self.values.rows().into_iter().map(|(name, value)| (name, format!("{value:?}"))).collect();
+            self.values.rows().into_iter().map(|(name, value)| (name, cell(value, f.precision()))).collect();
         if *self.objective() != Value::composed(Vec::new()) {
-            rows.push(("(objective)", format!("{:?}", self.objective())));
+            rows.push(("(objective)", cell(self.objective(), f.precision())));
         }
         rows.extend(self.violated().iter().map(|label| ("(violated)", label.clone())));
         let width: usize = rows.iter().map(|row| row.0.chars().count()).max().unwrap_or(0);

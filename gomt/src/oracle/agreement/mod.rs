@@ -6,6 +6,7 @@ mod formulas;
 mod knapsacks;
 mod optima;
 mod programs;
+mod rows;
 
 use std::ops::Range;
 use std::sync::Arc;

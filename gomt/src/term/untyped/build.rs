@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::{BvOp, Expr, FpOp, Op, StrOp, Ty, semantics};
+use super::{BvOp, Expr, FpOp, Global, Op, StrOp, Ty, semantics};
 use crate::value::{Algebraic, Bits, Real, Val};
 
 impl Expr {
@@ -225,7 +225,23 @@ impl Expr {
         if terms.len() > 2 && !matches!(terms[0].ty(), Ty::Tuple | Ty::Array(_)) {
             return Self::folded(Op::Distinct, Self::unified(terms).0, Ty::Bool);
         }
+        let rows: Vec<Vec<Expr>> = terms.iter().map(Self::leaves).collect();
+        let is_whole = |row: &Vec<Expr>| row.iter().all(|cell| *cell.ty() == Ty::Int);
+        // Arrays of other lengths may have as many leaves, and are never equal.
+        if terms.len() > 2
+            && !rows[0].is_empty()
+            && rows.iter().all(is_whole)
+            && terms.iter().all(|term| term.has_shape_of(&terms[0]))
+        {
+            return Self::folded(Op::Global(Global::DistinctRows(rows[0].len())), rows.concat(), Ty::Bool);
+        }
         Self::pairwise(&terms, |a, b| a.equals(b).not())
+    }
+
+    fn has_shape_of(&self, other: &Self) -> bool {
+        let parts = || self.args().iter().zip(other.args());
+        *self.op() != Op::Tuple
+            || self.args().len() == other.args().len() && parts().all(|(a, b)| a.has_shape_of(b))
     }
 
     /// That `relate` holds between each term and each later one.

@@ -1,5 +1,7 @@
 //! Global constraints: whether values satisfy one, and how to state it with simpler operators.
 
+use rustc_hash::FxHashSet;
+
 use super::{Expr, Global, Op};
 use crate::value::{Real, Val};
 
@@ -29,6 +31,9 @@ impl Global {
                 numbers.is_empty() || tour.into_iter().position(|node| node == 0) == Some(numbers.len() - 1)
             }
             Self::Allowed(width) => args[width..].chunks(width).any(|row| *row == args[..width]),
+            Self::DistinctRows(width) => {
+                args.chunks(width).collect::<FxHashSet<&[Val]>>().len() * width == args.len()
+            }
         }
     }
 
@@ -77,6 +82,10 @@ impl Global {
                     .map(|row| Expr::all(terms.iter().zip(row).map(|(term, cell)| term.equals(cell))))
                     .collect();
                 Expr::any(matches)
+            }
+            Self::DistinctRows(width) => {
+                let rows: Vec<Expr> = args.chunks(width).map(|row| Expr::tuple(row.to_vec())).collect();
+                Expr::pairwise(&rows, |a, b| a.equals(b).not())
             }
         }
     }

@@ -49,7 +49,7 @@ pub(crate) enum Op {
     Global(Global),
 }
 
-/// A constraint that is kept whole. Its arguments are columns of equal length, end to end.
+/// A constraint that is kept whole. Its arguments are lists of equal length, end to end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Global {
     /// Starts, then durations.
@@ -60,6 +60,8 @@ pub(crate) enum Global {
     Circuit,
     /// So many terms, then the rows that they may equal.
     Allowed(usize),
+    /// Tuples of so many integers, one after another, of which no two are equal.
+    DistinctRows(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

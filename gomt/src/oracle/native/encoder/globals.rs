@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::logic::FEW_VALUES;
 use super::{Encoded, Encoder, Form};
 use crate::oracle::native::solver::{Lit, View};
-use crate::term::{Expr, Global, Op, Ty};
+use crate::term::{Expr, Global, Interval, Op, Ty};
 use crate::value::Real;
 
 /// Up to this many literals exclude each other pair by pair; more do so by a sum.
@@ -24,14 +24,18 @@ pub(super) struct Circuit {
 impl Encoder {
     /// Says whether it has stated the constraint.
     pub(super) fn require_global(&mut self, formula: &Expr) -> Encoded<bool> {
-        let (is_circuit, terms): (bool, &[Expr]) =
-            (*formula.op() == Op::Global(Global::Circuit), formula.args());
-        if !(is_circuit || *formula.op() == Op::Distinct) || terms.iter().any(|term| *term.ty() != Ty::Int) {
-            return Ok(false);
-        }
-        let (count, mut members): (i64, Vec<(View, i64)>) = (terms.len() as i64, Vec::new());
-        for term in terms {
-            let form: Form = self.exact(term)?;
+        let (terms, is_circuit): (&[Expr], bool) =
+            (formula.args(), *formula.op() == Op::Global(Global::Circuit));
+        let width: usize = match formula.op() {
+            _ if terms.iter().any(|term| *term.ty() != Ty::Int) => return Ok(false),
+            Op::Global(Global::DistinctRows(width)) => *width,
+            Op::Global(Global::Circuit) | Op::Distinct => 1,
+            _ => return Ok(false),
+        };
+        let cells: Vec<Form> = terms.iter().map(|term| self.exact(term)).collect::<Encoded<_>>()?;
+        let Some(forms) = self.numbered(&cells, width) else { return Ok(false) };
+        let (count, mut members): (i64, Vec<(View, i64)>) = (forms.len() as i64, Vec::new());
+        for form in forms {
             if is_circuit {
                 self.impose_at_most_zero(Lit::TRUE, &form.scaled(-Real::ONE))?;
                 self.impose_at_most_zero(Lit::TRUE, &form.clone().shifted(1 - count))?;
@@ -48,6 +52,17 @@ impl Encoder {
             self.one_tour(&members)?;
         }
         Ok(true)
+    }
+
+    /// A number for each row of `width` cells, which only equal rows share. `None` if a range is not known.
+    fn numbered(&self, cells: &[Form], width: usize) -> Option<Vec<Form>> {
+        let mut weights: Vec<Real> = vec![Real::ONE];
+        for column in 1..width {
+            let ranges = cells[column - 1..].iter().step_by(width).map(|cell| self.range(cell));
+            let Interval { low, high } = ranges.reduce(Interval::hull)?;
+            weights.push(&weights[column - 1] * (high? - low? + 1));
+        }
+        Some(cells.chunks(width).map(|row| Form::sum(row.iter().zip(weights.iter().cloned()))).collect())
     }
 
     fn all_different(&mut self, members: &[(View, i64)]) -> Encoded<()> {
