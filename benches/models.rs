@@ -1,6 +1,6 @@
 //! Models written with `gomt!`, beside the `gomt` command and Z3 on their own `to_smtlib()`.
 //!
-//!     cargo bench --bench models
+//!     cargo bench --bench models -- [--threads N]
 
 // The memory of a child counts its parent's, which here is large.
 #[expect(dead_code)]
@@ -16,9 +16,12 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use gomt::Values;
 use gomt::prelude::*;
-use process::{Fallible, Measurement, geometric_mean, measure};
+use process::{Fallible, geometric_mean, measure};
 
 const LIMIT: Duration = Duration::from_secs(10);
+
+/// Threads race, so one run says little.
+const RUNS: usize = 7;
 
 #[derive(Sort, Clone, Copy, Debug, PartialEq)]
 enum Shift {
@@ -104,34 +107,53 @@ gomt! {
     }
 }
 
-/// Prints a row, and gives how many times as fast as Z3 the model was.
-fn compare<V: Values>(
-    name: &str,
-    programs: &[PathBuf; 2],
-    build: impl FnOnce() -> Problem<V>,
-) -> Fallible<f64> {
-    let began: Instant = Instant::now();
-    let problem: Problem<V> = build();
-    let outcome: Outcome<V> = problem.search().time_limit(LIMIT).solve()?;
-    let inline: f64 = began.elapsed().as_secs_f64();
-    let file: PathBuf =
-        Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{}.smt2", name.replace(' ', "")));
-    std::fs::write(&file, problem.to_smtlib())?;
-    let runs: Vec<Measurement> = programs
-        .iter()
-        .map(|program| measure(Command::new(program).arg(&file), LIMIT))
-        .collect::<Fallible<_>>()?;
-    let show = |seconds: f64, has_ended: bool| {
-        if has_ended { format!("{seconds:.3}") } else { format!("over {}", LIMIT.as_secs()) }
-    };
-    let [command, z3]: [String; 2] = [0, 1].map(|side| show(runs[side].seconds, runs[side].output.is_some()));
-    println!("| {name} | {} | {command} | {z3} |", show(inline, matches!(outcome, Outcome::Optimal(_))));
-    Ok(runs[1].seconds / inline)
+struct Bench {
+    gomt: PathBuf,
+    z3: PathBuf,
+    threads: usize,
+}
+
+/// The middle time of several runs, or `None` as soon as one passes the limit.
+fn median(runs: usize, mut run: impl FnMut() -> Fallible<Option<f64>>) -> Fallible<Option<f64>> {
+    let times: Option<Vec<f64>> =
+        (0..runs).map(|_| run().transpose()).collect::<Option<Fallible<_>>>().transpose()?;
+    Ok(times.map(|mut times| *times.select_nth_unstable_by(runs / 2, f64::total_cmp).1))
+}
+
+impl Bench {
+    /// Prints a row, and gives how many times as fast as Z3 the model was.
+    fn compare<V: Values>(&self, name: &str, build: impl FnOnce() -> Problem<V>) -> Fallible<f64> {
+        let began: Instant = Instant::now();
+        let (problem, building): (Problem<V>, Duration) = (build(), began.elapsed());
+        let inline: Option<f64> = median(RUNS, || {
+            let began: Instant = Instant::now();
+            let outcome: Outcome<V> = problem.search().threads(self.threads).time_limit(LIMIT).solve()?;
+            Ok(matches!(outcome, Outcome::Optimal(_)).then(|| (building + began.elapsed()).as_secs_f64()))
+        })?;
+        let file: PathBuf =
+            Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{}.smt2", name.replace(' ', "")));
+        std::fs::write(&file, problem.to_smtlib())?;
+        let time = |command: &mut Command| {
+            measure(command.arg(&file), LIMIT).map(|run| run.output.and(Some(run.seconds)))
+        };
+        let script: Option<f64> =
+            median(RUNS, || time(Command::new(&self.gomt).arg("--threads").arg(self.threads.to_string())))?;
+        let z3: Option<f64> = time(&mut Command::new(&self.z3))?;
+        let show = |time: Option<f64>| {
+            time.map_or_else(|| format!("over {}", LIMIT.as_secs()), |time| format!("{time:.3}"))
+        };
+        println!("| {name} | {} |", [inline, script, z3].map(show).join(" | "));
+        Ok(z3.unwrap_or(LIMIT.as_secs_f64()) / inline.unwrap_or(LIMIT.as_secs_f64()))
+    }
 }
 
 fn main() -> Fallible<()> {
-    let programs: [PathBuf; 2] =
-        [process::build(&["--package", "gomt", "--features", "cli"])?, z3_program::find()];
+    let threads: Option<String> = std::env::args().skip_while(|argument| argument != "--threads").nth(1);
+    let bench = Bench {
+        gomt: process::build(&["--package", "gomt", "--features", "cli"])?,
+        z3: z3_program::find(),
+        threads: threads.map_or(Ok(2), |count| count.parse())?,
+    };
     let rng: &mut Rng = &mut Rng::with_seed(1);
     let jobs: Vec<[i64; 3]> =
         (0..50).map(|place| [rng.i64(2..=6), 4 * place + rng.i64(0..=12), rng.i64(2..=6)]).collect();
@@ -147,14 +169,14 @@ fn main() -> Fallible<()> {
         .collect();
     println!("| model | `gomt!`, s | `gomt`, s | Z3, s |\n|---|--:|--:|--:|");
     let ratios: [f64; 8] = [
-        compare("roster, 20 nurses for 14 days", &programs, || Roster::problem(rng, 20, 14))?,
-        compare("weighted lateness, 50 jobs", &programs, || Press::problem(&jobs))?,
-        compare("10 depots for 12 towns", &programs, || Depots::problem(rng, 10, 12))?,
-        compare("upgrade of 80 packages", &programs, || Upgrade::problem(rng, &installed))?,
-        compare("assignment of 50 tasks", &programs, || Assignment::problem(&costs))?,
-        compare("tour of 40 towns", &programs, || Tour::problem(&distances))?,
-        compare("30 products from 10 resources", &programs, || Production::problem(others, 30, 10))?,
-        compare("weighted lateness, 50 jobs of which many are late", &programs, || Press::problem(&crowded))?,
+        bench.compare("roster, 20 nurses for 14 days", || Roster::problem(rng, 20, 14))?,
+        bench.compare("weighted lateness, 50 jobs", || Press::problem(&jobs))?,
+        bench.compare("10 depots for 12 towns", || Depots::problem(rng, 10, 12))?,
+        bench.compare("upgrade of 80 packages", || Upgrade::problem(rng, &installed))?,
+        bench.compare("assignment of 50 tasks", || Assignment::problem(&costs))?,
+        bench.compare("tour of 40 towns", || Tour::problem(&distances))?,
+        bench.compare("30 products from 10 resources", || Production::problem(others, 30, 10))?,
+        bench.compare("weighted lateness, 50 jobs of which many are late", || Press::problem(&crowded))?,
     ];
     println!(
         "\nWith the limit as a time, `gomt!` is {:.1} times as fast as Z3 in geometric mean.",

@@ -40,20 +40,6 @@ fn a_precision_rounds_the_table() {
 }
 
 #[test]
-fn each_outcome_gives_the_bound_that_it_has() {
-    let bound = |top: Option<i64>, is_open: bool| {
-        let problem = gomt! {
-            var r: Real in 0..;
-            if let Some(top) = top { require r <= top && implies(is_open, r != top); }
-            maximize r;
-        };
-        problem.solve().unwrap().bound().map(ToString::to_string)
-    };
-    let bounds = [bound(Some(3), false), bound(Some(4), true), bound(None, false), bound(Some(-1), false)];
-    assert_eq!(bounds.each_ref().map(Option::as_deref), [Some("3"), Some("4"), None, None]);
-}
-
-#[test]
 #[should_panic = "the map has no key \"Ely\""]
 fn a_missing_key_is_named() {
     let _ = best(&gomt! { var load[&str in ["Ayr"]]: bool; }).load["Ely"];

@@ -80,17 +80,6 @@ impl<V> Outcome<V> {
             Self::Stopped { best, .. } => best.as_ref(),
         }
     }
-
-    /// A value that no solution beats, if one is known: the optimum, the limit, or the bound at a stop.
-    #[must_use]
-    pub fn bound(&self) -> Option<&Value> {
-        match self {
-            Self::Optimal(best) => Some(best.objective()),
-            Self::Unattained { limit, .. } => Some(limit),
-            Self::Stopped { bound, .. } => bound.as_ref(),
-            Self::Unbounded { .. } | Self::NoOptimum { .. } | Self::Infeasible(_) => None,
-        }
-    }
 }
 
 /// One line on what happened, then the best solution if there is one.
