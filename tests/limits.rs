@@ -319,6 +319,22 @@ fn a_shared_term_is_never_expanded() {
     }
 }
 
+/// The two equations disagree by one unless `odd` is 1, and bounds find that out a unit at a time.
+#[test]
+fn bounds_that_creep_do_not_stall_the_search() {
+    let _process = sharing_the_process();
+    let problem = gomt! {
+        var low, high: i64 in 0..=1_000_000;
+        var odd, none: i64 in 0..=1;
+        require high - low - none == 676_756 && none == 0 && 3 * high - 3 * low - odd - none == 2_030_267;
+        require low + 3 * high >= 2_965_830;
+        minimize low + high;
+    };
+    let best =
+        problem.search().threads(1).time_limit(Duration::from_secs(20)).solve().unwrap().optimum().unwrap();
+    assert_eq!((best.low, best.odd), (233_891, 1));
+}
+
 #[test]
 fn a_long_sum_is_maximized_up_to_its_own_limit() {
     let _process = sharing_the_process();

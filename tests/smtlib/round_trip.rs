@@ -115,6 +115,22 @@ fn the_front_is_the_same() {
 }
 
 #[test]
+fn a_model_and_its_script_are_searched_alike() {
+    fn work<V: Values>(problem: &Problem<V>) -> (Value, u64, u64) {
+        let best = problem.search().threads(1).solve().unwrap().optimum().unwrap();
+        (best.objective().clone(), best.stats().oracle_calls, best.stats().solutions)
+    }
+    let mut rng = Rng::with_seed(1);
+    let jobs: Vec<[i64; 3]> = (0..12).map(|_| [rng.i64(2..=6), rng.i64(10..=35), rng.i64(2..=6)]).collect();
+    let problem = gomt! {
+        var start: [i64; jobs.len()] in 0..=96;
+        require no_overlap(start, jobs.iter().map(|job| job[0]));
+        minimize sum(fine * max(0, start[j] + hours - due) for (j, [hours, due, fine]) in jobs.iter().enumerate());
+    };
+    assert_eq!(work(&problem), work(&gomt::smtlib::load(problem.to_smtlib()).unwrap()));
+}
+
+#[test]
 fn z3_reads_a_flat_problem() {
     let problem = gomt! {
         var chairs, tables: i64 in 0..=10;

@@ -15,6 +15,9 @@ use crate::value::Real;
 const FAR_FROM_FLOOR: i64 = 16;
 const HALVING_EFFORT: u64 = 100;
 
+/// Cores raise a floor by one at a time, so they will not soon reach a count that is further above it.
+const OUT_OF_REACH: i64 = 1000;
+
 /// It holds of every solution that is no worse than I.
 #[derive(Clone)]
 pub(super) struct Relaxation {
@@ -164,6 +167,22 @@ impl State<'_> {
             }
             Answer::GaveUp => Probe::Undecided,
         })
+    }
+
+    /// Whether each count that the core would raise is near enough to its value in I.
+    pub(crate) fn is_within_reach(&self, core: &Core) -> Result<bool, StopReason> {
+        let Some(Some(relaxation)) = &self.at.relaxation else { return Ok(true) };
+        let counts = core.0.iter().filter_map(|&part| relaxation.parts[part].next.as_ref());
+        // A count that is a core by itself is halved.
+        for units in counts.filter(|_| core.0.len() > 1) {
+            let is_far = |value: &Real| value - &units.floor > OUT_OF_REACH;
+            if units.ceiling.as_ref().is_none_or(is_far)
+                && self.eval_formula(&units.count)?.as_number().is_some_and(is_far)
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Moves the core's least weight into the bound.

@@ -9,6 +9,8 @@ use crate::value::{Bits, Fp, Real, Val};
 pub(crate) struct Scalar {
     pub name: Arc<str>,
     pub term: Expr,
+    /// The term as it was stated, which has the same value in every solution.
+    pub stated: Expr,
     pub maximizes: bool,
     pub is_signed: bool,
     pub presenter: Presenter,
@@ -75,7 +77,12 @@ impl Scalar {
             Ty::Bits(_) => Some(self.value_at(&Real::ZERO)),
             Ty::Float(format) => Some(Val::Float(Arc::new(Fp::infinity(*format, !self.maximizes)))),
             Ty::Text => (!self.maximizes).then(|| Val::text("")),
-            _ => ranges.of(&self.term).scaled(&self.sign()).low.map(|cost| self.value_at(&cost)),
+            _ => {
+                let terms =
+                    [&self.term].into_iter().chain(Some(&self.stated).filter(|own| **own != self.term));
+                let least = terms.filter_map(|term| ranges.of(term).scaled(&self.sign()).low);
+                least.max().map(|cost| self.value_at(&cost))
+            }
         }
     }
 }

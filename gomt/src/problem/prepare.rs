@@ -108,9 +108,11 @@ fn plan(goal: &Goal, inherited: &Arc<dyn Rules>, scope: &[&[Constraint]], notes:
             notes
                 .preferences
                 .extend(preferences.iter().map(|(label, condition, _)| (label.clone(), condition.clone())));
+            let stated: Expr = with_one_zero(&term.expr);
             let scalar = Scalar {
                 name: goal.name(),
-                term: written_out(&with_one_zero(&term.expr), *maximizes, scope),
+                term: written_out(&stated, *maximizes, scope),
+                stated,
                 maximizes: *maximizes,
                 is_signed: *is_signed,
                 presenter: *presenter,

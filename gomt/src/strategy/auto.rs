@@ -52,7 +52,7 @@ impl Strategy for Auto {
 }
 
 impl Auto {
-    /// One step of a method. Says whether its effort was enough.
+    /// One step of a method. Says whether it should go on.
     fn advance(&mut self, state: &mut State<'_>, method: Method) -> Result<bool, Stop> {
         let effort: Option<u64> = self.turns.effort(state.threads() > 1 && state.has_native_oracle());
         let rule: Rule = match method {

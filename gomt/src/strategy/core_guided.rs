@@ -32,7 +32,7 @@ impl Strategy for CoreGuided {
 }
 
 impl CoreGuided {
-    /// One query and its consequences. Says whether the effort was enough.
+    /// One query and its consequences. Says whether the effort was enough, and more such steps may pay.
     pub(super) fn advance(&mut self, state: &mut State<'_>, effort: Option<u64>) -> Result<bool, Stop> {
         let Some(weights) = state.part_weights()?.filter(|_| !self.is_exhausted) else {
             state.optimize()?;
@@ -51,7 +51,8 @@ impl CoreGuided {
         match state.probe_parts(&parts, effort, true)? {
             Probe::Clash(core) => {
                 let core: Core = minimize(state, core, &weights)?;
-                state.relax(core)?;
+                let is_promising: bool = state.is_within_reach(&core)?;
+                return state.relax(core).map(|()| is_promising);
             }
             Probe::Free if weights.iter().skip(self.admitted).any(|weight| *weight >= stratum) => {
                 self.admitted = weights.len()

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::atoms::{Atom, Subject};
 use super::{Encoded, Encoder};
@@ -91,9 +91,9 @@ impl Encoder {
 
     /// Grows a clique from each task that is in none yet.
     fn find_machines(&mut self, exclusions: &Exclusions) -> Encoded<()> {
-        let mut is_placed: FxHashMap<View, ()> = FxHashMap::default();
+        let mut is_placed: FxHashSet<View> = FxHashSet::default();
         for (seed, rivals) in exclusions {
-            if is_placed.contains_key(seed) {
+            if is_placed.contains(seed) {
                 continue;
             }
             let mut clique: Vec<View> = vec![*seed];
@@ -114,7 +114,7 @@ impl Encoder {
             {
                 self.solver.add_machine(&tasks);
             }
-            is_placed.extend(clique.into_iter().map(|task| (task, ())));
+            is_placed.extend(clique);
         }
         Ok(())
     }

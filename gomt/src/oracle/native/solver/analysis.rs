@@ -1,7 +1,7 @@
 //! Learns a clause from a conflict, at the first unique implication point, and finds cores.
 
 use super::literal::{LIMIT, Lit, View};
-use super::trail::Reason;
+use super::trail::{Event, Reason};
 use super::{Solver, Step};
 
 const UNNEEDED: i64 = i64::MAX;
@@ -115,6 +115,7 @@ impl Solver {
             }
             place -= 1;
             while analysis.notes[place].needed == UNNEEDED {
+                self.trail.lift(place);
                 place -= 1;
             }
             open -= 1;
@@ -122,7 +123,8 @@ impl Solver {
                 self.conflict = reasons;
                 return place;
             }
-            let event = self.trail.events[place];
+            let event: Event = self.trail.events[place];
+            self.trail.lift(place);
             match event.reason {
                 Reason::Clause(clause) => self.clauses.note_use(clause, self.schedule.conflicts as u32),
                 Reason::Sum(sum) => self.steps += self.sums.get(sum).length() as u64,
@@ -214,15 +216,17 @@ impl Solver {
         is_implied
     }
 
-    /// The levels whose decisions make the true literal `lit` true.
+    /// The levels whose decisions make the true literal `lit` true. It takes all decisions back.
     pub(super) fn decisions_behind(&mut self, lit: Lit) -> Vec<usize> {
         let mut analysis: Analysis = std::mem::take(&mut self.analysis);
         analysis.begin(self.trail.events.len(), self.trail.views());
         let (mut levels, mut reasons): (Vec<usize>, Vec<Lit>) = (Vec::new(), vec![lit]);
-        for (place, event) in self.trail.events.iter().enumerate().rev() {
+        for place in (self.trail.length_at(0)..self.trail.events.len()).rev() {
             for lit in reasons.drain(..) {
                 self.trail.cause(lit).map(|cause| analysis.need(cause, lit.bound));
             }
+            let event: Event = self.trail.events[place];
+            self.trail.lift(place);
             match (analysis.notes[place].needed, event.reason) {
                 (UNNEEDED, _) => {}
                 (_, Reason::Decision) => levels.push(event.level as usize),
@@ -230,6 +234,7 @@ impl Solver {
             }
         }
         self.analysis = analysis;
+        self.backtrack(0);
         levels
     }
 }

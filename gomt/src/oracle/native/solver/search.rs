@@ -130,7 +130,10 @@ impl Solver {
             } else if let Err(halt) = self.propagate(level >= assumed.len(), budget.limits) {
                 self.recover(halt, given.len(), folded)?;
                 calm = 0;
-                continue;
+                // Where bounds creep, one conflict may lead to the next for a long time.
+                if self.work() <= last_step {
+                    continue;
+                }
             }
             self.steps += 1;
             if self.steps >= next_look {

@@ -100,7 +100,7 @@ impl Trail {
         self.levels.get(level).copied().unwrap_or(self.events.len())
     }
 
-    /// Goes back to `level`, and shows each event to `undoing` while its bound still stands.
+    /// Goes back to `level`, and shows each event to `undoing`.
     pub fn undo_to(&mut self, level: usize, mut undoing: impl FnMut(&Event)) {
         for event in self.events.drain(self.length_at(level)..).rev() {
             undoing(&event);
@@ -108,6 +108,14 @@ impl Trail {
             self.latest[event.view.index()] = event.previous;
         }
         self.levels.truncate(level);
+    }
+
+    /// Takes back the bound that the last standing event set, and keeps the event for [`undo_to`](Self::undo_to),
+    /// which must follow. A walk down the trail does so, or each look at a bound that has crept would pass all its later steps.
+    #[inline]
+    pub fn lift(&mut self, place: usize) {
+        let Event { view, old, previous, .. } = self.events[place];
+        (self.bounds[view.index()], self.latest[view.index()]) = (old, previous);
     }
 
     /// Forgets the history of what holds before any decision.
