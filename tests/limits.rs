@@ -319,6 +319,42 @@ fn a_shared_term_is_never_expanded() {
     }
 }
 
+fn first_solution<V: gomt::Values>(problem: &Problem<V>) -> Solution<V> {
+    let _process = sharing_the_process();
+    let search = problem.search().threads(1).time_limit(Duration::from_secs(60));
+    match search.on_improve(|_| ControlFlow::Break(())).solve().unwrap() {
+        Outcome::Stopped { best: Some(best), reason: StopReason::Callback, .. } => best,
+        _ => panic!("there is no first solution"),
+    }
+}
+
+#[test]
+fn a_large_roster_gets_a_first_solution() {
+    let (staff, days) = (120, 56);
+    let best = first_solution(&gomt! {
+        var duty: [[u8; days]; staff] in 0..3;
+        for day in 0..days {
+            require count(own[day] == 1 for own in duty) == 50 && count(own[day] == 2 for own in duty) == 30;
+        }
+        for own in duty {
+            require all(implies(own[day - 1] == 2, own[day] != 1) for day in 1..days);
+            require all(any(shift == 0 for shift in run) for run in own.windows(4));
+        }
+        minimize count(duty[place % staff][place * 31 % days] != place % 3 for place in 0..3000);
+    });
+    assert!((0..days).all(|day| best.duty.iter().filter(|own| own[day] == 0).count() == 40));
+}
+
+#[test]
+fn a_large_seating_gets_a_first_solution() {
+    let best = first_solution(&gomt! {
+        var row, seat: [i64; 400] in 0..21;
+        require distinct((row[guest], seat[guest]) for guest in 0..400);
+        minimize sum(row[guest] * (1 + guest % 8) + seat[guest] for guest in 0..400);
+    });
+    assert_eq!(best.row.iter().zip(&best.seat).collect::<std::collections::HashSet<_>>().len(), 400);
+}
+
 /// The two equations disagree by one unless `odd` is 1, and bounds find that out a unit at a time.
 #[test]
 fn bounds_that_creep_do_not_stall_the_search() {

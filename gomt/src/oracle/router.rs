@@ -10,6 +10,9 @@ use crate::term::{Expr, Features, Model, Signature};
 /// Where the native solver may do badly, it gets this many steps without an answer before Z3 has a turn.
 const FIRST_TURN: u64 = 20_000_000;
 
+/// A whole turn with fewer conflicts was too short for the problem, since each turn begins its descent anew.
+const FEW_CONFLICTS: u64 = 100;
+
 /// Z3's effort for a turn, as a fraction of the native solver's steps. That gives it about a third of the time.
 const STEPS_PER_EFFORT: u64 = 10_000;
 
@@ -85,7 +88,7 @@ impl Router {
     fn take_turn(&mut self, query: &Query<'_>) -> Result<Option<Answer>, StopReason> {
         let Some(native) = &mut self.native else { return self.z3.check(query).map(Some) };
         let left: u64 = self.turn.saturating_sub(self.spent);
-        let toil_before: u64 = toil(native);
+        let (toil_before, conflicts_before): (u64, u64) = (toil(native), native.conflicts());
         let (answer, spent): (Answer, u64) = if self.is_z3_ahead {
             let effort: u64 = query.effort.unwrap_or(u64::MAX).min(left.div_ceil(STEPS_PER_EFFORT));
             (self.z3.check(&Query { effort: Some(effort), ..*query })?, effort * STEPS_PER_EFFORT)
@@ -106,7 +109,10 @@ impl Router {
             return Ok(Some(answer));
         }
         self.spent = 0;
-        self.turn = if self.is_z3_ahead { self.turn.saturating_mul(2).min(1 << 60) } else { self.turn };
+        let was_cut_short: bool = spent >= self.turn && native.conflicts() < conflicts_before + FEW_CONFLICTS;
+        if self.is_z3_ahead || was_cut_short {
+            self.turn = self.turn.saturating_mul(2).min(1 << 60);
+        }
         self.is_z3_ahead = !self.is_z3_ahead && native.is_risky();
         if query.effort.is_some() {
             return Ok(None);

@@ -10,8 +10,9 @@ use std::collections::BTreeSet;
 use crate::error::{Limits, StopReason};
 use crate::value::Real;
 
-/// After this many pivots in one call, Bland's rule takes over, which cannot cycle.
+/// After so many pivots in one call, and as many more for each row, Bland's rule takes over, which cannot cycle.
 const FREE_PIVOTS: usize = 400;
+const FREE_PIVOTS_PER_ROW: usize = 8;
 
 /// An estimate that is within this share of a bound is taken to be at it.
 const NEAR: f64 = 1e-7;
@@ -396,7 +397,12 @@ impl<R: Copy> Simplex<R> {
                 (self.bounds[entry.0].iter().flatten().count().min(1), self.occurrences[entry.0].len())
             };
             let Some((entering, coefficient)) =
-                (if pivots > FREE_PIVOTS { movable.next() } else { movable.min_by_key(cost) }).cloned()
+                (if pivots > FREE_PIVOTS + FREE_PIVOTS_PER_ROW * self.rows.len() {
+                    movable.next()
+                } else {
+                    movable.min_by_key(cost)
+                })
+                .cloned()
             else {
                 let blocking = entries
                     .iter()

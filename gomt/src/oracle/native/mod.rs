@@ -3,6 +3,7 @@
 //! It first tries the cheapest representation of each sort, and starts again with a more general
 //! one when a formula does not fit.
 
+mod dice;
 mod encoder;
 mod exhaust;
 mod solver;

@@ -244,15 +244,6 @@ impl Expr {
             || self.args().len() == other.args().len() && parts().all(|(a, b)| a.has_shape_of(b))
     }
 
-    /// That `relate` holds between each term and each later one.
-    pub fn pairwise<T>(terms: &[T], relate: impl Fn(&T, &T) -> Self) -> Self {
-        Self::all(
-            (0..terms.len())
-                .flat_map(|a| (a + 1..terms.len()).map(move |b| (a, b)))
-                .map(|(a, b)| relate(&terms[a], &terms[b])),
-        )
-    }
-
     fn relation(&self, op: Op, other: &Self) -> Self {
         Self::folded(op, vec![self.to_sort(other.ty()), other.to_sort(self.ty())], Ty::Bool)
     }

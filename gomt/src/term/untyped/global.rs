@@ -5,6 +5,9 @@ use rustc_hash::FxHashSet;
 use super::{Expr, Global, Op};
 use crate::value::{Real, Val};
 
+/// Conditions that are made one by one, since there may be millions.
+type Parts<'a> = Box<dyn Iterator<Item = Expr> + 'a>;
+
 impl Global {
     pub(super) fn holds(self, args: &[Val]) -> bool {
         let numbers: Vec<&Real> = args.iter().filter_map(Val::as_number).collect();
@@ -37,30 +40,27 @@ impl Global {
         }
     }
 
-    fn decompose(self, args: &[Expr]) -> Expr {
+    fn decompose(self, args: &[Expr]) -> Parts<'_> {
         match self {
             Self::NoOverlap => {
                 let (starts, durations) = args.split_at(args.len() / 2);
-                let spans: Vec<(&Expr, Expr)> = starts
-                    .iter()
-                    .zip(durations)
-                    .map(|(start, duration)| (start, start.plus(duration)))
-                    .collect();
-                Expr::pairwise(&spans, |a, b| a.1.le(b.0).or(&b.1.le(a.0)))
+                let ends: Vec<Expr> = ends(starts, durations);
+                Box::new(
+                    pairs(ends.len()).map(move |(a, b)| ends[a].le(&starts[b]).or(&ends[b].le(&starts[a]))),
+                )
             }
             Self::Cumulative => {
                 let ([starts, durations, demands], capacity) = cumulative_columns(args);
-                let zero: Expr = Expr::number(0);
-                let ends: Vec<Expr> =
-                    starts.iter().zip(durations).map(|(start, duration)| start.plus(duration)).collect();
-                let load = |time: &Expr| {
+                let (zero, ends): (Expr, Vec<Expr>) = (Expr::number(0), ends(starts, durations));
+                let signs: Vec<Expr> =
+                    demands.iter().chain([capacity]).map(|amount| zero.le(amount)).collect();
+                let fits = move |time: &Expr| {
                     let share = |task: usize| {
                         starts[task].le(time).and(&time.lt(&ends[task])).ite(&demands[task], &zero)
                     };
-                    Expr::sum((0..starts.len()).map(share).collect())
+                    Expr::sum((0..starts.len()).map(share).collect()).le(capacity)
                 };
-                let signs = demands.iter().chain([capacity]).map(|amount| zero.le(amount));
-                Expr::all(signs.chain(starts.iter().map(|start| load(start).le(capacity))))
+                Box::new(signs.into_iter().chain(starts.iter().map(fits)))
             }
             Self::Circuit => {
                 let zero: Expr = Expr::number(0);
@@ -73,7 +73,7 @@ impl Global {
                     node = node.lookup(args);
                     conditions.push(node.equals(&zero).not());
                 }
-                Expr::all(conditions)
+                Box::new(conditions.into_iter())
             }
             Self::Allowed(width) => {
                 let (terms, rows) = args.split_at(width);
@@ -81,14 +81,26 @@ impl Global {
                     .chunks(width)
                     .map(|row| Expr::all(terms.iter().zip(row).map(|(term, cell)| term.equals(cell))))
                     .collect();
-                Expr::any(matches)
+                Box::new(std::iter::once(Expr::any(matches)))
             }
             Self::DistinctRows(width) => {
-                let rows: Vec<Expr> = args.chunks(width).map(|row| Expr::tuple(row.to_vec())).collect();
-                Expr::pairwise(&rows, |a, b| a.equals(b).not())
+                differences(args.chunks(width).map(|row| Expr::tuple(row.to_vec())).collect())
             }
         }
     }
+}
+
+fn ends(starts: &[Expr], durations: &[Expr]) -> Vec<Expr> {
+    starts.iter().zip(durations).map(|(start, duration)| start.plus(duration)).collect()
+}
+
+/// Each place with each later one.
+fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..count).flat_map(move |a| (a + 1..count).map(move |b| (a, b)))
+}
+
+fn differences(terms: Vec<Expr>) -> Parts<'static> {
+    Box::new(pairs(terms.len()).map(move |(a, b)| terms[a].equals(&terms[b]).not()))
 }
 
 fn cumulative_columns<T>(args: &[T]) -> ([&[T]; 3], &T) {
@@ -100,13 +112,26 @@ impl Expr {
     /// The same term in SMT-LIB's operators, if its own is not one of them.
     pub fn lowered(&self) -> Option<Expr> {
         match self.op() {
-            Op::Global(global) => Some(global.decompose(self.args())),
+            Op::Global(global) => Some(Expr::all(global.decompose(self.args()))),
             Op::Max | Op::Min => self.args().iter().cloned().reduce(|best, next| {
                 let keeps: Expr = if *self.op() == Op::Max { next.le(&best) } else { best.le(&next) };
                 keeps.plain_ite(best, next)
             }),
             _ => None,
         }
+    }
+
+    /// Simpler conditions that together say what this global constraint or `distinct` does.
+    pub fn decomposed(&self) -> Parts<'_> {
+        match self.op() {
+            Op::Global(global) => global.decompose(self.args()),
+            _ => differences(self.args().to_vec()),
+        }
+    }
+
+    /// That `relate` holds between each term and each later one.
+    pub fn pairwise(terms: &[Self], relate: impl Fn(&Self, &Self) -> Self) -> Self {
+        Self::all(pairs(terms.len()).map(|(a, b)| relate(&terms[a], &terms[b])))
     }
 
     /// The entry at this index, of one or more; the last one if it is out of range.

@@ -6,6 +6,9 @@ use super::{BvOp, Expr, Id, Linear, Op, StrOp, Ty, conjuncts, post_order};
 use crate::error::{Limits, StopReason};
 use crate::value::Real;
 
+/// Of a larger term nothing is known, since no limit stops the walk.
+const MAX_NODES: usize = 1 << 20;
+
 /// Closed at both ends; `None` is infinite.
 #[derive(Clone, Default)]
 pub(crate) struct Interval {
@@ -108,7 +111,7 @@ impl Ranges {
     /// An interval that holds the term's value in every solution.
     pub fn of(&self, term: &Expr) -> Interval {
         let mut found: FxHashMap<Id, Interval> = FxHashMap::default();
-        for node in post_order([term], |node| node.ty().is_number()) {
+        for node in post_order([term], |node| node.ty().is_number()).take(MAX_NODES) {
             let args = node.args().iter().map(|arg| found.get(&arg.id()).cloned().unwrap_or_default());
             let interval: Option<Interval> = match node.op() {
                 Op::Const(_) => {

@@ -4,13 +4,21 @@ use super::atoms::Atom;
 use super::holes::Holes;
 use super::{Encoded, Encoder, Form, Home, Postponed, Refusal, Unknown};
 use crate::oracle::native::solver::{LIMIT, Lit, View};
-use crate::term::{BvOp, Expr, Linear, Op, Ty, conjuncts};
+use crate::term::{BvOp, Expr, Global, Linear, Op, Ty, conjuncts};
 
 /// Nested junctions are merged until they have so many members.
 const MERGED_MEMBERS: usize = 32;
 
 /// A variable with so few values is branched on, and compared value by value.
 pub(super) const FEW_VALUES: i64 = 16;
+
+/// A global constraint with more members has so many pairs that they would exhaust memory.
+const MAX_MEMBERS: usize = 3000;
+
+fn within_reason(global: &Expr) -> Encoded<&Expr> {
+    let is_table: bool = matches!(global.op(), Op::Global(Global::Allowed(_)));
+    if is_table || global.args().len() <= MAX_MEMBERS { Ok(global) } else { Err(Refusal::Unsupported) }
+}
 
 impl Encoder {
     /// States that `formula`, which is no conjunction, has this truth.
@@ -40,9 +48,10 @@ impl Encoder {
             }
             (Op::Distinct | Op::Global(_), _) if truth && self.require_global(formula)? => {}
             (Op::Distinct | Op::Global(_), _) if truth => {
-                let lowered: Expr = self.lowering(formula)?;
-                for (part, truth) in conjuncts([(&lowered, true)]) {
-                    self.require(part, truth, holes)?;
+                for condition in within_reason(formula)?.decomposed() {
+                    for (part, truth) in conjuncts([(&condition, true)]) {
+                        self.require(part, truth, holes)?;
+                    }
                 }
             }
             _ => {
@@ -152,6 +161,7 @@ impl Encoder {
         *self.gates.entry(variable.id()).or_insert_with(|| {
             let lit: Lit = self.solver.add_boolean();
             self.variables.push((variable.clone(), Home::Boolean(lit)));
+            self.solver.opening.add_input(lit.view.positive());
             lit
         })
     }
@@ -221,17 +231,13 @@ impl Encoder {
         branches.into_iter().map(|(guard, branch)| Ok(vec![!guard, self.implying(branch, truth)?])).collect()
     }
 
-    pub(super) fn lowering(&mut self, formula: &Expr) -> Encoded<Expr> {
-        /// Past this many pairs, the lowered formula alone would exhaust memory.
-        const MAX_MEMBERS: usize = 3000;
-        if formula.args().len() > MAX_MEMBERS
-            && !matches!(formula.op(), Op::Global(crate::term::Global::Allowed(_)))
-        {
-            return Err(Refusal::Unsupported);
+    fn lowering(&mut self, formula: &Expr) -> Encoded<Expr> {
+        if !self.lowered.contains_key(&formula.id()) {
+            let parts = within_reason(formula)?.decomposed().map(|part| self.step().map(|()| part));
+            let lowered: Expr = Expr::all(parts.collect::<Encoded<Vec<Expr>>>()?);
+            self.lowered.insert(formula.id(), lowered);
         }
-        let lower =
-            || formula.lowered().unwrap_or_else(|| Expr::pairwise(formula.args(), |a, b| a.equals(b).not()));
-        Ok(self.lowered.entry(formula.id()).or_insert_with(lower).clone())
+        Ok(self.lowered[&formula.id()].clone())
     }
 
     fn equation(&mut self, formula: &Expr, a: &Expr, b: &Expr, truth: bool) -> Encoded<Lit> {

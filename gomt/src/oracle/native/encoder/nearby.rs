@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Encoder, Home, Unknown};
+use crate::oracle::native::dice::Dice;
 use crate::oracle::native::solver::{Lit, View};
 
 /// How many variables are freed at first, and by what factor that number follows how hard they were.
@@ -27,25 +28,23 @@ pub(crate) struct Neighbourhoods {
     /// The bounds that hold in it, each with the variables that it is about.
     pins: Vec<(Lit, [View; 2])>,
     sizes: [f64; KINDS.len()],
-    draws: u64,
+    dice: Dice,
     turn: usize,
 }
 
 impl Default for Neighbourhoods {
     fn default() -> Self {
-        Self { members: Vec::new(), pins: Vec::new(), sizes: [FIRST_SIZE; KINDS.len()], draws: 0, turn: 0 }
+        Self {
+            members: Vec::new(),
+            pins: Vec::new(),
+            sizes: [FIRST_SIZE; KINDS.len()],
+            dice: Dice::default(),
+            turn: 0,
+        }
     }
 }
 
 impl Neighbourhoods {
-    /// A number that looks random, and is the same in each run (SplitMix64).
-    fn draw(&mut self) -> u64 {
-        self.draws = self.draws.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed: u64 = (self.draws ^ self.draws >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed: u64 = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        mixed ^ mixed >> 31
-    }
-
     /// The bounds to assume for the next neighbourhood; `None` if there are too few choices for one.
     pub fn next(&mut self) -> Option<Vec<Lit>> {
         self.turn = (self.turn + 1) % KINDS.len();
@@ -56,13 +55,13 @@ impl Neighbourhoods {
         for place in 0..count {
             let (view, value): (View, i64) = self.members[place];
             order.push(match KINDS[self.turn] {
-                Kind::Scattered => (0, self.draw(), view),
-                Kind::Alike => (value, self.draw(), view),
+                Kind::Scattered => (0, self.dice.roll(), view),
+                Kind::Alike => (value, self.dice.roll(), view),
                 Kind::Adjacent => (0, 0, view),
             });
         }
         order.sort_unstable();
-        let first: usize = self.draw() as usize % count;
+        let first: usize = self.dice.roll() as usize % count;
         let freed: FxHashSet<View> =
             order.iter().cycle().skip(first).take(size).map(|member| member.2).collect();
         Some(

@@ -208,6 +208,9 @@ impl Encoder {
             _ => return Err(Refusal::NeedsBits),
         };
         self.variables.push((variable.clone(), Home::Number(unknown)));
+        if let Unknown::Whole(view) = unknown {
+            self.solver.opening.add_input(view);
+        }
         Ok(Form::of(unknown))
     }
 

@@ -126,6 +126,7 @@ impl Branching {
 
 impl Solver {
     pub(super) fn remember_solution(&mut self) {
+        self.opening.close();
         if self.branching.is_indifferent {
             return;
         }

@@ -13,6 +13,7 @@ mod edges;
 mod heap;
 mod literal;
 mod machines;
+mod opening;
 mod proofs;
 mod reals;
 mod relaxation;
@@ -64,6 +65,7 @@ pub(super) struct Solver {
     relaxation: Option<Box<relaxation::Relaxation>>,
     proofs: proofs::Proofs,
     pub branching: branching::Branching,
+    pub opening: opening::Opening,
     analysis: analysis::Analysis,
     schedule: search::Schedule,
     conflict: Vec<Lit>,
@@ -78,6 +80,9 @@ impl Solver {
         let mut solver: Self = Self::default();
         solver.branching.style = style;
         solver.add_variable(Some(0), Some(0));
+        if style == Style::Relaxed {
+            solver.opening.close();
+        }
         solver
     }
 
@@ -198,8 +203,8 @@ impl Solver {
         }
         self.steps += (self.trail.events.len() - start) as u64;
         self.check_machines(is_thorough)?;
-        // Beside a relaxation, the exact simplex waits until everything else is decided.
-        self.check_reals(is_thorough && self.relaxation.is_none(), limits)
+        // Where a relaxation leads, the exact simplex waits until everything else is decided.
+        self.check_reals(is_thorough && self.branching.style != Style::Relaxed, limits)
     }
 
     /// Draws what follows before any decision. Says whether the solver is still of use.
@@ -257,6 +262,7 @@ impl Solver {
             let branching = &mut self.branching;
             self.trail.undo_to(level, |event| branching.undo(event));
             self.rewind(length);
+            self.opening.fixed = 0;
             if let Some(relaxation) = &mut self.relaxation {
                 relaxation.standing = None;
                 relaxation.dive.forget_decision();

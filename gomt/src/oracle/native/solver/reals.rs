@@ -43,10 +43,11 @@ impl Reals {
         self.simplex.work * STEP_COST
     }
 
-    /// Lets the simplex work as long as so many conflicts of other kinds might take.
-    pub(super) fn allow(&mut self, conflicts: u64) {
-        self.simplex.last_work =
-            self.simplex.work.saturating_add(conflicts.saturating_add(1).saturating_mul(WORK_PER_CONFLICT));
+    /// Lets the simplex work as long as so many conflicts of other kinds might take, and for so many steps at most.
+    pub(super) fn allow(&mut self, conflicts: u64, steps: u64) {
+        let work: u64 =
+            conflicts.saturating_add(1).saturating_mul(WORK_PER_CONFLICT).min(steps / STEP_COST + 1);
+        self.simplex.last_work = self.simplex.work.saturating_add(work);
     }
 
     pub(super) fn undo(&mut self, length: usize) {

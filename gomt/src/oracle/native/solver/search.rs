@@ -85,9 +85,9 @@ fn luby(mut index: u64) -> u64 {
 impl Solver {
     /// Looks for values under which `given` and `assumptions` hold.
     pub fn solve(&mut self, given: &[Lit], assumptions: &[Lit], budget: Budget<'_>) -> Result<Verdict, Halt> {
-        self.reals.allow(budget.conflicts);
+        self.reals.allow(budget.conflicts, budget.work);
         let verdict: Result<Verdict, Halt> = self.search(given, assumptions, budget);
-        self.reals.allow(u64::MAX);
+        self.reals.allow(u64::MAX, u64::MAX);
         match verdict {
             Err(Halt::Conflict) => Ok(Verdict::Unsat(Vec::new())),
             other => other,
@@ -155,30 +155,36 @@ impl Solver {
                     continue;
                 }
             }
+            if self.change_opening() {
+                continue;
+            }
             if self.change_spell() || self.is_restart_due() && level > assumed.len() {
                 self.restart(budget.limits)?;
                 continue;
             }
-            let decision: Lit =
-                match assumed.get(level).copied().or_else(|| self.dive()).or_else(|| self.choose()) {
-                    None => {
-                        let is_solution: Result<bool, Halt> = self.check_leaf(budget.limits);
-                        if is_solution
-                            .or_else(|halt| self.recover(halt, given.len(), folded).map(|()| false))?
-                        {
-                            self.remember_solution();
-                            return Ok(Verdict::Sat);
-                        }
-                        continue;
+            let decision: Lit = match assumed
+                .get(level)
+                .copied()
+                .or_else(|| self.dive())
+                .or_else(|| self.open_with())
+                .or_else(|| self.choose())
+            {
+                None => {
+                    let is_solution: Result<bool, Halt> = self.check_leaf(budget.limits);
+                    if is_solution.or_else(|halt| self.recover(halt, given.len(), folded).map(|()| false))? {
+                        self.remember_solution();
+                        return Ok(Verdict::Sat);
                     }
-                    Some(lit) if self.trail.is_false(lit) => {
-                        let levels = self.decisions_behind(!lit).into_iter().chain([level + 1]);
-                        return Ok(Verdict::Unsat(
-                            levels.filter_map(|level| level.checked_sub(given.len() + 1)).collect(),
-                        ));
-                    }
-                    Some(lit) => lit,
-                };
+                    continue;
+                }
+                Some(lit) if self.trail.is_false(lit) => {
+                    let levels = self.decisions_behind(!lit).into_iter().chain([level + 1]);
+                    return Ok(Verdict::Unsat(
+                        levels.filter_map(|level| level.checked_sub(given.len() + 1)).collect(),
+                    ));
+                }
+                Some(lit) => lit,
+            };
             self.trail.open_level();
             if !self.trail.is_true(decision) {
                 self.trail.set(decision, Reason::Decision);
