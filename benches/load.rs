@@ -1,8 +1,9 @@
-//! Large, deep and many problems, and how soon a search stops.
+//! Large, deep and many problems, how soon a search stops, and how soon it has a solution.
 //!
 //!     cargo bench --bench load
 
 use std::error::Error;
+use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
@@ -137,9 +138,47 @@ fn stopping() -> Fallible<()> {
     Ok(())
 }
 
+/// Prints when the first solution came, and how long after a limit of one second the search returned.
+fn first_solution<V: gomt::Values>(name: &str, problem: &Problem<V>) -> Fallible<()> {
+    let search = problem.search().time_limit(Duration::from_secs(30)).on_improve(|_| ControlFlow::Break(()));
+    let outcome: Outcome<V> = search.solve()?;
+    let first: Duration = outcome.best().ok_or("there is no solution within 30 s")?.stats().elapsed;
+    let late: f64 = delay(problem, Duration::from_secs(1))?;
+    println!("| {name} | {:.1} | {:.0} |", first.as_secs_f64(), late * 1e3);
+    Ok(())
+}
+
+fn first_solutions() -> Fallible<()> {
+    let rng: &mut Rng = &mut Rng::with_seed(1);
+    println!("\n| problem | first solution, s | delay, ms |\n|---|--:|--:|");
+    let costs: Vec<Vec<i64>> = (0..300).map(|_| (0..300).map(|_| rng.i64(1..1000)).collect()).collect();
+    let assignment = gomt! {
+        var task: [usize; 300] in 0..300;
+        require distinct(task);
+        minimize sum(row[task[worker]] for (worker, row) in costs.iter().enumerate());
+    };
+    first_solution("assignment of 300 tasks", &assignment)?;
+    let [hours, crews]: [Vec<i64>; 2] = [10, 6].map(|end| (0..200).map(|_| rng.i64(1..end)).collect());
+    let schedule = gomt! {
+        var start: [i64; 200] in 0..2000;
+        require cumulative(start, &hours, &crews, 12);
+        minimize max(start[task] + hours[task] for task in 0..200);
+    };
+    first_solution("200 tasks under `cumulative`", &schedule)?;
+    let depots = gomt! {
+        var open: [bool; 60];
+        var haul: [[Real; 200]; 60] in 0..;
+        require all(sum(from[town] for from in haul) == rng.i64(15..30) for town in 0..200);
+        require all(sum(haul[depot]) <= if open[depot] { rng.i64(150..300) } else { 0 } for depot in 0..60);
+        minimize 400 * count(open) + sum(amount * rng.i64(3..15) for from in haul for amount in from);
+    };
+    first_solution("60 depots for 200 towns", &depots)
+}
+
 fn main() -> Fallible<()> {
     println!("| measure | result |\n|---|---|");
     small_problems()?;
     large_problems()?;
-    stopping()
+    stopping()?;
+    first_solutions()
 }

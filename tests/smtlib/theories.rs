@@ -30,6 +30,18 @@ fn arrays_that_agree_at_every_index_are_equal() {
         (filled(1), filled(2), format!("(store (store {} true 1) false 1)", filled(0)));
     assert_eq!(run(format!("(assert (= {ones} {overwritten})) (check-sat)")), "sat");
     assert_eq!(run(format!("(assert (distinct {ones} {twos} {overwritten})) (check-sat)")), "unsat");
+    let by_array =
+        format!("(select (store ((as const (Array (Array Bool Int) Int)) 0) {overwritten} 7) {ones})");
+    let boxed = "(declare-datatypes ((B 0)) (((box (inside (Array Bool Int))))))";
+    let script =
+        format!("{boxed} (minimize {by_array}) (minimize (ite (= (box {ones}) (box {overwritten})) 5 1))");
+    assert_eq!(optima(&script), ["7", "5"]);
+    let flag = "(declare-datatypes ((F 0)) (((flag (is Bool)))))";
+    let both = "(store (store ((as const (Array F Int)) 0) (flag true) 1) (flag false) 1)";
+    assert_eq!(
+        optima(&format!("{flag} (minimize (ite (= {both} ((as const (Array F Int)) 1)) 5 1))")),
+        ["5"]
+    );
 }
 
 #[test]

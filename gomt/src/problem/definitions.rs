@@ -5,10 +5,14 @@
 use rustc_hash::FxHashMap;
 
 use super::Constraint;
-use crate::term::{Expr, Features, Id, Linear, Op, Substitution, conjuncts};
+use crate::error::Limits;
+use crate::term::{Expr, Features, Id, Interval, Linear, Op, Ranges, Substitution, conjuncts};
 
 /// How many definitions may lie one within another.
 const DEPTH: usize = 4;
+
+/// Over terms with a wider range, a variable that a sum only bounds is better halved as it is.
+const NARROW: i64 = 1000;
 
 /// `objective` with the variables of its sum replaced by what `scope` says of them, if that gives a long sum.
 pub(super) fn written_out(objective: &Expr, maximizes: bool, scope: &[&[Constraint]]) -> Expr {
@@ -39,14 +43,15 @@ pub(super) fn written_out(objective: &Expr, maximizes: bool, scope: &[&[Constrai
 /// What the constraints say of variables that stand alone on one side.
 #[derive(Default)]
 struct Definitions<'a> {
+    scope: &'a [&'a [Constraint]],
     equals: FxHashMap<Id, &'a Expr>,
     /// The term below a variable (`true`) or above it; `None` if there are several.
     limits: FxHashMap<(Id, bool), Option<&'a Expr>>,
 }
 
 impl<'a> Definitions<'a> {
-    fn of(scope: &[&'a [Constraint]]) -> Self {
-        let mut found: Self = Self::default();
+    fn of(scope: &'a [&'a [Constraint]]) -> Self {
+        let mut found: Self = Self { scope, ..Self::default() };
         let stated = scope.iter().copied().flatten().map(|constraint| (&constraint.formula, true));
         for (fact, truth) in conjuncts(stated) {
             let ([a, b], true) = (fact.args(), truth && !fact.features().has(Features::QUANTIFIER)) else {
@@ -69,11 +74,24 @@ impl<'a> Definitions<'a> {
         found
     }
 
+    fn has_narrow_terms(&self, sum: &Linear) -> bool {
+        let stated = self.scope.iter().copied().flatten().map(|constraint| constraint.formula.clone());
+        let ranges: Ranges =
+            Ranges::from_constraints(&stated.collect::<Vec<Expr>>(), &Limits::default()).unwrap_or_default();
+        sum.terms.iter().all(|(term, _)| {
+            let Interval { low, high } = ranges.of(term);
+            low.zip(high).is_some_and(|(low, high)| *term.op() == Op::Ite || high - low <= NARROW)
+        })
+    }
+
     /// `variable` as the one long sum that holds it back, and the distance from that. Other
     /// constraints may keep the distance above 0, so it cannot be left out.
     fn with_slack(&mut self, variable: &Expr, is_pushed_down: bool) -> Option<Expr> {
         let limit: Option<&Expr> = self.limits.remove(&(variable.id(), is_pushed_down))?;
-        let limit: &Expr = limit.filter(|limit| Linear::of(limit).is_long())?;
+        let (limit, sum): (&Expr, Linear) = limit.map(|limit| (limit, Linear::of(limit)))?;
+        if !sum.is_long() || !self.has_narrow_terms(&sum) {
+            return None;
+        }
         let side: Op = if is_pushed_down { Op::Max } else { Op::Min };
         Some(limit.plus(&Expr::extreme(side, vec![variable.minus(limit), Expr::number(0)])))
     }

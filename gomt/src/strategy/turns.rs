@@ -102,7 +102,7 @@ impl Turns {
         };
     }
 
-    /// Notes a step, and passes the turn on if that is due. Says whether the method ran out of effort.
+    /// Notes a step, and passes the turn on if that is due. Says whether the method gave up or ran out of effort.
     pub fn note_step(&mut self, spent: u64, has_gained: bool, has_given_up: bool) -> bool {
         (self.steps, self.spent) = (self.steps + 1, self.spent + spent);
         self.has_gained |= has_gained;

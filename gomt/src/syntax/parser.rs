@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::builtin::{self, Head};
 use super::literal::{read_constant, read_string};
 use super::{Fault, Lexer, Parsed, Scope, Symbol, Token};
-use crate::term::{Definition, Evaluator, Expr, Id, Model, Op, Substitution, Ty, post_order};
+use crate::term::{Definition, Evaluator, Expr, Id, Model, Op, Substitution, Ty, free_variables, post_order};
 use crate::value::{Array, Real, Val};
 
 /// A form whose next subterm is being read.
@@ -190,15 +190,18 @@ impl Scope {
         };
         let is_closed: bool = post_order([&function.body], |_| true)
             .all(|node| node == index || !matches!(node.op(), Op::Var(_) | Op::Call(_)));
-        let default: Option<Val> =
-            elsewhere.value().cloned().or_else(|| at(all_indices.as_ref()?.first()?));
+        let default: Option<Val> = if free_variables([&elsewhere]).is_empty() {
+            Evaluator::new(&Model::default(), &self.signature).eval(&elsewhere).ok()
+        } else {
+            all_indices.iter().flatten().next().and_then(at)
+        };
         let mut array =
             Array { default: default.filter(|_| is_closed).ok_or_else(refusal)?, entries: Vec::new() };
         for point in all_indices.unwrap_or(points) {
             array = array.with(&point, &at(&point).ok_or_else(refusal)?);
         }
         Ok(Expr::constant(
-            Val::Array(Arc::new(array)),
+            self.signature.array_value(array, index.ty()),
             Ty::Array(Arc::new((index.ty().clone(), function.body.ty().clone()))),
         ))
     }

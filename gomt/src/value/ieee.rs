@@ -46,6 +46,8 @@ pub(crate) enum Rounding {
 }
 
 impl Rounding {
+    pub const ALL: [Self; 5] = [Self::NearestEven, Self::NearestAway, Self::Up, Self::Down, Self::TowardZero];
+
     /// `number`, rounded to a whole one.
     pub fn apply(self, number: &Real) -> Real {
         let below: Real = number.floor();

@@ -57,19 +57,21 @@ pub(crate) struct Array {
 }
 
 impl Array {
+    /// No index is given twice.
+    pub fn new(default: Val, entries: impl Iterator<Item = (Val, Val)>) -> Self {
+        let mut entries: Vec<(Val, Val)> = entries.filter(|entry| entry.1 != default).collect();
+        // A fixed order makes equal arrays equal values.
+        entries.sort_by_cached_key(|entry| format!("{:?}", entry.0));
+        Self { default, entries }
+    }
+
     pub fn get(&self, index: &Val) -> &Val {
         self.entries.iter().find(|entry| entry.0 == *index).map_or(&self.default, |entry| &entry.1)
     }
 
     pub fn with(&self, index: &Val, value: &Val) -> Self {
-        let mut entries: Vec<(Val, Val)> =
-            self.entries.iter().filter(|entry| entry.0 != *index).cloned().collect();
-        if *value != self.default {
-            entries.push((index.clone(), value.clone()));
-            // A fixed order makes equal arrays equal values.
-            entries.sort_by_cached_key(|entry| format!("{:?}", entry.0));
-        }
-        Self { default: self.default.clone(), entries }
+        let others = self.entries.iter().filter(|entry| entry.0 != *index).cloned();
+        Self::new(self.default.clone(), others.chain([(index.clone(), value.clone())]))
     }
 }
 
@@ -96,10 +98,6 @@ impl Val {
 
     pub fn as_text(&self) -> Option<&[u32]> {
         if let Self::Text(text) = self { Some(text) } else { None }
-    }
-
-    pub fn has_array(&self) -> bool {
-        matches!(self, Self::Array(_)) || self.parts().iter().any(Self::has_array)
     }
 
     /// The fields of a tuple or of a datatype's value.

@@ -36,7 +36,7 @@ impl Tally {
                 0 if round == 0 => guided.check(facts, &query(Approach::Complete), WORK),
                 1 => guided.check(facts, &query(Approach::Nearby), WORK / 100),
                 // What neighbourhoods taught it must hold outside them too.
-                0 if seed % 4 == 0 => guided.check(facts, &query(Approach::Complete), WORK / 100),
+                0 if seed.is_multiple_of(4) => guided.check(facts, &query(Approach::Complete), WORK / 100),
                 _ => relaxed.check(facts, &query(Approach::Relaxed), WORK),
             };
             if let Outlook::Bound { least, plain } = relaxed.outlook() {

@@ -36,6 +36,8 @@ pub(super) struct Native {
     style: Style,
     /// `None` before the first query, and after one that left it half built.
     encoder: Option<Encoder>,
+    /// The steps of the encoders before it.
+    past_work: u64,
     /// How many of the asserted formulas it has.
     encoded: usize,
     /// What the scale must take in beside the constants that are written; `None` for the simplex.
@@ -51,6 +53,7 @@ impl Native {
         Self {
             style,
             encoder: None,
+            past_work: 0,
             encoded: 0,
             factor: Some(Real::ONE),
             rescales: 0,
@@ -72,7 +75,7 @@ impl Native {
 
     /// A count of its steps, which stands for time.
     pub fn work(&self) -> u64 {
-        self.encoder.as_ref().map_or(0, |encoder| encoder.solver.work())
+        self.past_work + self.encoder.as_ref().map_or(0, |encoder| encoder.solver.work())
     }
 
     pub fn conflicts(&self) -> u64 {
@@ -105,6 +108,8 @@ impl Native {
             // A search that is stopped leaves the solver whole, and an encoding does not.
             if matches!(searched, Ok(Ok(_) | Err(Refusal::Stopped))) {
                 self.encoder = Some(encoder);
+            } else {
+                self.past_work += encoder.solver.work();
             }
             match searched.and_then(|answer| answer) {
                 Ok(answer) => return Ok(answer),

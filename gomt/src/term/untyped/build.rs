@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::{BvOp, Expr, FpOp, Global, Op, StrOp, Ty, semantics};
+use super::{BvOp, Expr, FpOp, Global, Op, Signature, StrOp, Ty, semantics};
 use crate::value::{Algebraic, Bits, Real, Val};
 
 impl Expr {
@@ -29,13 +29,15 @@ impl Expr {
     }
 
     fn folded(op: Op, args: Vec<Expr>, ty: Ty) -> Self {
-        // A regular expression stays a term, since no solver reads it as a value. Arrays over few
-        // indices can be equal with different defaults, which only the signature shows.
-        let folds = |values: &Vec<Val>| {
-            ty != Ty::Regex && !(matches!(op, Op::Eq | Op::Distinct) && values.iter().any(Val::has_array))
+        // A regular expression stays a term, since no solver reads it as a value. So does an array
+        // whose indices only a script's signature can count.
+        let has_value: bool = match &ty {
+            Ty::Array(parts) if op == Op::Store => !matches!(parts.0, Ty::Named(_) | Ty::Array(_)),
+            other => *other != Ty::Regex,
         };
         let values: Option<Vec<Val>> = args.iter().map(|arg| arg.value().cloned()).collect();
-        match values.filter(folds).and_then(|values| semantics::apply(&op, &values, &ty)) {
+        let compute = |values: Vec<Val>| semantics::apply(&op, &values, &ty, &Signature::default());
+        match values.filter(|_| has_value).and_then(compute) {
             Some(value) => Self::constant(value, ty),
             None => Self::node(op, args, ty),
         }
@@ -222,18 +224,20 @@ impl Expr {
     }
 
     pub fn distinct(terms: Vec<Expr>) -> Self {
-        if terms.len() > 2 && !matches!(terms[0].ty(), Ty::Tuple | Ty::Array(_)) {
-            return Self::folded(Op::Distinct, Self::unified(terms).0, Ty::Bool);
-        }
-        let rows: Vec<Vec<Expr>> = terms.iter().map(Self::leaves).collect();
-        let is_whole = |row: &Vec<Expr>| row.iter().all(|cell| *cell.ty() == Ty::Int);
-        // Arrays of other lengths may have as many leaves, and are never equal.
-        if terms.len() > 2
-            && !rows[0].is_empty()
-            && rows.iter().all(is_whole)
-            && terms.iter().all(|term| term.has_shape_of(&terms[0]))
-        {
-            return Self::folded(Op::Global(Global::DistinctRows(rows[0].len())), rows.concat(), Ty::Bool);
+        if let [first, _, _, ..] = &terms[..] {
+            if *first.ty() != Ty::Tuple {
+                return Self::folded(Op::Distinct, Self::unified(terms).0, Ty::Bool);
+            }
+            let cells: Vec<Expr> = terms.iter().flat_map(Self::leaves).collect();
+            let is_whole: bool = !cells.is_empty() && cells.iter().all(|cell| *cell.ty() == Ty::Int);
+            // Nested lists of other lengths may have as many cells, and are never equal.
+            if is_whole && terms.iter().all(|term| term.has_shape_of(first)) {
+                return Self::folded(
+                    Op::Global(Global::DistinctRows(cells.len() / terms.len())),
+                    cells,
+                    Ty::Bool,
+                );
+            }
         }
         Self::pairwise(&terms, |a, b| a.equals(b).not())
     }

@@ -9,9 +9,6 @@ use crate::value::Val;
 /// Calls nested deeper than this are taken for a recursion that does not end.
 const MAX_CALL_DEPTH: usize = 200_000;
 
-/// Index sorts with more values are never covered by an array's entries.
-const SMALL_SORT: usize = 1 << 12;
-
 /// Why a term has no value.
 pub(crate) type Undecided = StopReason;
 
@@ -170,13 +167,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn apply(&self, term: &Expr, args: &[Val]) -> Result<Val, Undecided> {
-        if let (Op::Eq, [Val::Array(a), Val::Array(b)], Ty::Array(parts)) =
-            (term.op(), args, term.args().first().map_or(&Ty::Bool, Expr::ty))
-            && let Some(indices) = self.signature.few_values(&parts.0, SMALL_SORT)
-        {
-            return Ok(Val::Bool(indices.iter().all(|index| a.get(index) == b.get(index))));
-        }
-        semantics::apply(term.op(), args, term.ty())
+        semantics::apply(term.op(), args, term.ty(), self.signature)
             .or_else(|| {
                 let chosen: Option<&Val> = self.model.unspecified.get(&(term.op().clone(), args.to_vec()));
                 // A power can be too large to compute, and then no value may be made up for it.

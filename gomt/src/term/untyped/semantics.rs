@@ -6,7 +6,7 @@ use std::sync::Arc;
 use dashu_int::{IBig, UBig};
 use rustc_hash::FxHashSet;
 
-use super::{BvOp, FpOp, Op, StrOp, Ty};
+use super::{BvOp, FpOp, Op, Signature, StrOp, Ty};
 use crate::value::regex::{MAX_DEPTH, Regex};
 use crate::value::{Array, Bits, Format, Fp, LAST_CHARACTER, Real, Val};
 
@@ -14,7 +14,7 @@ use crate::value::{Array, Bits, Format, Fp, LAST_CHARACTER, Real, Val};
 const MAX_EXPONENT: i64 = 1 << 16;
 
 /// The result, or `None` if SMT-LIB leaves it open or it depends on more than the arguments.
-pub(super) fn apply(op: &Op, args: &[Val], ty: &Ty) -> Option<Val> {
+pub(super) fn apply(op: &Op, args: &[Val], ty: &Ty, signature: &Signature) -> Option<Val> {
     let number = |index: usize| args[index].as_number();
     let numbers = || args.iter().filter_map(Val::as_number);
     let quotient = || number(0)?.checked_div(&number(1)?.abs()).map(|exact| exact.floor());
@@ -46,13 +46,13 @@ pub(super) fn apply(op: &Op, args: &[Val], ty: &Ty) -> Option<Val> {
         Op::Str(op) if *ty == Ty::Regex => return regex(*op, args),
         Op::Str(op) => return on_text(*op, args),
         Op::Fp(op) => return on_floats(*op, args, ty),
-        Op::Select | Op::Store => {
-            let Val::Array(array) = &args[0] else { return None };
-            args.get(2).map_or_else(
-                || array.get(&args[1]).clone(),
-                |value| Val::Array(Arc::new(array.with(&args[1], value))),
-            )
-        }
+        Op::Select | Op::Store => match (args, ty) {
+            ([Val::Array(array), index], _) => array.get(index).clone(),
+            ([Val::Array(array), index, value], Ty::Array(parts)) => {
+                signature.array_value(array.with(index, value), &parts.0)
+            }
+            _ => return None,
+        },
         Op::ConstArray => Val::Array(Arc::new(Array { default: args[0].clone(), entries: Vec::new() })),
         Op::Construct(constructor) => Val::Data(*constructor, args.into()),
         Op::Is(constructor) => Val::Bool(matches!(&args[0], Val::Data(made_by, _) if made_by == constructor)),

@@ -4,6 +4,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::{Expr, Ty};
 use crate::value::regex::Regex;
 use crate::value::{Array, Bits, Fp, Real, Rounding, Val};
@@ -76,23 +78,67 @@ impl Signature {
         })
     }
 
+    /// The array with its commonest element as its default, so that equal arrays are equal values.
+    pub fn array_value(&self, array: Array, index: &Ty) -> Val {
+        let Some(indices) = self.few_values(index, 2 * array.entries.len()) else {
+            return Val::Array(Arc::new(array));
+        };
+        let elements: Vec<Val> = indices.iter().map(|index| array.get(index).clone()).collect();
+        tabulated(indices, &elements)
+    }
+
     /// All the values of a sort that has at most `most`; `None` for a larger sort.
     pub fn few_values(&self, ty: &Ty, most: usize) -> Option<Vec<Val>> {
-        match ty {
-            Ty::Bool => Some(vec![Val::Bool(false), Val::Bool(true)]),
-            Ty::Bits(width) if *width <= most.max(1).ilog2() => {
-                Some((0..1_u64 << width).map(|value| Val::Bits(Bits::wrapping(*width, value))).collect())
-            }
-            Ty::Named(sort) => {
-                let constructors: &[Constructor] = &self.sorts[*sort].constructors;
-                let is_enum: bool = !constructors.is_empty()
-                    && constructors.iter().all(|constructor| constructor.fields.is_empty());
-                is_enum.then(|| {
-                    (0..constructors.len()).map(|position| Val::Data(position, Arc::new([]))).collect()
-                })
-            }
-            _ => None,
-        }
-        .filter(|values| values.len() <= most)
+        self.values_avoiding(ty, most, &mut Vec::new())
     }
+
+    /// `open` has the datatypes that this one lies within. One that lies within itself is infinite.
+    fn values_avoiding(&self, ty: &Ty, most: usize, open: &mut Vec<usize>) -> Option<Vec<Val>> {
+        let patterns = |width: u32| (width <= most.max(1).ilog2()).then(|| 0..1_u64 << width);
+        let values: Vec<Val> = match ty {
+            Ty::Bool => vec![Val::Bool(false), Val::Bool(true)],
+            Ty::Bits(width) => {
+                patterns(*width)?.map(|value| Val::Bits(Bits::wrapping(*width, value))).collect()
+            }
+            Ty::Rounding => Rounding::ALL.map(Val::Rounding).into(),
+            Ty::Array(parts) => {
+                let indices: Vec<Val> = self.values_avoiding(&parts.0, most, open)?;
+                let elements: Vec<Val> = self.values_avoiding(&parts.1, most, open)?;
+                let tables: Vec<Vec<Val>> = combinations(vec![elements; indices.len()], most)?;
+                tables.iter().map(|table| tabulated(indices.clone(), table)).collect()
+            }
+            Ty::Named(sort) if !open.contains(sort) => {
+                open.push(*sort);
+                let mut values: Vec<Val> = Vec::new();
+                for (position, constructor) in self.sorts[*sort].constructors.iter().enumerate() {
+                    let fields =
+                        constructor.fields.iter().map(|field| self.values_avoiding(&field.1, most, open));
+                    let made: Vec<Vec<Val>> = combinations(fields.collect::<Option<_>>()?, most)?;
+                    values.extend(made.into_iter().map(|fields| Val::Data(position, fields.into())));
+                }
+                open.pop();
+                values
+            }
+            _ => return None,
+        };
+        (1..=most).contains(&values.len()).then_some(values)
+    }
+}
+
+/// The array with these elements at these indices, which are all that there are.
+fn tabulated(indices: Vec<Val>, elements: &[Val]) -> Val {
+    let mut counts: FxHashMap<&Val, usize> = FxHashMap::default();
+    elements.iter().for_each(|element| *counts.entry(element).or_default() += 1);
+    let default: &Val = elements.iter().max_by_key(|element| counts[element]).unwrap_or(&elements[0]);
+    Val::Array(Arc::new(Array::new(default.clone(), indices.into_iter().zip(elements.iter().cloned()))))
+}
+
+/// Each way to take one value from each list, if there are at most `most`.
+fn combinations(lists: Vec<Vec<Val>>, most: usize) -> Option<Vec<Vec<Val>>> {
+    lists.iter().try_fold(vec![Vec::new()], |starts: Vec<Vec<Val>>, list| {
+        let longer = |start: &Vec<Val>| {
+            list.iter().map(|value| [&start[..], std::slice::from_ref(value)].concat()).collect::<Vec<_>>()
+        };
+        (starts.len() * list.len() <= most).then(|| starts.iter().flat_map(longer).collect())
+    })
 }

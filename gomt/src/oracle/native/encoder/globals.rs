@@ -33,7 +33,7 @@ impl Encoder {
             _ => return Ok(false),
         };
         let cells: Vec<Form> = terms.iter().map(|term| self.exact(term)).collect::<Encoded<_>>()?;
-        let Some(forms) = self.numbered(&cells, width) else { return Ok(false) };
+        let Some(forms) = self.numbered(cells, width) else { return Ok(false) };
         let (count, mut members): (i64, Vec<(View, i64)>) = (forms.len() as i64, Vec::new());
         for form in forms {
             if is_circuit {
@@ -54,15 +54,23 @@ impl Encoder {
         Ok(true)
     }
 
-    /// A number for each row of `width` cells, which only equal rows share. `None` if a range is not known.
-    fn numbered(&self, cells: &[Form], width: usize) -> Option<Vec<Form>> {
-        let mut weights: Vec<Real> = vec![Real::ONE];
-        for column in 1..width {
-            let ranges = cells[column - 1..].iter().step_by(width).map(|cell| self.range(cell));
-            let Interval { low, high } = ranges.reduce(Interval::hull)?;
-            weights.push(&weights[column - 1] * (high? - low? + 1));
+    /// A number for each row of `width` cells, which only equal rows share. `None` unless those are small.
+    fn numbered(&self, cells: Vec<Form>, width: usize) -> Option<Vec<Form>> {
+        if width == 1 {
+            return Some(cells);
         }
-        Some(cells.chunks(width).map(|row| Form::sum(row.iter().zip(weights.iter().cloned()))).collect())
+        let (mut weights, mut count, mut least): (Vec<Real>, Real, Real) =
+            (Vec::new(), Real::ONE, Real::ZERO);
+        for column in 0..width {
+            let ranges = cells[column..].iter().step_by(width).map(|cell| self.range(cell));
+            let Interval { low, high } = ranges.reduce(Interval::hull)?;
+            let (low, high): (Real, Real) = low.zip(high)?;
+            least += &count * &low;
+            weights.push(count.clone());
+            count = Some(count * (high - low + 1)).filter(|count| *count <= MAX_LITERALS)?;
+        }
+        let number = |row: &[Form]| Form::sum(row.iter().zip(weights.iter().cloned())).shifted(-&least);
+        Some(cells.chunks(width).map(number).collect())
     }
 
     fn all_different(&mut self, members: &[(View, i64)]) -> Encoded<()> {

@@ -12,12 +12,16 @@ const MERGED_MEMBERS: usize = 32;
 /// A variable with so few values is branched on, and compared value by value.
 pub(super) const FEW_VALUES: i64 = 16;
 
-/// A global constraint with more members has so many pairs that they would exhaust memory.
+/// A global constraint with more arguments, or rows of them, has so many pairs that they would exhaust memory.
 const MAX_MEMBERS: usize = 3000;
 
 fn within_reason(global: &Expr) -> Encoded<&Expr> {
-    let is_table: bool = matches!(global.op(), Op::Global(Global::Allowed(_)));
-    if is_table || global.args().len() <= MAX_MEMBERS { Ok(global) } else { Err(Refusal::Unsupported) }
+    let members: usize = match global.op() {
+        Op::Global(Global::Allowed(_)) => 0,
+        Op::Global(Global::DistinctRows(width)) => global.args().len() / width,
+        _ => global.args().len(),
+    };
+    if members <= MAX_MEMBERS { Ok(global) } else { Err(Refusal::Unsupported) }
 }
 
 impl Encoder {

@@ -1,17 +1,19 @@
 //! Other ways to a first solution, for problems too large for activity to find one.
 //!
-//! Until there is one, the usual search takes turns with spells that give variables values one after
+//! Until there is one, the usual search takes turns with attempts that give variables values one after
 //! another, as a greedy algorithm would.
 
 use super::Solver;
 use super::literal::{Lit, View};
 use crate::oracle::native::dice::Dice;
 
-/// The steps of the first spells: so many, and as many more for each variable. Random tests are small, and must meet every spell.
-const FIRST_SPELL: u64 = if cfg!(test) { 1 } else { 1_000_000 };
+/// The steps of the first attempts: so many, and as many more for each variable.
+/// Random tests are small, and must meet every way.
+const FIRST_ATTEMPT: u64 = if cfg!(test) { 1 } else { 1_000_000 };
 const STEPS_PER_VARIABLE: u64 = if cfg!(test) { 1 } else { 20 };
 
-/// A smaller problem with no solution yet is more likely hard than large, so the usual search gets this many times as long.
+/// A smaller problem with no solution yet is more likely hard than large, so the usual search gets
+/// this many times as long.
 const MANY_VARIABLES: u64 = 10_000;
 const PATIENCE: u64 = if cfg!(test) { 1 } else { 50 };
 
@@ -19,9 +21,10 @@ const PATIENCE: u64 = if cfg!(test) { 1 } else { 50 };
 const SPREAD: u64 = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Spell {
+enum Way {
     Usual,
-    /// The user's variables as they were stated, each as near to 0 as it can be. That fills an assignment from the front.
+    /// The user's variables as they were stated, each as near to 0 as it can be.
+    /// That fills an assignment from the front.
     InOrder,
     /// The same at random values, which keeps the tasks of a schedule apart.
     Scattered,
@@ -29,9 +32,9 @@ enum Spell {
     SumBySum,
 }
 
-const SPELLS: [Spell; 4] = [Spell::Usual, Spell::InOrder, Spell::Scattered, Spell::SumBySum];
+const WAYS: [Way; 4] = [Way::Usual, Way::InOrder, Way::Scattered, Way::SumBySum];
 
-impl Spell {
+impl Way {
     /// In steps. Where there is no solution, only the usual search leads anywhere, so its share grows.
     fn length(self, round: usize, variables: u64) -> u64 {
         let (factor, growth): (u64, u64) = match self {
@@ -39,7 +42,7 @@ impl Spell {
             Self::Usual => (1, 4),
             _ => (1, 2),
         };
-        (factor * (FIRST_SPELL + STEPS_PER_VARIABLE * variables))
+        (factor * (FIRST_ATTEMPT + STEPS_PER_VARIABLE * variables))
             .saturating_mul(growth.saturating_pow(round as u32))
     }
 }
@@ -48,14 +51,15 @@ impl Spell {
 pub(crate) struct Opening {
     /// The user's integers and Booleans.
     inputs: Vec<View>,
-    /// This spell's variables, each with the value to try.
+    /// This attempt's variables, each with the value to try.
     plan: Vec<(View, i64)>,
-    /// How many of them are known to be fixed, the most that have been, and that count when the spell was last prolonged.
+    /// How many of them are known to be fixed, the most that have been, and that count when the
+    /// attempt was last prolonged.
     pub(super) fixed: usize,
     deepest: usize,
     prolonged_at: usize,
-    spells: usize,
-    /// This spell's steps, and the work at which they are up.
+    attempts: usize,
+    /// This attempt's steps, and the work at which they are up.
     length: u64,
     end: u64,
     dice: Dice,
@@ -73,8 +77,8 @@ impl Opening {
 }
 
 impl Solver {
-    /// Begins the next spell, if that is due. Says whether the search must start again.
-    pub(super) fn change_opening(&mut self) -> bool {
+    /// Begins the next attempt, if that is due. Says whether the search must start again.
+    pub(super) fn change_attempt(&mut self) -> bool {
         if self.work() < self.opening.end {
             return false;
         }
@@ -85,24 +89,24 @@ impl Solver {
             self.opening.close();
             return false;
         }
-        // A spell that still gets further goes on.
+        // An attempt that still gets further goes on.
         let goes_on: bool = self.opening.deepest > self.opening.prolonged_at;
         if goes_on {
             self.opening.prolonged_at = self.opening.deepest;
         } else {
-            self.begin_spell();
+            self.begin_attempt();
         }
         self.opening.end = self.work().saturating_add(self.opening.length);
         !goes_on
     }
 
-    fn begin_spell(&mut self) {
-        let count: usize = self.opening.spells;
-        let spell: Spell = SPELLS[count % SPELLS.len()];
+    fn begin_attempt(&mut self) {
+        let count: usize = self.opening.attempts;
+        let way: Way = WAYS[count % WAYS.len()];
         self.backtrack(self.schedule.assumed);
-        self.opening.plan = self.plan(spell);
-        self.opening.length = spell.length(count / SPELLS.len(), self.variables() as u64);
-        self.opening.spells += 1;
+        self.opening.plan = self.plan(way);
+        self.opening.length = way.length(count / WAYS.len(), self.variables() as u64);
+        self.opening.attempts += 1;
         (self.opening.fixed, self.opening.deepest, self.opening.prolonged_at) = (0, 0, 0);
     }
 
@@ -110,19 +114,19 @@ impl Solver {
         self.trail.root_lower(view) >= 0 && self.trail.root_lower(view.negated()) >= -1
     }
 
-    fn plan(&mut self, spell: Spell) -> Vec<(View, i64)> {
+    fn plan(&mut self, way: Way) -> Vec<(View, i64)> {
         let mut views: Vec<View> = Vec::new();
-        if spell == Spell::SumBySum {
+        if way == Way::SumBySum {
             for (mut terms, _) in self.stated_sums() {
                 terms.sort_by_cached_key(|_| self.opening.dice.roll());
                 let choices = terms.into_iter().map(|term| term.0.positive());
                 views.extend(choices.filter(|view| self.branching.is_branched_on(*view)));
             }
         }
-        views.extend(self.opening.inputs.iter().filter(|_| spell != Spell::Usual));
+        views.extend(self.opening.inputs.iter().filter(|_| way != Way::Usual));
         self.steps += views.len() as u64;
         let with_value = |view: View| match (self.lower(view), self.upper(view)) {
-            (Some(low), high) if spell != Spell::InOrder => {
+            (Some(low), high) if way != Way::InOrder => {
                 let count: u64 = high.map_or(SPREAD, |high| high.abs_diff(low).min(SPREAD) + 1);
                 (view, (low + (self.opening.dice.roll() % count) as i64).min(super::LIMIT))
             }
@@ -131,7 +135,7 @@ impl Solver {
         views.into_iter().map(with_value).collect()
     }
 
-    /// A bound that takes the spell's next open variable toward its value.
+    /// A bound that takes the attempt's next open variable toward its value.
     pub(super) fn open_with(&mut self) -> Option<Lit> {
         loop {
             let (view, wanted): (View, i64) = *self.opening.plan.get(self.opening.fixed)?;

@@ -155,7 +155,7 @@ impl Solver {
                     continue;
                 }
             }
-            if self.change_opening() {
+            if self.change_attempt() {
                 continue;
             }
             if self.change_spell() || self.is_restart_due() && level > assumed.len() {
@@ -192,8 +192,8 @@ impl Solver {
         }
     }
 
-    /// With every variable fixed, says whether the reals have values. Beside a relaxation they have
-    /// not been looked at yet, and it is solved first to show where those lie.
+    /// With every variable fixed, says whether the reals have values. Where a relaxation leads they
+    /// have not been looked at yet, and it is solved first to show where those lie.
     fn check_leaf(&mut self, limits: &Limits) -> Result<bool, Halt> {
         let mut slices = (0..LEAF_SLICES).take_while(|_| limits.check().is_ok());
         while self.reals.simplex.columns() > 0 && slices.next().is_some() && self.revise_relaxation(true)? {}
