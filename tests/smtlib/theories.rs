@@ -45,6 +45,14 @@ fn arrays_that_agree_at_every_index_are_equal() {
 }
 
 #[test]
+fn a_datatype_may_hold_an_array_over_another() {
+    let script =
+        "(declare-datatype Day ((mon) (tue))) (declare-datatype Week ((week (hours (Array Day Int)))))
+        (declare-const w Week) (assert (< (select (hours w) tue) 9)) (maximize (select (hours w) tue))";
+    assert_eq!(optima(script), ["8"]);
+}
+
+#[test]
 fn floats_and_strings() {
     let float = "(declare-const f Float16) (assert (fp.lt f ((_ to_fp 5 11) RNE 1.0))) (maximize f)";
     assert_eq!(optima(float), ["(fp #b0 #b01110 #b1111111111)"]);

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Key, Names, Style};
 use crate::term::{
-    Expr, Features, Id, Op, Signature, Sort, Substitution, Term, Ty, free_variables, post_order,
+    Expr, Features, Id, NamedSort, Op, Signature, Sort, Substitution, Term, Ty, free_variables, post_order,
 };
 use crate::value::{Real, Val};
 
@@ -133,10 +133,15 @@ impl Printer {
     }
 
     fn declare_sorts(&mut self) {
+        self.names.signature.sort_groups().iter().for_each(|group| self.declare_group(group));
+    }
+
+    fn declare_group(&mut self, group: &[usize]) {
         let signature: Arc<Signature> = self.names.signature.clone();
         let (mut heads, mut bodies): (String, String) = (String::new(), String::new());
-        for (sort, declared) in signature.sorts.iter().enumerate() {
-            let name: Arc<str> = self.names.declared(Key::Sort(sort));
+        for &sort in group {
+            let (name, declared): (Arc<str>, &NamedSort) =
+                (self.names.declared(Key::Sort(sort)), &signature.sorts[sort]);
             if declared.constructors.is_empty() {
                 let _ = writeln!(self.preamble, "(declare-sort {name} 0)");
                 continue;

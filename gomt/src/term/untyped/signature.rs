@@ -2,6 +2,7 @@
 //!
 //! Terms name them by position, so that recursive ones make no cycle of pointers.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -76,6 +77,29 @@ impl Signature {
                 value?
             }
         })
+    }
+
+    /// The sorts that refer to each other, each group after those that it uses. Solvers refuse an
+    /// array's index that is declared in one group with the datatype that holds the array.
+    pub fn sort_groups(&self) -> Vec<Vec<usize>> {
+        let mut groups: BTreeMap<(usize, BTreeSet<usize>), Vec<usize>> = BTreeMap::new();
+        for sort in 0..self.sorts.len() {
+            let (mut reached, mut open): (BTreeSet<usize>, Vec<Ty>) =
+                (BTreeSet::new(), vec![Ty::Named(sort)]);
+            while let Some(ty) = open.pop() {
+                match ty {
+                    Ty::Array(parts) => open.extend([parts.0.clone(), parts.1.clone()]),
+                    Ty::Named(other) if reached.insert(other) => {
+                        let fields =
+                            self.sorts[other].constructors.iter().flat_map(|constructor| &constructor.fields);
+                        open.extend(fields.map(|field| field.1.clone()));
+                    }
+                    _ => {}
+                }
+            }
+            groups.entry((reached.len(), reached)).or_default().push(sort);
+        }
+        groups.into_values().collect()
     }
 
     /// The array with its commonest element as its default, so that equal arrays are equal values.
