@@ -114,10 +114,14 @@ struct Bench {
 }
 
 /// The middle time of several runs, or `None` as soon as one passes the limit.
-fn median(runs: usize, mut run: impl FnMut() -> Fallible<Option<f64>>) -> Fallible<Option<f64>> {
-    let times: Option<Vec<f64>> =
-        (0..runs).map(|_| run().transpose()).collect::<Option<Fallible<_>>>().transpose()?;
-    Ok(times.map(|mut times| *times.select_nth_unstable_by(runs / 2, f64::total_cmp).1))
+fn median(mut run: impl FnMut() -> Fallible<Option<f64>>) -> Fallible<Option<f64>> {
+    let mut times: [f64; RUNS] = [0.0; RUNS];
+    for time in &mut times {
+        let Some(seconds) = run()? else { return Ok(None) };
+        *time = seconds;
+    }
+    times.sort_by(f64::total_cmp);
+    Ok(Some(times[RUNS / 2]))
 }
 
 impl Bench {
@@ -125,7 +129,7 @@ impl Bench {
     fn compare<V: Values>(&self, name: &str, build: impl FnOnce() -> Problem<V>) -> Fallible<f64> {
         let began: Instant = Instant::now();
         let (problem, building): (Problem<V>, Duration) = (build(), began.elapsed());
-        let inline: Option<f64> = median(RUNS, || {
+        let inline: Option<f64> = median(|| {
             let began: Instant = Instant::now();
             let outcome: Outcome<V> = problem.search().threads(self.threads).time_limit(LIMIT).solve()?;
             Ok(matches!(outcome, Outcome::Optimal(_)).then(|| (building + began.elapsed()).as_secs_f64()))
@@ -137,7 +141,7 @@ impl Bench {
             measure(command.arg(&file), LIMIT).map(|run| run.output.and(Some(run.seconds)))
         };
         let script: Option<f64> =
-            median(RUNS, || time(Command::new(&self.gomt).arg("--threads").arg(self.threads.to_string())))?;
+            median(|| time(Command::new(&self.gomt).arg("--threads").arg(self.threads.to_string())))?;
         let z3: Option<f64> = time(&mut Command::new(&self.z3))?;
         let show = |time: Option<f64>| {
             time.map_or_else(|| format!("over {}", LIMIT.as_secs()), |time| format!("{time:.3}"))

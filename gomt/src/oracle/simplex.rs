@@ -396,13 +396,9 @@ impl<R: Copy> Simplex<R> {
             let cost = |entry: &&(Column, Real)| {
                 (self.bounds[entry.0].iter().flatten().count().min(1), self.occurrences[entry.0].len())
             };
+            let may_cycle: bool = pivots > FREE_PIVOTS + FREE_PIVOTS_PER_ROW * self.rows.len();
             let Some((entering, coefficient)) =
-                (if pivots > FREE_PIVOTS + FREE_PIVOTS_PER_ROW * self.rows.len() {
-                    movable.next()
-                } else {
-                    movable.min_by_key(cost)
-                })
-                .cloned()
+                (if may_cycle { movable.next() } else { movable.min_by_key(cost) }).cloned()
             else {
                 let blocking = entries
                     .iter()

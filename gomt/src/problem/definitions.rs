@@ -5,6 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Constraint;
+use super::prepare::formulas;
 use crate::error::Limits;
 use crate::term::{Expr, Features, Id, Interval, Linear, Op, Ranges, Substitution, conjuncts};
 
@@ -16,11 +17,12 @@ const NARROW: i64 = 1000;
 
 /// `objective` with the variables of its sum replaced by what `scope` says of them, if that gives a long sum.
 pub(super) fn written_out(objective: &Expr, maximizes: bool, scope: &[&[Constraint]]) -> Expr {
-    if !objective.ty().is_number() || !Linear::of(objective).terms.iter().any(|term| term.0.is_var()) {
+    let stated: Option<Linear> = objective.ty().is_number().then(|| Linear::of(objective));
+    let Some(mut sum) = stated.filter(|sum| sum.terms.iter().any(|term| term.0.is_var())) else {
         return objective.clone();
-    }
+    };
     let mut definitions: Definitions<'_> = Definitions::of(scope);
-    let (mut term, mut sum): (Expr, Linear) = (objective.clone(), Linear::of(objective));
+    let mut term: Expr = objective.clone();
     for _ in 0..DEPTH {
         let mut pairs: Vec<(&Expr, Expr)> = Vec::new();
         for (variable, weight) in &sum.terms {
@@ -75,9 +77,8 @@ impl<'a> Definitions<'a> {
     }
 
     fn has_narrow_terms(&self, sum: &Linear) -> bool {
-        let stated = self.scope.iter().copied().flatten().map(|constraint| constraint.formula.clone());
-        let ranges: Ranges =
-            Ranges::from_constraints(&stated.collect::<Vec<Expr>>(), &Limits::default()).unwrap_or_default();
+        let stated: Vec<Expr> = self.scope.iter().copied().flat_map(formulas).collect();
+        let ranges: Ranges = Ranges::from_constraints(&stated, &Limits::default()).unwrap_or_default();
         sum.terms.iter().all(|(term, _)| {
             let Interval { low, high } = ranges.of(term);
             low.zip(high).is_some_and(|(low, high)| *term.op() == Op::Ite || high - low <= NARROW)
