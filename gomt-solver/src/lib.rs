@@ -6,5 +6,7 @@
 #![forbid(unsafe_code)]
 
 mod budget;
+mod rational;
 
 pub use budget::{Budget, Interrupt, Ticks};
+pub use rational::Rational;
