@@ -69,7 +69,10 @@ pub use gomt_macros::{Sort, gomt, term};
 pub use problem::{
     Builder, Conflict, Objective, Optima, Outcome, Preference, Problem, Progress, Search, Solution, Values,
 };
-pub use term::{Domain, IntoTerm, List, Ordered, Sort, Term, allowed, circuit, cumulative, no_overlap};
+pub use term::{
+    Domain, IntoTerm, List, Ordered, Sort, Term, allowed, automaton, circuit, cumulative, forbidden, inverse,
+    no_overlap, no_overlap_2d, no_overlap_with_setups, routes,
+};
 pub use value::{BitVec, Float32, Float64, Int, Key, Map, Real, SignedBitVec, Value};
 
 /// What a model needs: `use gomt::prelude::*;`. It leaves out [`Error`], so as not to hide yours.
@@ -80,6 +83,7 @@ pub mod prelude {
     };
     pub use crate::{
         BitVec, CancelToken, Float32, Float64, Int, Outcome, Problem, Progress, Real, SignedBitVec, Solution,
-        Sort, StopReason, Term, allowed, circuit, cumulative, gomt, no_overlap, term,
+        Sort, StopReason, Term, allowed, automaton, circuit, cumulative, forbidden, gomt, inverse,
+        no_overlap, no_overlap_2d, no_overlap_with_setups, routes, term,
     };
 }

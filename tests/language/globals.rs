@@ -81,3 +81,84 @@ fn lists_of_two_lengths_are_an_error() {
         "in `press`: `no_overlap` needs lists of one length, and has the lengths [2, 1]"
     );
 }
+
+#[test]
+fn a_lone_node_is_a_tour() {
+    let problem = gomt! { var next: [usize; 1]; require circuit(next); };
+    assert_eq!(optima(&problem, |found| found.next.clone()), [[0]]);
+}
+
+#[test]
+fn setups_lie_between_all_pairs() {
+    let (hours, setups) = ([1, 0, 2], [[0, 1, 3], [0, 0, 0], [1, 2, 0]]);
+    let follows = |x: [i64; 3], i: usize, j: usize| x[i] + hours[i] + setups[i][j] <= x[j];
+    for wanted in [true, false] {
+        let problem = gomt! {
+            var start: [i64; 3] in 0..5;
+            require no_overlap_with_setups(start, hours, setups) == wanted;
+        };
+        let fits = |x| (0..3).all(|i| (0..i).all(|j| follows(x, i, j) || follows(x, j, i))) == wanted;
+        assert_eq!(optima(&problem, |found| found.start.clone()), triples(5, fits));
+    }
+}
+
+#[test]
+fn rectangles_lie_beside_or_above_each_other() {
+    let (ys, widths, heights) = ([0, 1, 2], [2, 1, 2], [2, 2, 1]);
+    let problem = gomt! { var x: [i64; 3] in 0..4; require no_overlap_2d(x, ys, widths, heights); };
+    let before = |x: [i64; 3], i: usize, j: usize| x[i] + widths[i] <= x[j] || ys[i] + heights[i] <= ys[j];
+    let fits = |x| (0..3).all(|i| (0..i).all(|j| before(x, i, j) || before(x, j, i)));
+    assert_eq!(optima(&problem, |found| found.x.clone()), triples(4, fits));
+}
+
+#[test]
+fn routes_are_sets_of_lists_of_any_of_the_stops() {
+    let problem = gomt! { var arcs: [[bool; 4]; 4]; require routes(arcs); };
+    // 0, 1, 2 and 3 stops can be put in 1, 1, 3 and 13 sets of lists (the sums of the Lah numbers).
+    assert_eq!(optima(&problem, |found| found.arcs.clone()).len(), 1 + 3 + 3 * 3 + 13);
+}
+
+#[test]
+fn inverse_pairs_each_permutation_with_its_own() {
+    let problem = gomt! { var f, g: [i64; 3]; require inverse(f, g); };
+    let found = optima(&problem, |found| (found.f.clone(), found.g.clone()));
+    assert_eq!(found.len(), 6);
+    assert!(found.iter().all(|(f, g)| (0..3).all(|i| g[f[i] as usize] == i as i64)));
+}
+
+#[test]
+fn an_automaton_may_have_to_guess() {
+    // The last letter but one is a 2.
+    let rules: Vec<(usize, i64, usize)> =
+        (0..3).flat_map(|a| [(0, a, 0), (1, a, 2)]).chain([(0, 2, 1)]).collect();
+    for wanted in [true, false] {
+        let problem =
+            gomt! { var word: [i64; 3] in 0..3; require automaton(word, 0, &rules, [2]) == wanted; };
+        assert_eq!(optima(&problem, |found| found.word.clone()), triples(3, |x| (x[1] == 2) == wanted));
+    }
+}
+
+#[test]
+fn an_automaton_reads_letters_of_any_sort() {
+    let problem = gomt! {
+        var x: [i64; 2] in 0..3;
+        let word = [(x[0], true), (x[1], false)];
+        require automaton(word, 0, [(0, (1, true), 1), (1, (1, true), 0), (1, (2, false), 0)], [0]);
+    };
+    assert_eq!(optima(&problem, |found| found.x.clone()), [[1, 2]]);
+}
+
+#[test]
+fn forbidden_leaves_the_other_rows() {
+    let rows = [[0, 0, 1], [1, 1, 1]];
+    let problem = gomt! { var x: [i64; 3] in 0..2; require forbidden(x, rows); };
+    assert_eq!(optima(&problem, |found| found.x.clone()), triples(2, |x| !rows.contains(&x)));
+}
+
+#[test]
+fn a_matrix_that_is_not_square_is_an_error() {
+    assert_eq!(
+        fault(&gomt! { var arcs: [[bool; 3]; 2]; require "day": routes(arcs); }),
+        "in `day`: `routes` needs a matrix of 2 by 2, and has a row of 3"
+    );
+}

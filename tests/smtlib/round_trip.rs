@@ -149,3 +149,38 @@ fn a_problem_with_bad_data_is_refused_when_it_is_read() {
     let error = gomt::smtlib::load(problem.to_smtlib()).unwrap_err().to_string();
     assert!(error.contains("in `budget`"), "{error}");
 }
+
+#[test]
+fn global_constraints_are_read_back_whole() {
+    let problem = gomt! {
+        var x, y: [i64; 3] in 0..=5;
+        var r: [Real; 2] in 0..=5;
+        var arcs: [[bool; 3]; 3];
+        var on: bool;
+        require no_overlap([x[0] + 2, x[1].max(y[0]), [5, 0, 2][x[2]]], [2, 1, 1]) && routes(arcs);
+        require implies(on, cumulative(r, [1.5, 2.0], [x[0], y[1]], 3));
+        require !no_overlap_with_setups(x, y, [[0, 1, 2], [-1, 0, 1], [3, 3, 0]]);
+        require no_overlap_2d(x, y, [1, 1, 2], [1, 2, 1]) && circuit(x) && inverse(x, y);
+        require automaton(x, 0, [(0, 1, 1), (1, 2, 1), (1, 0, 0), (0, 2, 0)], [0]);
+        require forbidden((x[0], on), [(2, true), (1, false)]) && distinct((x[i], y[i]) for i in 0..3);
+        maximize r[0] + r[1] + x[0];
+    };
+    let tags = |script: &str| script.matches("(gomt1.").count();
+    let script = problem.to_smtlib();
+    let read = gomt::smtlib::load(&script).unwrap();
+    assert_eq!((tags(&script), tags(&read.to_smtlib())), (10, 10));
+    let best = problem.solve().unwrap().optimum().unwrap();
+    assert_eq!(read.solve().unwrap().optimum().unwrap().objective(), best.objective());
+    assert_eq!(crate::values(&z3_script::run(&script)), ["11"]);
+}
+
+#[test]
+fn the_name_of_a_global_constraint_does_not_override_its_body() {
+    for (tag, second) in [("circuit", "x"), ("circuit", "true"), ("routes.9", "x"), ("allowed.0", "x")] {
+        let script = format!(
+            "(declare-const x Int) (assert (let ((gomt1.{tag}!1 true) (a {second})) (<= x 7))) (maximize x)"
+        );
+        let best = gomt::smtlib::load(script).unwrap().solve().unwrap().optimum().unwrap();
+        assert_eq!(best.objective().to_string(), "7");
+    }
+}

@@ -108,17 +108,10 @@ impl<K, T: Scalar<K>> Lookup<Cells<K>> for T {
             .cloned()
             .unwrap_or_else(|| <T::Sort>::fresh("", &mut Default::default()));
         let missing: Raw = any.only_if(Expr::bool(false));
-        let mut cells =
-            cells.into_iter().map(|cell| cell.unwrap_or_else(|| missing.clone())).enumerate().rev();
-        let last: Raw = cells.next().map_or_else(|| missing.clone(), |last| last.1);
-        let chosen: Raw = cells.fold(last, |rest, (place, cell)| {
-            Raw::from(index.raw.expr.equals(&Expr::number(place))).choose(&cell, &rest)
-        });
-        Term::from_raw(
-            chosen
-                .zip(&index.raw, |chosen, _| chosen.clone())
-                .only_if(index.raw.expr.is_index_of(entries.len())),
-        )
+        let cells: Vec<Raw> = cells.into_iter().map(|cell| cell.unwrap_or_else(|| missing.clone())).collect();
+        let chosen =
+            index.raw.look_up(if cells.is_empty() { std::slice::from_ref(&missing) } else { &cells });
+        Term::from_raw(chosen.only_if(index.raw.expr.is_index_of(entries.len())))
     }
 }
 

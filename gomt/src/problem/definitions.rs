@@ -81,7 +81,8 @@ impl<'a> Definitions<'a> {
         let ranges: Ranges = Ranges::from_constraints(&stated, &Limits::default()).unwrap_or_default();
         sum.terms.iter().all(|(term, _)| {
             let Interval { low, high } = ranges.of(term);
-            low.zip(high).is_some_and(|(low, high)| *term.op() == Op::Ite || high - low <= NARROW)
+            low.zip(high)
+                .is_some_and(|(low, high)| matches!(term.op(), Op::Ite | Op::Lookup) || high - low <= NARROW)
         })
     }
 

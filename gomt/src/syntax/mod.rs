@@ -4,6 +4,7 @@
 
 mod builtin;
 mod datatype;
+mod globals;
 mod lexer;
 mod literal;
 mod names;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::builtin::{self, Head};
 use super::literal::{read_constant, read_string};
-use super::{Fault, Lexer, Parsed, Scope, Symbol, Token};
+use super::{Fault, Lexer, Parsed, Scope, Symbol, Token, globals};
 use crate::term::{Definition, Evaluator, Expr, Id, Model, Op, Substitution, Ty, free_variables, post_order};
 use crate::value::{Array, Real, Val};
 
@@ -330,6 +330,7 @@ impl<'a> Parser<'a, '_> {
                 self.next_binding(names, base)?
             }
             Frame::LetBody { locals } => {
+                let term = self.global_in_let(locals, &term).unwrap_or(term);
                 self.release(locals);
                 return self.lexer.close().map(|()| Some(term));
             }
@@ -372,6 +373,17 @@ impl<'a> Parser<'a, '_> {
         };
         self.frames.push((waiting, at));
         Ok(None)
+    }
+
+    /// The global constraint that the innermost `let`, of so many names and this body, spells out.
+    fn global_in_let(&self, locals: usize, body: &Expr) -> Option<Expr> {
+        let names = &self.locals[self.locals.len() - locals..];
+        let global = globals::tagged(names.first()?)?;
+        let args = names.iter().map(|name| match self.scope.meanings(name).last() {
+            Some(Symbol::Term(term)) => Some(term.clone()),
+            _ => None,
+        });
+        globals::recognized(global, args.collect::<Option<_>>()?, body)
     }
 
     fn annotate(&mut self, term: &Expr) -> Parsed<()> {

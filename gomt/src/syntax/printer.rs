@@ -8,9 +8,10 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Key, Names, Style};
+use super::{Key, Names, Style, globals};
 use crate::term::{
-    Expr, Features, Id, NamedSort, Op, Signature, Sort, Substitution, Term, Ty, free_variables, post_order,
+    Expr, Features, Global, Id, NamedSort, Op, Signature, Sort, Substitution, Term, Ty, free_variables,
+    post_order,
 };
 use crate::value::{Real, Val};
 
@@ -125,10 +126,14 @@ impl Printer {
     }
 
     fn lower(&mut self, term: &Expr) -> Expr {
+        let keeps_globals = self.names.style == Style::Script;
         self.lowering.rewrite_within(
             term,
             |node| node.features().has(Features::COMPOUND),
-            |node| node.lowered().unwrap_or(node),
+            |node| match node.op() {
+                Op::Global(_) if keeps_globals => node,
+                _ => node.lowered().unwrap_or(node),
+            },
         )
     }
 
@@ -231,6 +236,25 @@ impl Printer {
         pieces.extend(named.iter().map(|node| Piece::Rename(node.id(), None)));
     }
 
+    /// A `let` of the arguments around the decomposition, by which the reader knows the constraint.
+    fn open_global(&mut self, global: Global, term: &Expr, pieces: &mut Vec<Piece>) {
+        let mut renamed: Vec<(Id, String)> = Vec::new();
+        pieces.push(Piece::Plain("(let ("));
+        for (place, arg) in term.args().iter().enumerate() {
+            self.local_count += 1;
+            let stem = if place == 0 { globals::tag(global) } else { "a".to_owned() };
+            let name = self.names.fresh(&format!("{stem}!{}", self.local_count));
+            pieces.extend([Piece::Text(format!("({name} ")), Piece::Term(arg.clone()), Piece::Plain(")")]);
+            if is_large(arg) && self.name_of(arg).is_none() {
+                renamed.push((arg.id(), name));
+            }
+        }
+        pieces.push(Piece::Plain(") "));
+        pieces.extend(renamed.iter().map(|(arg, name)| Piece::Rename(*arg, Some(name.clone()))));
+        pieces.extend([Piece::Scope(Expr::all(term.decomposed())), Piece::Plain(")")]);
+        pieces.extend(renamed.iter().map(|(arg, _)| Piece::Rename(*arg, None)));
+    }
+
     fn open_term(&mut self, term: &Expr, text: &mut String, pieces: &mut Vec<Piece>) {
         let constant = |value: &Val, ty: &Ty| Expr::constant(value.clone(), ty.clone());
         let (op, args): (Op, Vec<Expr>) = match (term.op(), term.ty()) {
@@ -264,6 +288,7 @@ impl Printer {
                 );
                 return pieces.extend([Piece::Scope(body[0].clone()), Piece::Plain(")")]);
             }
+            (Op::Global(global), _) => return self.open_global(*global, term, pieces),
             (op, _) => match term.lowered() {
                 Some(lowered) => return pieces.push(Piece::Scope(lowered)),
                 None => (op.clone(), term.args().to_vec()),

@@ -24,7 +24,7 @@ pub fn no_overlap(
     starts: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
     durations: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
 ) -> Term<bool> {
-    columns(Global::NoOverlap, "no_overlap", vec![column(starts), column(durations)], None)
+    columns(Global::NoOverlap, "no_overlap", vec![column(starts), column(durations)], Vec::new())
 }
 
 /// The tasks that run at any moment demand no more than `capacity` together.
@@ -38,17 +38,156 @@ pub fn cumulative(
     capacity: impl Operand + IntoTerm<Real>,
 ) -> Term<bool> {
     let lists: Vec<Vec<Raw>> = vec![column(starts), column(durations), column(demands)];
-    columns(Global::Cumulative, "cumulative", lists, Some(natural(&capacity).raw))
+    columns(Global::Cumulative, "cumulative", lists, vec![natural(&capacity).raw])
+}
+
+/// Of any two tasks `i` and `j`, the first ends at least `setups[i][j]` before the second starts,
+/// where `i` is the first. That holds of all pairs, and not only of those that follow each other.
+///
+/// ```
+/// # use gomt::prelude::*;
+/// let (hours, cleaning) = ([3, 1], [[0, 5], [2, 0]]);
+/// let problem = gomt! {
+///     var start: [i64; 2] in 0..=9;
+///     require no_overlap_with_setups(start, hours, cleaning);
+///     minimize end: i64 = max(start[i] + hours[i] for i in 0..2);
+/// };
+/// assert_eq!(problem.solve()?.optimum()?.end, 6);
+/// # Ok::<(), gomt::Error>(())
+/// ```
+pub fn no_overlap_with_setups(
+    starts: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
+    durations: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
+    setups: impl IntoIterator<Item: IntoIterator<Item: Operand + IntoTerm<Real>>>,
+) -> Term<bool> {
+    const NAME: &str = "no_overlap_with_setups";
+    let starts = column(starts);
+    let count = starts.len();
+    match square(NAME, setups.into_iter().map(column).collect(), count) {
+        Ok(setups) => {
+            columns(Global::NoOverlapWithSetups(count), NAME, vec![starts, column(durations)], setups)
+        }
+        Err(cause) => faulty(cause),
+    }
+}
+
+/// Of any two rectangles, one lies wholly beside or above the other. They may touch.
+///
+/// Rectangle `i` has its least corner at `(xs[i], ys[i])`.
+pub fn no_overlap_2d(
+    xs: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
+    ys: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
+    widths: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
+    heights: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
+) -> Term<bool> {
+    let lists = vec![column(xs), column(ys), column(widths), column(heights)];
+    columns(Global::NoOverlap2d, "no_overlap_2d", lists, Vec::new())
 }
 
 /// Going from each node `i` to `successors[i]` makes one tour of all the nodes, counted from 0.
 pub fn circuit(successors: impl IntoIterator<Item: IntoTerm<Int>>) -> Term<bool> {
-    columns(
-        Global::Circuit,
-        "circuit",
-        vec![successors.into_iter().map(|next| next.to_term().raw).collect()],
-        None,
-    )
+    match &integers(successors)[..] {
+        // A lone node that cannot be left out is a tour, which to `Global::Circuit` it is not.
+        [only] => Term::from_raw(only.map(|next| next.equals(&Expr::number(0)))),
+        successors => columns(Global::Circuit, "circuit", vec![successors.to_vec()], Vec::new()),
+    }
+}
+
+/// The arcs form tours that all pass through node 0, and meet nowhere else.
+///
+/// `arcs[i][j]` says that a tour goes from `i` straight to `j`. Each node `i > 0` is on exactly one
+/// tour, or else `arcs[i][i]` holds. `arcs[0][0]` is false.
+///
+/// ```
+/// # use gomt::prelude::*;
+/// let km = [[0, 2, 3], [2, 0, 9], [3, 9, 0]];
+/// let problem = gomt! {
+///     var drives: [[bool; 3]; 3];
+///     require routes(drives) && !drives[1][1] && !drives[2][2];
+///     minimize total: i64 = sum(km[i][j] * drives[i][j] as i64 for i in 0..3 for j in 0..3);
+/// };
+/// assert_eq!(problem.solve()?.optimum()?.total, 10);
+/// # Ok::<(), gomt::Error>(())
+/// ```
+pub fn routes(arcs: impl IntoIterator<Item: IntoIterator<Item: IntoTerm<bool>>>) -> Term<bool> {
+    let rows: Vec<Vec<Raw>> =
+        arcs.into_iter().map(|row| row.into_iter().map(|arc| arc.to_term().raw).collect()).collect();
+    let count = rows.len();
+    square("routes", rows, count).map_or_else(faulty, |arcs| whole(Global::Routes(count), arcs))
+}
+
+/// `f[i] == j` exactly when `g[j] == i`: each list is a permutation of its indices, and undoes the other.
+pub fn inverse(
+    f: impl IntoIterator<Item: IntoTerm<Int>>,
+    g: impl IntoIterator<Item: IntoTerm<Int>>,
+) -> Term<bool> {
+    let lists = [integers(f), integers(g)];
+    common_length("inverse", &lists)
+        .map_or_else(faulty, |count| whole(Global::Inverse(count), lists.concat()))
+}
+
+/// Reading the terms of `word` from the state `start` can end in one of the `accepting` states.
+///
+/// Each transition is a `(from, symbol, to)` of plain values. Several may leave one state by one symbol.
+///
+/// ```
+/// # use gomt::prelude::*;
+/// // The state counts the nights in a row, of which there may be two.
+/// let rule = [(0, false, 0), (1, false, 0), (2, false, 0), (0, true, 1), (1, true, 2)];
+/// let problem = gomt! {
+///     var night: [bool; 7];
+///     require automaton(night, 0, rule, [0, 1, 2]);
+///     maximize nights: i64 = count(night);
+/// };
+/// assert_eq!(problem.solve()?.optimum()?.nights, 5);
+/// # Ok::<(), gomt::Error>(())
+/// ```
+pub fn automaton<T: Operand>(
+    word: impl IntoIterator<Item = T>,
+    start: usize,
+    transitions: impl IntoIterator<Item: IntoTerm<(Int, Natural<T>, Int)>>,
+    accepting: impl IntoIterator<Item: IntoTerm<Int>>,
+) -> Term<bool> {
+    let transitions = Raw::record(transitions.into_iter().map(|triple| triple.to_term().raw).collect());
+    let rules = Raw::record(vec![Raw::record(integers(accepting)), transitions]);
+    if rules.expr.leaves().iter().any(|leaf| leaf.value().is_none()) {
+        return faulty(
+            "`automaton` needs plain values as its transitions and states, and not variables".into(),
+        );
+    }
+    Term::from_raw(Raw::record(column(word)).zip(&rules, |word, rules| {
+        let (accepting, transitions) = (rules.args()[0].args(), rules.args()[1].args());
+        let mut alphabet: Vec<&Expr> = Vec::new();
+        for symbol in
+            transitions.iter().map(|triple| &triple.args()[1]).filter(|symbol| *symbol.ty() != Ty::Int)
+        {
+            if alphabet.iter().all(|known| known.equals(symbol).as_bool() != Some(true)) {
+                alphabet.push(symbol);
+            }
+        }
+        let mut args: Vec<Expr> = word.args().iter().map(|letter| code(letter, &alphabet)).collect();
+        args.push(Expr::number(start));
+        args.extend_from_slice(accepting);
+        args.extend(
+            transitions
+                .iter()
+                .flat_map(Expr::args)
+                .enumerate()
+                .map(|(place, part)| if place % 3 == 1 { code(part, &alphabet) } else { part.clone() }),
+        );
+        Expr::global(Global::Automaton { length: word.args().len(), accepting: accepting.len() }, args)
+    }))
+}
+
+/// An integer as it is, and a letter of another sort as its place in the alphabet, or -1.
+fn code(letter: &Expr, alphabet: &[&Expr]) -> Expr {
+    if *letter.ty() == Ty::Int {
+        return letter.clone();
+    }
+    let places = alphabet.iter().enumerate();
+    places.fold(Expr::number(-1), |other, (place, symbol)| {
+        letter.equals(symbol).ite(&Expr::number(place), &other)
+    })
 }
 
 /// `terms`, a tuple or an array, equal one of the table's `rows`.
@@ -65,8 +204,20 @@ pub fn circuit(successors: impl IntoIterator<Item: IntoTerm<Int>>) -> Term<bool>
 /// # Ok::<(), gomt::Error>(())
 /// ```
 pub fn allowed<T: Operand>(terms: T, rows: impl IntoIterator<Item: IntoTerm<Natural<T>>>) -> Term<bool> {
-    let terms: Raw = natural(&terms).raw;
-    let rows: Vec<Raw> = rows.into_iter().map(|row| row.to_term().raw).collect();
+    Term::from_raw(table(
+        "allowed",
+        natural(&terms).raw,
+        rows.into_iter().map(|row| row.to_term().raw).collect(),
+    ))
+}
+
+/// `terms`, a tuple or an array, equal none of the table's `rows`.
+pub fn forbidden<T: Operand>(terms: T, rows: impl IntoIterator<Item: IntoTerm<Natural<T>>>) -> Term<bool> {
+    let rows = rows.into_iter().map(|row| row.to_term().raw).collect();
+    Term::from_raw(table("forbidden", natural(&terms).raw, rows).map(Expr::not))
+}
+
+fn table(name: &str, terms: Raw, rows: Vec<Raw>) -> Raw {
     let width: usize = terms.expr.leaves().len();
     let misfit: Option<usize> =
         rows.iter().map(|row| row.expr.leaves().len()).find(|&length| length != width);
@@ -80,22 +231,52 @@ pub fn allowed<T: Operand>(terms: T, rows: impl IntoIterator<Item: IntoTerm<Natu
             Ty::Bool,
         )
     });
-    Term::from_raw(match misfit {
-        Some(length) => table.with_fault(format!("`allowed` has {width} terms, and a row of {length}")),
+    match misfit {
+        Some(length) => table.with_fault(format!("`{name}` has {width} terms, and a row of {length}")),
         None => table,
-    })
+    }
 }
 
 fn column(items: impl IntoIterator<Item: Operand>) -> Vec<Raw> {
     items.into_iter().map(|item| natural(&item).raw).collect()
 }
 
-fn columns(global: Global, name: &str, columns: Vec<Vec<Raw>>, last: Option<Raw>) -> Term<bool> {
-    let lengths: Vec<usize> = columns.iter().map(Vec::len).collect();
+fn integers(items: impl IntoIterator<Item: IntoTerm<Int>>) -> Vec<Raw> {
+    items.into_iter().map(|item| item.to_term().raw).collect()
+}
+
+fn faulty(cause: String) -> Term<bool> {
+    Term::from_raw(Raw::from(Expr::bool(true)).with_fault(cause))
+}
+
+fn whole(global: Global, args: Vec<Raw>) -> Term<bool> {
+    Term::from_raw(Raw::gather(args, |args| Expr::global(global, args)))
+}
+
+fn common_length(name: &str, lists: &[Vec<Raw>]) -> Result<usize, String> {
+    let lengths: Vec<usize> = lists.iter().map(Vec::len).collect();
     if lengths.iter().any(|&length| length != lengths[0]) {
-        let cause: String = format!("`{name}` needs lists of one length, and has the lengths {lengths:?}");
-        return Term::from_raw(Raw::from(Expr::bool(true)).with_fault(cause));
+        return Err(format!("`{name}` needs lists of one length, and has the lengths {lengths:?}"));
     }
-    let args: Vec<Raw> = columns.into_iter().flatten().chain(last).collect();
-    Term::from_raw(Raw::gather(args, |args| Expr::apply(Op::Global(global), args, Ty::Bool)))
+    Ok(lengths[0])
+}
+
+/// The cells by rows, if there are `size` rows of `size`.
+fn square(name: &str, rows: Vec<Vec<Raw>>, size: usize) -> Result<Vec<Raw>, String> {
+    let wanted = format!("`{name}` needs a matrix of {size} by {size}");
+    if rows.len() != size {
+        return Err(format!("{wanted}, and has {} rows", rows.len()));
+    }
+    match rows.iter().find(|row| row.len() != size) {
+        Some(row) => Err(format!("{wanted}, and has a row of {}", row.len())),
+        None => Ok(rows.into_iter().flatten().collect()),
+    }
+}
+
+/// A constraint on tasks or nodes that are all present. `rest` follows their columns.
+fn columns(global: Global, name: &str, columns: Vec<Vec<Raw>>, rest: Vec<Raw>) -> Term<bool> {
+    common_length(name, &columns).map_or_else(faulty, |count| {
+        let args = columns.into_iter().flatten().chain(rest).collect();
+        Term::from_raw(Raw::gather(args, |args| Expr::global_of_present(global, count, args)))
+    })
 }

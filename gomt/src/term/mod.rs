@@ -15,7 +15,10 @@ use std::ops::Deref;
 use std::sync::OnceLock;
 
 pub use domain::Domain;
-pub use globals::{allowed, circuit, cumulative, no_overlap};
+pub use globals::{
+    allowed, automaton, circuit, cumulative, forbidden, inverse, no_overlap, no_overlap_2d,
+    no_overlap_with_setups, routes,
+};
 pub use operand::IntoTerm;
 pub use sort::{List, Ordered, Sort};
 pub(crate) use untyped::*;

@@ -108,6 +108,19 @@ impl Raw {
         chosen.only_if(self.expr.ite(&then.defined(), &otherwise.defined()))
     }
 
+    /// `entries[self]`, of one or more; the last one if it is out of range.
+    pub(crate) fn look_up(&self, entries: &[Self]) -> Self {
+        let width = entries[0].expr.leaves().len();
+        if entries.iter().any(|entry| entry.expr.leaves().len() != width) {
+            return entries[0].clone().with_fault("the branches are arrays of different lengths");
+        }
+        let choose =
+            |part: fn(&Self) -> Expr| self.expr.lookup(&entries.iter().map(part).collect::<Vec<_>>());
+        let fault = entries.iter().chain([self]).find_map(|part| part.fault.clone());
+        Self { expr: choose(|entry| entry.expr.clone()), defined: self.defined.clone(), fault }
+            .only_if(choose(Self::defined))
+    }
+
     /// The fields of a struct, as one term.
     #[must_use]
     pub fn record(fields: Vec<Self>) -> Self {

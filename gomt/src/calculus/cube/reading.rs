@@ -116,6 +116,13 @@ impl Builder<'_, '_> {
         Ok(&args[if self.evaluator.holds(&args[0])? { 1 } else { 2 }])
     }
 
+    /// Keeps a lookup's index as it is, and gives the entry that it selects.
+    fn entry<'t>(&mut self, args: &'t [Expr]) -> Result<&'t Expr, StopReason> {
+        let index = self.evaluator.eval(&args[0])?;
+        self.relate(&args[0], Relation::Eq, &args[0].constant_like(&index))?;
+        Ok(&args[1 + crate::term::selected(&index, args.len() - 1)])
+    }
+
     fn explain(&mut self, formula: &Expr) -> Result<(), StopReason> {
         let (args, truth): (&[Expr], bool) = (formula.args(), self.evaluator.holds(formula)?);
         match formula.op() {
@@ -137,6 +144,7 @@ impl Builder<'_, '_> {
                 let branch: Expr = self.branch(args)?.clone();
                 self.pending.push(branch);
             }
+            Op::Lookup => self.entry(args).map(|entry| self.pending.push(entry.clone()))?,
             Op::Le | Op::Lt => {
                 let relation: Relation =
                     if truth == (*formula.op() == Op::Lt) { Relation::Lt } else { Relation::Le };
@@ -162,6 +170,7 @@ impl Builder<'_, '_> {
                 let branch: &Expr = self.branch(args)?;
                 self.relate(term, Relation::Eq, branch)
             }
+            Op::Lookup => self.entry(args).and_then(|entry| self.relate(term, Relation::Eq, entry)),
             Op::Max | Op::Min => {
                 let mut is_attained: bool = false;
                 for arg in args {

@@ -112,10 +112,10 @@ impl Formulas {
         if self.family == Family::Schedules {
             let durations: Vec<Expr> =
                 self.numbers.iter().map(|_| Expr::number(self.rng.i64(0..=5))).collect();
-            facts.push(Expr::apply(
-                Op::Global(Global::NoOverlap),
+            facts.push(Expr::global_of_present(
+                Global::NoOverlap,
+                durations.len(),
                 [self.numbers.clone(), durations].concat(),
-                Ty::Bool,
             ));
         }
         facts
@@ -210,7 +210,12 @@ impl Formulas {
                         [vec![a, b], (0..5).map(|_| Expr::number(self.rng.i64(0..4))).collect()].concat(),
                     ),
                 };
-                Expr::apply(Op::Global(global), args, Ty::Bool)
+                let present = match global {
+                    Global::Circuit => args.len(),
+                    Global::Cumulative => 2,
+                    _ => 0,
+                };
+                Expr::global_of_present(global, present, args)
             }
             5 if !is_bits => a.plus(&self.constant()).le(&b).or(&b.plus(&self.constant()).le(&a)),
             6 | 7 => a.precedes(&self.constant(), self.rng.bool(), false),

@@ -128,7 +128,7 @@ impl Program {
             }
             arcs.push(prices);
         }
-        self.facts.push(Expr::apply(Op::Global(Global::Circuit), successors, Ty::Bool));
+        self.facts.push(Expr::global_of_present(Global::Circuit, nodes, successors));
         arcs
     }
 
@@ -150,7 +150,7 @@ impl Program {
         let lag = self.rng.bool().then(|| self.rng.i64(1..4));
         self.facts.extend(lag.map(|lag| starts[0].plus(&Expr::number(lag)).le(&starts[1])));
         starts.extend(jobs.iter().map(|job| Expr::number(job.duration)));
-        self.facts.push(Expr::apply(Op::Global(Global::NoOverlap), starts, Ty::Bool));
+        self.facts.push(Expr::global_of_present(Global::NoOverlap, jobs.len(), starts));
         (jobs, lag)
     }
 

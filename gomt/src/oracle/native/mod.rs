@@ -145,7 +145,10 @@ impl Native {
         {
             match node.as_number() {
                 Some(number) if number.is_rational() && step.to_f64() > 1e-18 => step = step.gcd(number),
-                _ => unknowns += u64::from(matches!(node.op(), Op::Var(_) | Op::Ite | Op::Max | Op::Min)),
+                _ => {
+                    unknowns +=
+                        u64::from(matches!(node.op(), Op::Var(_) | Op::Ite | Op::Lookup | Op::Max | Op::Min))
+                }
             }
         }
         // A later query may bring a few more.

@@ -13,6 +13,7 @@ impl Expr {
             Op::And => Self::all(args),
             Op::Or => Self::any(args),
             Op::Ite => args[0].ite(&args[1], &args[2]),
+            Op::Lookup => args[0].lookup(&args[1..]),
             Op::Eq => args[0].equals(&args[1]),
             Op::Add => Self::sum(args).to_sort(&ty),
             Op::Mul => Self::product(args).to_sort(&ty),
@@ -183,7 +184,7 @@ impl Expr {
         Self::node(Op::Ite, vec![self.clone(), then, otherwise], ty)
     }
 
-    fn is_same(&self, other: &Self) -> bool {
+    pub(super) fn is_same(&self, other: &Self) -> bool {
         self == other || self.value().is_some() && self.value() == other.value()
     }
 
@@ -242,7 +243,7 @@ impl Expr {
         Self::pairwise(&terms, |a, b| a.equals(b).not())
     }
 
-    fn has_shape_of(&self, other: &Self) -> bool {
+    pub(super) fn has_shape_of(&self, other: &Self) -> bool {
         let parts = || self.args().iter().zip(other.args());
         *self.op() != Op::Tuple
             || self.args().len() == other.args().len() && parts().all(|(a, b)| a.has_shape_of(b))
@@ -292,7 +293,7 @@ impl Expr {
     }
 
     /// The terms in their common sort, and that sort.
-    fn unified(terms: Vec<Expr>) -> (Vec<Expr>, Ty) {
+    pub(super) fn unified(terms: Vec<Expr>) -> (Vec<Expr>, Ty) {
         if terms.iter().any(|term| *term.ty() == Ty::Real) {
             return (terms.iter().map(|term| term.to_sort(&Ty::Real)).collect(), Ty::Real);
         }

@@ -104,7 +104,8 @@ impl<'a> Evaluator<'a> {
                 Op::And if last_is(false) => None,
                 Op::Or if last_is(true) => None,
                 Op::Ite if done.len() == 1 => Some(if last_is(true) { 1 } else { 2 }),
-                Op::Ite if done.len() == 2 => None,
+                Op::Lookup if done.len() == 1 => Some(1 + super::selected(&done[0], args.len() - 1)),
+                Op::Ite | Op::Lookup if done.len() == 2 => None,
                 Op::Forall | Op::Exists => None,
                 _ => Some(frame.next).filter(|&next| next < args.len()),
             };
@@ -121,7 +122,7 @@ impl<'a> Evaluator<'a> {
                 continue;
             }
             let value: Val = match frame.term.op() {
-                Op::And | Op::Or | Op::Ite => done[done.len() - 1].clone(),
+                Op::And | Op::Or | Op::Ite | Op::Lookup => done[done.len() - 1].clone(),
                 Op::Forall | Op::Exists => self.decide(&frame.term)?,
                 Op::Call(function) if done.len() > args.len() => {
                     call_depth -= 1;

@@ -122,7 +122,7 @@ impl Ranges {
                 Op::Mul if node.args().iter().all(|arg| *arg.op() != Op::Mul) => {
                     args.reduce(|a, b| a.times(&b))
                 }
-                Op::Ite => args.skip(1).reduce(Interval::hull),
+                Op::Ite | Op::Lookup => args.skip(1).reduce(Interval::hull),
                 Op::Max => args.reduce(Interval::greatest),
                 Op::Min => args.reduce(Interval::least),
                 Op::Mod => node.args()[1]

@@ -71,7 +71,7 @@ impl Features {
         let of_op: Self = match op {
             Op::Forall | Op::Exists => Self::QUANTIFIER,
             Op::Call(_) => Self::STRUCTURE,
-            Op::Max | Op::Min | Op::Global(_) => Self::COMPOUND,
+            Op::Max | Op::Min | Op::Lookup | Op::Global(_) => Self::COMPOUND,
             Op::Mul if args.iter().filter(|arg| arg.value().is_none()).count() > 1 => Self::NONLINEAR,
             Op::Div | Op::Pow => Self::NONLINEAR,
             Op::IntDiv | Op::Mod if args[1].value().is_none() => Self::NONLINEAR,

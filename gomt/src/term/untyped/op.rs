@@ -12,6 +12,8 @@ pub(crate) enum Op {
     And,
     Or,
     Ite,
+    /// An index, then three or more Booleans or numbers of one sort. Out of range, it gives the last.
+    Lookup,
     Eq,
     Distinct,
     Add,
@@ -49,15 +51,28 @@ pub(crate) enum Op {
     Global(Global),
 }
 
-/// A constraint that is kept whole. Its arguments are lists of equal length, end to end.
+/// A constraint that is kept whole. Its arguments are lists, end to end.
+///
+/// Presences are Booleans, and a task or node that is absent constrains nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Global {
-    /// Starts, then durations.
+    /// Presences, starts and durations.
     NoOverlap,
-    /// Starts, durations and demands, then one capacity.
+    /// Presences, starts, durations and demands, then one capacity.
     Cumulative,
-    /// Successors.
+    /// Presences, starts and durations of so many tasks, then their square of setups by rows.
+    NoOverlapWithSetups(usize),
+    /// Presences, xs, ys, widths and heights.
+    NoOverlap2d,
+    /// Presences and successors. No node that is present is its own successor, even if it is alone.
     Circuit,
+    /// The square of arcs among so many nodes, by rows.
+    Routes(usize),
+    /// So many integers of `f`, then those of `g`. Each is an index of the other list.
+    Inverse(usize),
+    /// A word of `length` integers, then constants: the start state, `accepting` states, and
+    /// `(from, symbol, to)` triples, of which several may share a state and a symbol.
+    Automaton { length: usize, accepting: usize },
     /// So many terms, then the rows that they may equal.
     Allowed(usize),
     /// Tuples of so many integers, one after another, of which no two are equal.

@@ -24,6 +24,7 @@ pub(super) fn apply(op: &Op, args: &[Val], ty: &Ty, signature: &Signature) -> Op
         Op::And => Val::Bool(args.iter().all(Val::is_true)),
         Op::Or => Val::Bool(args.iter().any(Val::is_true)),
         Op::Ite => args[if args[0].is_true() { 1 } else { 2 }].clone(),
+        Op::Lookup => args[1 + super::selected(&args[0], args.len() - 1)].clone(),
         Op::Eq if matches!(args[0], Val::Regex(..)) && args[0] != args[1] => return None,
         Op::Eq => Val::Bool(args[0] == args[1]),
         Op::Distinct => Val::Bool(args.iter().collect::<FxHashSet<&Val>>().len() == args.len()),

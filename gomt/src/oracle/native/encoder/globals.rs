@@ -24,8 +24,12 @@ pub(super) struct Circuit {
 impl Encoder {
     /// Says whether it has stated the constraint.
     pub(super) fn require_global(&mut self, formula: &Expr) -> Encoded<bool> {
-        let (terms, is_circuit): (&[Expr], bool) =
-            (formula.args(), *formula.op() == Op::Global(Global::Circuit));
+        let is_circuit = *formula.op() == Op::Global(Global::Circuit);
+        let (presences, terms) =
+            formula.args().split_at(if is_circuit { formula.args().len() / 2 } else { 0 });
+        if presences.len() == 1 || presences.iter().any(|presence| presence.as_bool() != Some(true)) {
+            return Ok(false);
+        }
         let width: usize = match formula.op() {
             _ if terms.iter().any(|term| *term.ty() != Ty::Int) => return Ok(false),
             Op::Global(Global::DistinctRows(width)) => *width,

@@ -17,7 +17,11 @@ const MAX_MEMBERS: usize = 3000;
 
 fn within_reason(global: &Expr) -> Encoded<&Expr> {
     let members: usize = match global.op() {
-        Op::Global(Global::Allowed(_)) => 0,
+        Op::Global(Global::Allowed(_) | Global::Automaton { .. }) => 0,
+        Op::Global(Global::NoOverlapWithSetups(count) | Global::Routes(count)) => *count,
+        Op::Global(Global::NoOverlap | Global::Cumulative | Global::NoOverlap2d | Global::Circuit) => {
+            global.args().iter().filter(|arg| *arg.ty() != Ty::Bool).count()
+        }
         Op::Global(Global::DistinctRows(width)) => global.args().len() / width,
         _ => global.args().len(),
     };
@@ -141,6 +145,7 @@ impl Encoder {
             Op::Not => return self.implying(&formula.args()[0], !truth),
             Op::Const(value) => return Ok(Lit::constant(value.is_true() == truth)),
             Op::Var(_) => return Ok(self.boolean_variable(formula).being(truth)),
+            Op::Lookup => return self.lowering(formula).and_then(|chain| self.implying(&chain, truth)),
             _ => {}
         }
         if let Some(known) = self.literals.get(&(formula.id(), truth)) {
@@ -235,7 +240,11 @@ impl Encoder {
         branches.into_iter().map(|(guard, branch)| Ok(vec![!guard, self.implying(branch, truth)?])).collect()
     }
 
-    fn lowering(&mut self, formula: &Expr) -> Encoded<Expr> {
+    pub(super) fn lowering(&mut self, formula: &Expr) -> Encoded<Expr> {
+        if *formula.op() == Op::Lookup {
+            let chain = || formula.lowered().unwrap_or_else(|| formula.clone());
+            return Ok(self.lowered.entry(formula.id()).or_insert_with(chain).clone());
+        }
         if !self.lowered.contains_key(&formula.id()) {
             let parts = within_reason(formula)?.decomposed().map(|part| self.step().map(|()| part));
             let lowered: Expr = Expr::all(parts.collect::<Encoded<Vec<Expr>>>()?);

@@ -23,6 +23,11 @@ impl Encoder {
         for (term, weight) in &sum.terms {
             let key = (term.id(), is_above == weight.is_positive() || term.is_var());
             if !self.forms.contains_key(&key) {
+                if *term.op() == Op::Lookup {
+                    let form = self.lowering(term).and_then(|chain| self.bound(&chain, key.1))?;
+                    total.append(&form, weight);
+                    continue;
+                }
                 let form: Form = match self.deeper(|encoder| encoder.open_number(term, key.1))? {
                     Some(form) => form,
                     None => self.postpone(term, key.1)?,
