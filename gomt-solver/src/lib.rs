@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 mod budget;
+pub mod lp;
 mod rational;
 
 pub use budget::{Budget, Interrupt, Ticks};

@@ -1,0 +1,28 @@
+//! Linear programs: a floating-point [`Simplex`] that proposes, and [`solve_exactly`], which proves.
+
+mod dual;
+mod engine;
+mod exact;
+mod integer_form;
+mod lifting;
+mod lu;
+mod markowitz;
+mod modular;
+mod primal;
+mod program;
+mod scaling;
+mod simplex;
+mod sparse;
+#[cfg(test)]
+pub(crate) mod tests;
+
+pub(crate) use engine::Place;
+pub use exact::{Exact, solve_exactly};
+pub(crate) use exact::{ExactSimplex, Verdict};
+pub use program::{Column, Program, Row};
+pub use simplex::{Simplex, Status};
+
+/// The ticks for visiting a number of nonzeros.
+pub(crate) fn ticks(work: usize) -> crate::Ticks {
+    work as crate::Ticks / 8 + 1
+}
