@@ -227,8 +227,8 @@ pub fn refused_sort(sort: &Type) -> Option<String> {
         _ => return None,
     };
     Some(match &*name {
-        "f32" | "f64" | "float" | "double" => format!(
-            "`{name}` is not a sort; use `Real` for exact numbers, or `Float{}` for IEEE 754 arithmetic",
+        "f32" | "float" | "double" => format!(
+            "`{name}` is not a sort; use `f64` or `Real` for exact arithmetic, or `Float{}` for that of IEEE 754",
             if name == "f32" { 32 } else { 64 }
         ),
         "int" | "integer" => format!("`{name}` is not a sort; use `i64`, or `Int` for any integer"),

@@ -1,9 +1,10 @@
 //! `#[derive(Sort)]`
 
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::ext::IdentExt;
 use syn::spanned::Spanned;
-use syn::{Data, DataEnum, DeriveInput, Fields, Generics, Ident, Member, Type};
+use syn::{Data, DataEnum, DeriveInput, Fields, Generics, Ident, Member, Type, Variant};
 
 use crate::check::refused_sort;
 use crate::expand::runtime;
@@ -13,7 +14,7 @@ pub fn sort(input: &DeriveInput) -> syn::Result<TokenStream> {
     let mut generics: Generics = input.generics.clone();
     generics.type_params_mut().for_each(|parameter| parameter.bounds.push(syn::parse_quote!(#gomt::Sort)));
     let (methods, others): (TokenStream, TokenStream) = match &input.data {
-        Data::Enum(data) => of_enum(&input.ident, data, &gomt)?,
+        Data::Enum(data) => of_enum(&input.ident, data, &generics, &gomt)?,
         Data::Struct(data) => of_struct(input, &data.fields, &generics, &gomt)?,
         Data::Union(data) => return Err(syn::Error::new(data.union_token.span, "a union cannot be a sort")),
     };
@@ -25,6 +26,7 @@ pub fn sort(input: &DeriveInput) -> syn::Result<TokenStream> {
             impl #parameters #gomt::Sort for #name #arguments #bounds {
                 type Base = Self;
                 type Family = #gomt::__private::Others;
+                type Sample = Self;
                 #methods
             }
             #[automatically_derived]
@@ -42,19 +44,84 @@ pub fn sort(input: &DeriveInput) -> syn::Result<TokenStream> {
     })
 }
 
-fn of_enum(name: &Ident, data: &DataEnum, gomt: &TokenStream) -> syn::Result<(TokenStream, TokenStream)> {
-    if let Some(variant) = data.variants.iter().find(|variant| !variant.fields.is_empty()) {
-        return Err(syn::Error::new_spanned(
-            &variant.fields,
-            "an enum is a sort only if its variants have no fields; use a struct of the enum and the data",
-        ));
-    }
+fn of_enum(
+    name: &Ident,
+    data: &DataEnum,
+    generics: &Generics,
+    gomt: &TokenStream,
+) -> syn::Result<(TokenStream, TokenStream)> {
     if data.variants.is_empty() {
         return Err(syn::Error::new(
             name.span(),
             "an enum with no variant has no value, so it cannot be a sort",
         ));
     }
+    let (parameters, arguments, bounds) = generics.split_for_impl();
+    let (methods, others) = match data.variants.iter().all(|variant| variant.fields.is_empty()) {
+        true => of_plain_enum(name, data, gomt),
+        false => (of_enum_with_fields(name, data, gomt)?, TokenStream::new()),
+    };
+    let methods = quote! {
+        type Fields = #gomt::__private::Bare<Self>;
+        fn fields(_: &#gomt::__private::Raw) -> Self::Fields {
+            #gomt::__private::Bare::ITSELF
+        }
+        #methods
+    };
+    let others = quote! {
+        impl #parameters #gomt::Ordered for #name #arguments #bounds {}
+        impl #parameters #gomt::__private::Matchable for #name #arguments #bounds {}
+        #others
+    };
+    Ok((methods, others))
+}
+
+fn of_enum_with_fields(name: &Ident, data: &DataEnum, gomt: &TokenStream) -> syn::Result<TokenStream> {
+    let (count, text) = (data.variants.len(), name.to_string());
+    let [mut makers, mut constants, mut readers, mut presenters, mut signs] = [const { Vec::new() }; 5];
+    for (position, Variant { ident, fields, .. }) in data.variants.iter().enumerate() {
+        let Parts { members, sorts, positions, labels } = Parts::of(fields)?;
+        let (variant, payload) = (ident.unraw().to_string(), position + 1);
+        let paths = labels.iter().map(|label| format!("{variant}.{label}"));
+        let shown = labels.iter().map(|label| if matches!(fields, Fields::Named(_)) { label } else { "" });
+        let locals: Vec<Ident> = positions.iter().map(|place| format_ident!("__field{place}")).collect();
+        makers.push(quote!(&[#((#paths, #sorts::fresh)),*]));
+        constants.push(quote! {
+            Self::#ident { #(#members: #locals),* } => {
+                #gomt::__private::Raw::variant_with(#position, #count, ::std::vec![#(#sorts::constant(#locals)),*])
+            }
+        });
+        readers.push(quote! {
+            #position => ::core::result::Result::Ok(Self::#ident {
+                #(#members: #sorts::read(&__value.members()[#payload].members()[#positions], __name)?),*
+            }),
+        });
+        presenters.push(quote!((#variant, &[#((#shown, #sorts::present)),*])));
+        signs.push(quote!(#([#payload, #positions, __rest @ ..] => #sorts::is_signed_at(__rest),)*));
+    }
+    Ok(quote! {
+        fn fresh(__name: &str, __fresh: &mut #gomt::__private::Fresh) -> #gomt::__private::Raw {
+            __fresh.variants(__name, &[#(#makers),*])
+        }
+        fn constant(&self) -> #gomt::__private::Raw {
+            match self { #(#constants)* }
+        }
+        fn read(__value: &#gomt::Value, __name: &str) -> ::core::result::Result<Self, #gomt::Error> {
+            match <usize as #gomt::Sort>::read(&__value.members()[0], __name)? {
+                #(#readers)*
+                _ => ::core::result::Result::Err(__value.misfit(__name, #text)),
+            }
+        }
+        fn present(__value: #gomt::Value) -> #gomt::Value {
+            __value.among_variants(&[#(#presenters),*])
+        }
+        fn is_signed_at(__path: &[usize]) -> bool {
+            match __path { #(#signs)* _ => false }
+        }
+    })
+}
+
+fn of_plain_enum(name: &Ident, data: &DataEnum, gomt: &TokenStream) -> (TokenStream, TokenStream) {
     let variants: Vec<&Ident> = data.variants.iter().map(|variant| &variant.ident).collect();
     let (count, positions, names) = (
         variants.len(),
@@ -63,7 +130,6 @@ fn of_enum(name: &Ident, data: &DataEnum, gomt: &TokenStream) -> syn::Result<(To
     );
     let text: String = name.to_string();
     let methods: TokenStream = quote! {
-        type Fields = ();
         fn fresh(__name: &str, __fresh: &mut #gomt::__private::Fresh) -> #gomt::__private::Raw {
             __fresh.variant(__name, #count)
         }
@@ -76,15 +142,17 @@ fn of_enum(name: &Ident, data: &DataEnum, gomt: &TokenStream) -> syn::Result<(To
                 _ => ::core::result::Result::Err(__value.misfit(__name, #text)),
             }
         }
-        fn fields(_: &#gomt::__private::Raw) {}
         fn present(__value: #gomt::Value) -> #gomt::Value {
             __value.among(&[#(#names),*])
         }
     };
     let others: TokenStream = quote! {
-        impl #gomt::Ordered for #name {}
-        impl #gomt::__private::Matchable for #name {
-            type Sample = Self;
+        // The binder keeps a bound that is plainly false from being an error.
+        impl #gomt::__private::Element for #name where for<'__gomt> Self: ::core::cmp::Ord {
+            type Key = Self;
+            fn range() -> ::core::option::Option<(#gomt::Real, #gomt::Real)> {
+                ::core::option::Option::Some((#gomt::Real::ZERO, ::core::convert::From::from(#count - 1)))
+            }
         }
         impl #gomt::__private::Castable for #name {
             fn to_int(__term: &#gomt::Term<Self>) -> #gomt::Term<#gomt::Int> {
@@ -92,7 +160,30 @@ fn of_enum(name: &Ident, data: &DataEnum, gomt: &TokenStream) -> syn::Result<(To
             }
         }
     };
-    Ok((methods, others))
+    (methods, others)
+}
+
+/// The fields of a struct or a variant, column by column.
+struct Parts {
+    members: Vec<Member>,
+    sorts: Vec<TokenStream>,
+    positions: Vec<usize>,
+    labels: Vec<String>,
+}
+
+impl Parts {
+    fn of(fields: &Fields) -> syn::Result<Self> {
+        if let Some((field, advice)) = fields.iter().find_map(|field| Some((field, refused_sort(&field.ty)?)))
+        {
+            return Err(syn::Error::new_spanned(&field.ty, advice));
+        }
+        Ok(Self {
+            members: fields.members().collect(),
+            sorts: fields.iter().map(|field| as_sort(&field.ty)).collect(),
+            positions: (0..fields.len()).collect(),
+            labels: fields.members().map(|member| member.to_token_stream().to_string()).collect(),
+        })
+    }
 }
 
 fn of_struct(
@@ -101,15 +192,7 @@ fn of_struct(
     generics: &Generics,
     gomt: &TokenStream,
 ) -> syn::Result<(TokenStream, TokenStream)> {
-    if let Some((field, advice)) = fields.iter().find_map(|field| Some((field, refused_sort(&field.ty)?))) {
-        return Err(syn::Error::new_spanned(&field.ty, advice));
-    }
-    let members: Vec<Member> = fields.members().collect();
-    let sorts: Vec<TokenStream> = fields.iter().map(|field| as_sort(&field.ty)).collect();
-    let (positions, labels) = (
-        (0..members.len()).collect::<Vec<usize>>(),
-        members.iter().map(|member| member.to_token_stream().to_string()),
-    );
+    let Parts { members, sorts, positions, labels } = Parts::of(fields)?;
     let (parameters, arguments, bounds) = generics.split_for_impl();
     let declared = fields.iter().zip(&sorts).map(|(field, sort)| {
         let (visibility, name, colon) = (&field.vis, &field.ident, &field.colon_token);
@@ -121,7 +204,7 @@ fn of_struct(
         quote!((#(#declared),*) #bounds;)
     };
     // The compiler shows this name when a field is misspelt.
-    let holder: Ident = quote::format_ident!("{}Terms_", input.ident);
+    let holder: Ident = format_ident!("{}Terms_", input.ident);
     let methods: TokenStream = quote! {
         type Fields = #holder #arguments;
         fn fresh(__name: &str, __fresh: &mut #gomt::__private::Fresh) -> #gomt::__private::Raw {
@@ -138,6 +221,9 @@ fn of_struct(
         }
         fn present(__value: #gomt::Value) -> #gomt::Value {
             __value.with_fields(&[#(#sorts::present),*])
+        }
+        fn is_signed_at(__path: &[usize]) -> bool {
+            match __path { #([#positions, __rest @ ..] => #sorts::is_signed_at(__rest),)* _ => false }
         }
     };
     Ok((methods, quote!(#[allow(non_camel_case_types)] pub struct #holder #parameters #body)))

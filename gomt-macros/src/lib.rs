@@ -76,9 +76,10 @@ pub fn term(input: TokenStream) -> TokenStream {
     expand::term(&parse::lone_expression(input.into(), &errors), &errors).into()
 }
 
-/// Makes a struct of sorts, or an enum without fields, a sort. The type must be `Clone`.
+/// Makes a sort of a struct or an enum whose fields are sorts. The type must be `Clone`.
 ///
-/// An enum is ordered as it is declared. A struct's term has a term for each field.
+/// An enum is ordered as `derive(Ord)` would order it, and its term is taken apart by `match`.
+/// A struct's term has a term for each field.
 #[proc_macro_derive(Sort)]
 pub fn derive_sort(input: TokenStream) -> TokenStream {
     syn::parse(input)

@@ -2,6 +2,6 @@ use gomt::prelude::*;
 
 fn main() {
     let _problem = gomt! {
-        var share: f64 in 0.0..=1.0;
+        var share: f32 in 0.0..=1.0;
     };
 }

@@ -65,31 +65,43 @@ impl Expander<'_> {
     fn terms(&self, var: &Var, label: &str, path: TokenStream) -> TokenStream {
         let (lengths, element): (Vec<&Expr>, &Type) = dimensions(&var.sort);
         let (builder, span): (Ident, Span) = (builder(), element.span());
+        let (gomt, [term, place]) = (runtime(span), ["term", "path"].map(|name| local(name, span)));
+        let labels = quote!([#label, #place]);
         // With the user's own span and no hygiene, an error in the domain points at the domain.
-        let domain_at = |span: Span| Ident::new("__gomt_domain", span);
-        let term: Ident = local("term", span);
-        let restrict = var.domain.iter().map(|stated| {
-            let at: Ident = domain_at(stated.span());
-            quote_spanned!(stated.span()=> #builder.require_as(#label, #term.is_in(#at));)
-        });
-        let restrict: TokenStream = restrict.collect();
-        let (domain, stated) =
-            (var.domain.iter().map(|stated| domain_at(stated.span())), var.domain.iter().map(widened));
-        let terms: TokenStream = match &var.value {
-            // An array may come from an iterator, which a reference could not advance.
-            Some(value) if !lengths.is_empty() => {
-                defined(label, &lengths, element, rewrite(&widened(value), self.errors), &restrict)
+        let domain = var.domain.as_ref().map(|stated| Ident::new("__gomt_domain", stated.span()));
+        let terms = match &var.value {
+            Some(value) => {
+                // An array may come from an iterator, which a reference could not advance.
+                let value = match lengths.is_empty() {
+                    true => borrowed(value, self.errors),
+                    false => rewrite(&widened(value), self.errors),
+                };
+                let restrict =
+                    domain.as_ref().map(|domain| quote!(#builder.restrict(#labels, &#term, #domain);));
+                shaped(label, &lengths, value, &|value| {
+                    quote_spanned!(span=> {
+                        let #term = #gomt::__private::term_of::<#element>(#value);
+                        let #term = #builder.define_under(#labels, #term);
+                        #restrict
+                        #term
+                    })
+                })
             }
-            Some(value) => defined(label, &lengths, element, borrowed(value, self.errors), &restrict),
-            None => fresh(&path, &lengths, element, &restrict),
+            None => repeated(&quote!(#place), &lengths, &|name| match &domain {
+                Some(domain) => {
+                    quote_spanned!(span=> #builder.var_under::<#element, _>(#name, #labels, #domain))
+                }
+                None => quote_spanned!(span=> #builder.var::<#element>(#name)),
+            }),
         };
-        quote!({ #(let #domain = &(#stated);)* #terms })
+        let (domain, stated) = (domain.iter(), var.domain.iter().map(widened));
+        quote!({ #(let #domain = &(#stated);)* let #place: &str = &#path; #terms })
     }
 }
 
 /// `value`, which the compiler says no more of if the elements of `sort` are of no sort.
 pub(super) fn if_sort(sort: &Type, value: TokenStream) -> TokenStream {
-    const SORTS: &str = "bool Int Real String i8 i16 i32 i64 u8 u16 u32 u64 usize";
+    const SORTS: &str = "bool Int Real f64 String i8 i16 i32 i64 u8 u16 u32 u64 usize";
     let (gomt, element): (TokenStream, &Type) = (runtime(Span::call_site()), dimensions(sort).1);
     let is_named = |name: &str| matches!(element, Type::Path(path) if path.path.is_ident(name));
     if SORTS.split(' ').any(is_named) || refused_sort(sort).is_some() {
@@ -98,37 +110,22 @@ pub(super) fn if_sort(sort: &Type, value: TokenStream) -> TokenStream {
     quote!(#gomt::__private::Declared(#value, ::core::marker::PhantomData::<#element>).checked().0)
 }
 
-/// New variables in arrays of these lengths; `restrict` runs on each.
-fn fresh(path: &TokenStream, lengths: &[&Expr], element: &Type, restrict: &TokenStream) -> TokenStream {
-    let (builder, span): (Ident, Span) = (builder(), element.span());
-    let Some((length, inner)) = lengths.split_first() else {
-        let term: Ident = local("term", span);
-        return quote_spanned!(span=> { let #term = #builder.var::<#element>(&#path); #restrict #term });
-    };
+/// Arrays of these lengths, of what `make` gives for the name of each element. `path` is that of the whole.
+fn repeated(
+    path: &TokenStream,
+    lengths: &[&Expr],
+    make: &dyn Fn(&TokenStream) -> TokenStream,
+) -> TokenStream {
+    let Some((length, inner)) = lengths.split_first() else { return make(path) };
     let [array, place, count] =
         ["array", "place", "count"].map(|name| local(&format!("{name}{}", inner.len()), length.span()));
-    let member: TokenStream =
-        fresh(&quote!(::std::format!("{}[{}]", #path, #place)), inner, element, restrict);
+    let member = repeated(&quote!(&::std::format!("{}[{}]", #path, #place)), inner, make);
     quote!({
         let (mut #array, #count): (_, usize) = (::std::vec::Vec::new(), #length);
         for #place in 0..#count {
             #array.push(#member);
         }
         #array
-    })
-}
-
-/// The terms of `value` in arrays of these lengths; `restrict` runs on each.
-pub(super) fn defined(
-    label: &str,
-    lengths: &[&Expr],
-    element: &Type,
-    value: TokenStream,
-    restrict: &TokenStream,
-) -> TokenStream {
-    shaped(label, lengths, value, &|value| {
-        let (gomt, builder, term) = (runtime(element.span()), builder(), local("term", element.span()));
-        quote_spanned!(element.span()=> { let #term = #gomt::__private::term_of::<#element>(#value); let #term = #builder.define(#label, #term); #restrict #term })
     })
 }
 

@@ -1,5 +1,6 @@
 //! Sorts operands into kinds, and joins them.
 
+use std::collections::BTreeSet;
 use std::marker::PhantomData;
 
 use crate::term::Sort;
@@ -78,7 +79,7 @@ impl<S> KindOf<S> for Nested {
     type Kind = Parts<S>;
 }
 
-/// A tuple or an array. Its kind goes by its shape, since the nature of `(0, 1)` is not known until
+/// A tuple, an array or an option. Its kind goes by its shape, since the nature of `(0, 1)` is not known until
 /// its literals have types.
 pub trait Compound: Operand {}
 /// One with no term in it.
@@ -94,7 +95,7 @@ macro_rules! compound {
     )*};
     ($($T:ident $_other:ident $_at:tt),*) => { compound!([$($T),*] => ($($T,)*);); };
 }
-compound!([T] => [T]; [T] => Vec<T>; [T] const N => [T; N];);
+compound!([T] => [T]; [T] => Vec<T>; [T] const N => [T; N]; [T] => Option<T>;);
 for_each_tuple!(compound);
 
 /// The traits that the output imports unnamed.
@@ -180,6 +181,14 @@ impl Mix<Real> for Int {
     type Sort = Real;
 }
 
+impl Mix<Option<Real>> for Option<Int> {
+    type Sort = Option<Real>;
+}
+
+impl Mix<Option<Int>> for Option<Real> {
+    type Sort = Option<Real>;
+}
+
 impl Mix<Int> for Real {
     type Sort = Real;
 }
@@ -257,7 +266,12 @@ macro_rules! computing {
         }
     )*};
 }
-computing!([] Whole, [S] Data<S>, [S: Additive] Sym<S>);
+computing!([] Whole, [S] Data<S>, [S: Computable] Sym<S>);
+
+/// The sorts with `+` or `-`.
+pub trait Computable {}
+impl<S: Additive> Computable for S {}
+impl<K> Computable for BTreeSet<K> {}
 
 /// The same operand as a term.
 #[diagnostic::on_unimplemented(

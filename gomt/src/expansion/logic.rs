@@ -1,8 +1,8 @@
 //! Conditions: short-circuiting without closures, `all`, `any`, `count`, and quantifiers.
 
 use super::TermOf;
+use crate::term::fresh::Fresh;
 use crate::term::raw::Raw;
-use crate::term::sort::Fresh;
 use crate::term::{Expr, Op, Sort, Term};
 use crate::value::Int;
 

@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 use std::ops::Index;
 
+use crate::term::fresh::placeholder;
 use crate::term::operand::Scalar;
 use crate::term::raw::Raw;
 use crate::term::{Expr, Sort, Term};
@@ -101,12 +102,7 @@ impl<K, T: Scalar<K>> Lookup<Cells<K>> for T {
     fn look_up(entries: &[Option<&Self>], index: &Term<Int>) -> Term<T::Sort> {
         let cells: Vec<Option<Raw>> =
             entries.iter().map(|entry| entry.map(|entry| entry.scalar().raw)).collect();
-        let any: Raw = cells
-            .iter()
-            .flatten()
-            .next()
-            .cloned()
-            .unwrap_or_else(|| <T::Sort>::fresh("", &mut Default::default()));
+        let any: Raw = cells.iter().flatten().next().cloned().unwrap_or_else(|| placeholder::<T::Sort>());
         let missing: Raw = any.only_if(Expr::bool(false));
         let cells: Vec<Raw> = cells.into_iter().map(|cell| cell.unwrap_or_else(|| missing.clone())).collect();
         let chosen =

@@ -23,9 +23,11 @@ pub use serde;
 pub use symbolic::{Castable, Matchable, discriminant};
 
 pub use crate::problem::Reader;
+pub use crate::term::fresh::Fresh;
 pub use crate::term::operand::{Constant, Datum, Of, Operand, Others, natural};
 pub use crate::term::raw::Raw;
-pub use crate::term::sort::Fresh;
+pub use crate::term::set::Element;
+pub use crate::term::sort::Bare;
 use crate::term::{IntoTerm, Sort, Term};
 
 /// The term that a `var` or a named objective of the sort `S` has.

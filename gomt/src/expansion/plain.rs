@@ -115,6 +115,11 @@ macro_rules! plain {
                 literal
             }
 
+            /// A `None`, likewise.
+            pub fn none<T>(self, none: T) -> T {
+                none
+            }
+
             /// A member of an array, or the start of a `let mut`.
             pub fn kept<T>(self, operand: T) -> T {
                 operand

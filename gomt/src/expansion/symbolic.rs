@@ -5,7 +5,9 @@ use std::marker::PhantomData;
 use super::kind::{Data, Opaque, Parts, Sym};
 use super::lookup::Lookup;
 use super::{Condition, Operation};
+use crate::term::fresh::placeholder;
 use crate::term::operators::{Additive, Arithmetic};
+use crate::term::option::Nothing;
 use crate::term::raw::Raw;
 use crate::term::sort::Comparable;
 use crate::term::{Domain, Expr, Features, IntoTerm, Ordered, Sort, Term};
@@ -39,6 +41,11 @@ impl<S: Sort> Sym<S> {
         literal
     }
 
+    /// A lone `None`, which beside a term has no type to infer.
+    pub fn none(self, none: Option<Nothing>) -> Option<Nothing> {
+        none
+    }
+
     /// `if`, from the branches that the condition does not rule out.
     pub fn choose(
         self,
@@ -59,10 +66,8 @@ impl<S: Sort> Sym<S> {
         wanted: bool,
         branch: Option<impl IntoTerm<S>>,
     ) -> Term<S> {
-        let (condition, branch): (Term<bool>, Raw) = (
-            condition.term().eq(wanted),
-            branch.map_or_else(|| S::fresh("", &mut Default::default()), |term| term.to_term().raw),
-        );
+        let (condition, branch): (Term<bool>, Raw) =
+            (condition.term().eq(wanted), branch.map_or_else(placeholder::<S>, |term| term.to_term().raw));
         Term::from_raw(
             branch.zip(&condition.raw, |branch, _| branch.clone()).only_if(condition.raw.expr.clone()),
         )
@@ -132,7 +137,7 @@ impl<S: Sort> Sym<S> {
     }
 
     /// A value to check a `match` for missing cases with.
-    pub fn sample<T>(self, _: &T) -> &<S as Matchable>::Sample
+    pub fn sample<T>(self, _: &T) -> &S::Sample
     where
         S: Matchable,
     {
@@ -182,7 +187,10 @@ impl<S: Sort> Sym<S> {
             true => Expr::pairwise(&terms, |a, b| a.rust_equals(b).not()),
             false => Expr::distinct(terms),
         };
-        Term::from_raw(Raw::gather(items.iter().map(|item| item.to_term().raw).collect(), differ))
+        Term::from_raw(Raw::gather(
+            Raw::aligned(items.iter().map(|item| item.to_term().raw).collect()),
+            differ,
+        ))
     }
 
     /// The members of a `minmax`.
@@ -200,6 +208,16 @@ impl<S: Sort> Parts<S> {
     /// The members of a `minmax`.
     pub fn terms(self, items: Vec<impl IntoTerm<S>>) -> Vec<Term<S>> {
         Sym::<S>::default().terms(items)
+    }
+
+    /// See [`Sym::none`].
+    pub fn none(self, none: Option<Nothing>) -> Option<Nothing> {
+        none
+    }
+
+    /// See [`Sym::literal`].
+    pub fn literal(self, literal: i128) -> i128 {
+        literal
     }
 
     /// The start of a `let mut`.
@@ -306,7 +324,7 @@ impl Castable for Int {
 /// An enum's term as the discriminant of its variant.
 pub fn discriminant<S: Sort>(term: &Term<S>, discriminants: &[i128]) -> Term<Int> {
     let is_plain: bool = discriminants.iter().copied().eq(0..discriminants.len() as i128);
-    term.map(|position| {
+    term.derived(|position| {
         if is_plain {
             position.clone()
         } else {
@@ -317,15 +335,8 @@ pub fn discriminant<S: Sort>(term: &Term<S>, discriminants: &[i128]) -> Term<Int
 
 /// The sorts on which a `match` can do without a `_` arm.
 #[diagnostic::on_unimplemented(message = "a `match` on a term of sort `{Self}` needs a last arm `_ => …`")]
-pub trait Matchable {
-    /// The Rust type that patterns are checked against.
-    type Sample;
-}
+pub trait Matchable: Sort {}
 
-impl Matchable for bool {
-    type Sample = bool;
-}
-
-impl Matchable for Int {
-    type Sample = i128;
-}
+impl Matchable for bool {}
+impl Matchable for Int {}
+impl<S: Sort> Matchable for Option<S> {}

@@ -9,7 +9,7 @@ use std::sync::Arc;
 pub(crate) use relation::{Custom, Relation};
 pub(crate) use scalar::Scalar;
 
-use crate::term::Expr;
+use crate::term::{Expr, shape};
 use crate::value::{Val, Value};
 
 /// Adds to a value what only its Rust type knows.
@@ -97,6 +97,11 @@ impl Order {
     }
 
     pub fn present(&self, value: &Val) -> Value {
+        if let Some((whole, presenter)) =
+            self.members().first().and_then(|first| first.as_scalar()?.heads.as_ref())
+        {
+            return presenter(shape::value_from_cells(whole, &mut value.parts().iter()));
+        }
         match self {
             Self::Scalar(scalar) => (scalar.presenter)(Value::plain(value.clone())),
             Self::Custom(custom) if custom.is_of_members => Value::composed(

@@ -14,6 +14,8 @@ pub(crate) struct Scalar {
     pub maximizes: bool,
     pub is_signed: bool,
     pub presenter: Presenter,
+    /// If it is first in a `lex` of the cells of one term, that term and how its values are presented.
+    pub heads: Option<(Expr, Presenter)>,
 }
 
 impl Scalar {

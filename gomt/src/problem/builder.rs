@@ -9,8 +9,10 @@ use rustc_hash::FxHashSet;
 use super::{Constraint, Objective, Problem, Spec, Values, describe};
 use crate::calculus::Strategy;
 use crate::error::Error;
-use crate::term::sort::Fresh;
-use crate::term::{Domain, Expr, IntoTerm, Sort, Term};
+use crate::term::domain::Choices;
+use crate::term::fresh::{Fresh, placeholder};
+use crate::term::raw::Raw;
+use crate::term::{Domain, Expr, IntoTerm, Sort, Substitution, Term, shape};
 use crate::value::Map;
 
 /// States a problem by calls, as [`gomt!`](macro@crate::gomt) does.
@@ -51,9 +53,52 @@ impl Builder {
 
     /// A new variable of the sort `S`, in `domain`, whose label is `name`.
     pub fn var_in<S: Sort, K>(&mut self, name: &str, domain: impl Domain<S::Base, K>) -> Term<S::Base> {
-        let variable: Term<S::Base> = self.var::<S>(name);
-        self.require_as(name, variable.is_in(domain));
+        self.var_under::<S, K>(name, [name, name], domain)
+    }
+
+    /// As [`var_in`](Self::var_in). `labels` has the name that was declared, and that with its key.
+    #[doc(hidden)]
+    pub fn var_under<S: Sort, K>(
+        &mut self,
+        name: &str,
+        labels: [&str; 2],
+        domain: impl Domain<S::Base, K>,
+    ) -> Term<S::Base> {
+        if S::HAS_INNER {
+            self.fresh.domain = Some(Choices::of(&Term::from_raw(placeholder::<S>()), &domain).extents);
+        }
+        let first = self.fresh.variables.len();
+        let variable = self.var::<S>(name);
+        let mut choices = Choices::of(&variable, &domain);
+        // An unused payload rests at one value. If the domain has that, it can bind in all cases.
+        let holds_at_rest = |condition: &Raw| {
+            let at_rest = self.fresh.variables[first..].iter().map(|own| (own, self.fresh.rest_of(own)));
+            !condition.is_faulty()
+                && Substitution::new(at_rest).apply(&condition.truth()).as_bool() == Some(true)
+        };
+        let condition =
+            choices.of_payload.take().filter(holds_at_rest).unwrap_or_else(|| choices.condition());
+        (self.fresh.domain, self.fresh.resting) = (None, None);
+        self.require_domain(labels, &choices, condition);
         variable
+    }
+
+    /// Keeps a named value in its domain.
+    #[doc(hidden)]
+    pub fn restrict<S: Sort, K>(&mut self, labels: [&str; 2], term: &Term<S>, domain: impl Domain<S, K>) {
+        let mut choices = Choices::of(term, &domain);
+        let condition = choices.condition();
+        self.require_domain(labels, &choices, condition);
+    }
+
+    /// All the keys of a variable share one label, but for those whose domain is at fault by itself.
+    fn require_domain(&mut self, [name, with_key]: [&str; 2], choices: &Choices, condition: Raw) {
+        let is_at_fault = name != with_key
+            && (condition.is_faulty() || choices.extents.iter().all(|extent| extent.sample().is_none()));
+        if is_at_fault {
+            self.spec.keyed_labels.push((name.into(), with_key.into()));
+        }
+        self.require_as(if is_at_fault { with_key } else { name }, Term::<bool>::from_raw(condition));
     }
 
     /// Adds a constraint, whose label is its text in SMT-LIB's syntax.
@@ -72,7 +117,13 @@ impl Builder {
 
     /// A term that is to be read back. An assignment on which it is undefined is no solution.
     pub fn define<S: Sort>(&mut self, name: &str, term: Term<S>) -> Term<S> {
-        self.note(term.raw.check(name));
+        self.define_under([name, name], term)
+    }
+
+    /// As [`define`](Self::define), with labels as for [`var_under`](Self::var_under).
+    #[doc(hidden)]
+    pub fn define_under<S: Sort>(&mut self, [name, with_key]: [&str; 2], term: Term<S>) -> Term<S> {
+        self.note(term.raw.check(with_key));
         if term.raw.defined().as_bool() != Some(true) {
             self.require_as(name, Term::<bool>::from_expr(term.raw.defined()));
         }
@@ -135,8 +186,14 @@ impl Builder {
     /// A term that reads as `term` does in the copy of the variables that `member` works on.
     #[doc(hidden)]
     pub fn in_copy_of<S: Sort>(&mut self, member: &mut Objective, term: &Term<S>) -> Term<S> {
-        let stand_in: Expr = term.raw.expr.variable_like(&member.0.name());
-        let pairs: Vec<(Expr, Expr)> = stand_in.leaves().into_iter().zip(term.raw.expr.leaves()).collect();
+        let stand_in: Expr =
+            shape::map_cells(&term.raw.expr, &mut |cell| cell.variable_like(&member.0.name()));
+        let pairs: Vec<(Expr, Expr)> = stand_in
+            .leaves()
+            .into_iter()
+            .zip(term.raw.expr.leaves())
+            .filter(|pair| pair.0.is_var())
+            .collect();
         member.0.stand_ins.extend(pairs.iter().cloned());
         self.spec.stand_ins.extend(pairs);
         Term::from_expr(stand_in)

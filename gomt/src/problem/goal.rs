@@ -6,9 +6,10 @@ use super::{Constraint, describe};
 use crate::calculus::{Rules, Strategy};
 use crate::error::Error;
 use crate::objective::{Presenter, Relation};
+use crate::term::fresh::placeholder;
 use crate::term::operand::{Natural, Operand, natural};
 use crate::term::raw::Raw;
-use crate::term::{Expr, FpOp, IntoTerm, Op, Ordered, Sort, Term, Ty};
+use crate::term::{Expr, FpOp, IntoTerm, Op, Ordered, Sort, Term, Ty, shape};
 use crate::value::{Real, Value};
 
 /// What to optimize: a term under an order, or a composition of such.
@@ -36,6 +37,8 @@ pub(crate) struct Goal {
     pub strategy: Option<Arc<dyn Rules>>,
     /// Variables that read as these terms do in this member's copy.
     pub stand_ins: Vec<(Expr, Expr)>,
+    /// As [`Scalar::heads`](crate::objective::Scalar::heads).
+    pub heads: Option<(Expr, Presenter)>,
     pub fault: Option<Error>,
 }
 
@@ -71,6 +74,12 @@ impl Preference {
         }
     }
 
+    /// With where it was stated added to the fault of any bad datum in it.
+    #[doc(hidden)]
+    pub fn located(self, place: &dyn Fn() -> String) -> Self {
+        Self { weight: self.weight.located(place), ..self }
+    }
+
     /// With another weight: any number, or a numeric term.
     pub fn weight(self, weight: impl Operand + IntoTerm<Real>) -> Self {
         Self { weight: natural(&weight).raw, ..self }
@@ -83,6 +92,9 @@ impl Objective {
     }
 
     fn scalar<S: Sort>(term: Raw, maximizes: bool) -> Self {
+        if *term.expr.ty() == Ty::Tuple {
+            return Self::by_cells::<S>(term, maximizes);
+        }
         Self::of(Shape::Scalar {
             term,
             maximizes,
@@ -90,6 +102,21 @@ impl Objective {
             presenter: S::present,
             preferences: Vec::new(),
         })
+    }
+
+    /// An option or an enum with fields, whose order is that of its cells, one after another.
+    fn by_cells<S: Sort>(mut term: Raw, maximizes: bool) -> Self {
+        if shape::holds_set(&term.expr) {
+            term = term.with_fault(shape::NO_ORDER);
+        }
+        let member = |(cell, is_signed): (Expr, bool)| {
+            let (term, presenter) = (term.map(|_| cell), std::convert::identity);
+            Goal::new(Shape::Scalar { term, maximizes, is_signed, presenter, preferences: Vec::new() })
+        };
+        let mut members: Vec<Goal> =
+            shape::cells_with_signs::<S>(&term.expr).into_iter().map(member).collect();
+        members[0].heads = Some((term.expr.clone(), S::present));
+        Self::of(Shape::Lex(members))
     }
 
     /// The least value of `term`, in its sort's own order.
@@ -150,7 +177,7 @@ impl Objective {
         is_minmax: bool,
         is_less: impl FnOnce(&Term<S>, &Term<S>) -> Term<bool>,
     ) -> Self {
-        let tuple: Raw = Raw::record(terms.into_iter().map(|term| term.raw).collect());
+        let tuple: Raw = Raw::record(Raw::aligned(terms.into_iter().map(|term| term.raw).collect()));
         match tuple.expr.args() {
             [first, others @ ..]
                 if others.iter().all(|other| other.leaves().len() == first.leaves().len()) =>
@@ -171,7 +198,10 @@ impl Objective {
         relate: impl FnOnce(&Term<S>, &Term<S>) -> Term<bool>,
     ) -> Self {
         let (a, b): (Expr, Expr) = (compared.variable_like("a"), compared.variable_like("b"));
-        let body: Raw = relate(&Term::from_expr(a.clone()), &Term::from_expr(b.clone())).raw.totalized();
+        // The elements that a set may have stay constants.
+        let shown =
+            |own: &Expr| Term::from_expr(shape::zip_cells(&[compared, own], &mut |cells| cells[1].clone()));
+        let body: Raw = relate(&shown(&a), &shown(&b)).raw.totalized();
         let mut term: Raw = term.zip(&body, |term, _| term.clone());
         let parameters: Vec<Expr> = [a.leaves(), b.leaves()].concat();
         if let Some(stray) =
@@ -227,6 +257,9 @@ impl Objective {
     /// With the name by which outcomes and errors speak of it.
     pub fn named(mut self, name: impl AsRef<str>) -> Self {
         self.0.name = Some(name.as_ref().into());
+        if self.0.members().first().is_some_and(|first| first.heads.is_some()) {
+            self.0.for_each_leaf(&mut |cell| cell.name = Some(name.as_ref().into()));
+        }
         self
     }
 
@@ -249,13 +282,21 @@ impl Objective {
     pub fn cost<S: Sort>(&self) -> Term<S> {
         let cost: Expr =
             if let Shape::Scalar { term, .. } = &self.0.shape { term.expr.clone() } else { Expr::number(0) };
-        Term::from_expr(cost.to_sort(S::fresh("", &mut Default::default()).expr.ty()))
+        Term::from_expr(cost.to_sort(placeholder::<S>().expr.ty()))
     }
 }
 
 impl Goal {
     pub fn new(shape: Shape) -> Self {
-        Self { shape, name: None, conditions: Vec::new(), strategy: None, stand_ins: Vec::new(), fault: None }
+        Self {
+            shape,
+            name: None,
+            conditions: Vec::new(),
+            strategy: None,
+            stand_ins: Vec::new(),
+            heads: None,
+            fault: None,
+        }
     }
 
     /// A term in its sort's own order, as a script states it.

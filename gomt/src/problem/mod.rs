@@ -16,6 +16,8 @@ mod values;
 use std::fmt;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 pub use builder::Builder;
 pub use conflict::Conflict;
 pub(crate) use goal::{Goal, Shape};
@@ -50,6 +52,8 @@ pub(crate) struct Spec {
     pub strategy: Option<Arc<dyn Rules>>,
     /// Variables that stand for named members of a `boxed`, with their terms.
     pub stand_ins: Vec<(Expr, Expr)>,
+    /// Labels such as `t[3]` that a key's domain has in place of its variable's name, each after that name.
+    pub keyed_labels: Vec<(Arc<str>, Arc<str>)>,
     /// Mistakes, each with the label of the constraint that [`Problem::relax`] would take it away with.
     pub faults: Vec<(Option<Arc<str>>, Error)>,
 }
@@ -155,9 +159,11 @@ impl<V: Values> Problem<V> {
     /// A variable's name removes its domain, but not the range of its type.
     pub fn relax(&mut self, label: impl AsRef<str>) -> usize {
         let (spec, label): (&mut Spec, Option<&str>) = (Arc::make_mut(&mut self.spec), Some(label.as_ref()));
-        spec.faults.retain(|fault| fault.0.as_deref() != label);
-        let removed: usize =
-            spec.constraints.extract_if(.., |constraint| constraint.label.as_deref() == label).count();
+        let of_keys = spec.keyed_labels.iter().filter(|pair| Some(&*pair.0) == label).map(|pair| &*pair.1);
+        let labels: FxHashSet<&str> = of_keys.chain(label).collect();
+        let is_relaxed = |own: &Option<Arc<str>>| own.as_deref().is_some_and(|own| labels.contains(own));
+        spec.faults.retain(|fault| !is_relaxed(&fault.0));
+        let removed = spec.constraints.extract_if(.., |constraint| is_relaxed(&constraint.label)).count();
         removed + spec.goal.as_mut().map_or(0, |goal| goal.relax(label))
     }
 

@@ -116,6 +116,7 @@ fn plan(goal: &Goal, inherited: &Arc<dyn Rules>, scope: &[&[Constraint]], notes:
                 maximizes: *maximizes,
                 is_signed: *is_signed,
                 presenter: *presenter,
+                heads: goal.heads.clone(),
             };
             (Order::Scalar(Arc::new(scalar)), Staging::Whole)
         }

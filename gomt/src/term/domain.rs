@@ -3,12 +3,16 @@
 use std::collections::{BTreeSet, HashSet};
 use std::ops::{Bound, Range, RangeBounds, RangeFrom, RangeFull, RangeInclusive, RangeTo, RangeToInclusive};
 
+use super::fresh::placeholder;
 use super::raw::Raw;
+use super::set::Element;
 use super::sort::{Comparable, letters};
-use super::{Expr, IntoTerm, Sort, StrOp, Term};
+use super::{Expr, IntoTerm, Sort, StrOp, Term, Ty, shape};
+use crate::value::Real;
 
 /// The values that a variable of the sort `S` may take: a range, or a slice, array or `Vec` of
-/// values or ranges. For a `String`, characters give its alphabet.
+/// values or ranges. For a `String`, characters give its alphabet. For an `Option` it binds the
+/// inner value, so that `None` is always in it, and for a `BTreeSet` it binds the elements.
 ///
 /// The compiler infers `K`.
 #[diagnostic::on_unimplemented(
@@ -26,18 +30,76 @@ pub trait Domain<S: Sort, K> {
 pub struct Choices {
     conditions: Vec<Raw>,
     alphabet: Option<Vec<(u32, u32)>>,
+    /// Ranges that together hold all its numbers.
+    pub(crate) extents: Vec<Extent>,
+    /// Whether they may hold more.
+    is_rough: bool,
+    /// What it says of the value in an option, as if there were one.
+    pub(crate) of_payload: Option<Raw>,
+}
+
+impl Choices {
+    pub(crate) fn of<S: Sort, K>(term: &Term<S>, domain: &(impl Domain<S, K> + ?Sized)) -> Self {
+        let mut choices = Self::default();
+        domain.admit(term, &mut choices);
+        let spelled = |alphabet: Vec<(u32, u32)>| {
+            term.raw.map(|text| text.matches(&Expr::regex(StrOp::Star, vec![letters(&alphabet)])))
+        };
+        choices.conditions.extend(choices.alphabet.take().map(spelled));
+        choices
+    }
+
+    /// That the term is in the domain.
+    pub(crate) fn condition(&mut self) -> Raw {
+        Raw::gather(std::mem::take(&mut self.conditions), Expr::any)
+    }
+
+    /// An end of an extent.
+    fn number(&mut self, end: &Raw) -> Option<Real> {
+        let number = end.expr.as_number().filter(|_| !end.is_faulty()).cloned();
+        self.is_rough |= number.is_none();
+        number
+    }
+}
+
+/// The numbers from `low` to `high`, with both.
+#[derive(Clone, Default)]
+pub(crate) struct Extent {
+    pub low: Option<Real>,
+    pub high: Option<Real>,
+}
+
+impl Extent {
+    fn point(number: Option<Real>) -> Self {
+        Self { low: number.clone(), high: number }
+    }
+
+    fn contains(&self, number: &Real) -> bool {
+        self.low.iter().all(|low| low <= number) && self.high.iter().all(|high| number <= high)
+    }
+
+    pub fn meet(&self, other: &Self) -> Self {
+        Self {
+            low: self.low.iter().chain(&other.low).max().cloned(),
+            high: self.high.iter().chain(&other.high).min().cloned(),
+        }
+    }
+
+    /// One of its numbers, and zero if it can be; `None` if it is empty.
+    pub fn sample(&self) -> Option<Real> {
+        [&Real::ZERO]
+            .into_iter()
+            .chain(&self.low)
+            .chain(&self.high)
+            .find(|number| self.contains(number))
+            .cloned()
+    }
 }
 
 impl<S: Sort> Term<S> {
     /// Whether its value is in `domain`.
     pub fn is_in<K>(&self, domain: impl Domain<S, K>) -> Term<bool> {
-        let mut choices: Choices = Choices::default();
-        domain.admit(self, &mut choices);
-        let spelled = |alphabet: Vec<(u32, u32)>| {
-            self.raw.map(|text| text.matches(&Expr::regex(StrOp::Star, vec![letters(&alphabet)])))
-        };
-        choices.conditions.extend(choices.alphabet.map(spelled));
-        Term::from_raw(Raw::gather(choices.conditions, Expr::any))
+        Term::from_raw(Choices::of(self, &domain).condition())
     }
 }
 
@@ -49,13 +111,24 @@ pub trait Member<S: Sort, K> {
 pub struct Single;
 pub struct Span;
 pub struct Listed<K>(K);
+pub struct Inner<K>(K);
 
 impl<S: Sort, T: IntoTerm<S>> Member<S, Single> for T {
     fn admit_member(&self, term: &Term<S>, choices: &mut Choices) {
-        match self.as_letter() {
-            Some(letter) => choices.alphabet.get_or_insert_default().push((letter.into(), letter.into())),
-            None => choices.conditions.push(term.eq(self.to_term()).raw),
+        if let Some(letter) = self.as_letter() {
+            choices.extents.push(Extent::default());
+            return choices.alphabet.get_or_insert_default().push((letter.into(), letter.into()));
         }
+        let value = self.to_term();
+        let number = choices.number(&value.raw);
+        if shape::is_set(&value.raw.expr) {
+            choices
+                .extents
+                .extend(shape::members(&value.raw.expr).map(|member| Extent::point(Some(member.0.clone()))));
+        } else {
+            choices.extents.push(Extent::point(number));
+        }
+        choices.conditions.push(term.eq(value).raw);
     }
 }
 
@@ -77,22 +150,35 @@ fn admit_range<S: Comparable, T: IntoTerm<S>>(
                 Bound::Excluded(high) => high.and_then(|high| high.checked_sub(1)),
                 Bound::Unbounded => Some(char::MAX.into()),
             };
+            choices.extents.push(Extent::default());
             return choices.alphabet.get_or_insert_default().extend(high.map(|high| (low, high)));
         }
     }
-    let above: Option<Term<bool>> =
-        if let Bound::Included(low) = range.start_bound() { Some(term.ge(low.to_term())) } else { None };
-    let below: Option<Term<bool>> = match range.end_bound() {
-        Bound::Included(high) => Some(term.le(high.to_term())),
-        Bound::Excluded(high) => Some(match high.last_before() {
-            Some(last) => term.le(last),
-            None => term.lt(high.to_term()),
-        }),
-        Bound::Unbounded => None,
+    let (mut sides, mut extent) = (Vec::new(), Extent::default());
+    if let Bound::Included(low) = range.start_bound().map(T::to_term) {
+        extent.low = choices.number(&low.raw);
+        sides.push(term.ge(low).raw);
+    }
+    let end = match range.end_bound() {
+        Bound::Excluded(high) => {
+            high.last_before().map_or_else(|| Bound::Excluded(high.to_term()), Bound::Included)
+        }
+        other => other.map(T::to_term),
     };
-    choices
-        .conditions
-        .push(Raw::gather(above.into_iter().chain(below).map(|side| side.raw).collect(), Expr::all));
+    match end {
+        Bound::Included(high) => {
+            extent.high = choices.number(&high.raw);
+            sides.push(term.le(high).raw);
+        }
+        Bound::Excluded(high) => {
+            let step = u8::from(*high.raw.expr.ty() == Ty::Int);
+            extent.high = choices.number(&high.raw).map(|high| high - step);
+            sides.push(term.lt(high).raw);
+        }
+        Bound::Unbounded => {}
+    }
+    choices.extents.push(extent);
+    choices.conditions.push(Raw::gather(sides, Expr::all));
 }
 
 macro_rules! ranges {
@@ -114,6 +200,7 @@ ranges!(Range RangeInclusive RangeFrom RangeTo RangeToInclusive);
 
 impl<S: Sort> Domain<S, Span> for RangeFull {
     fn admit(&self, _: &Term<S>, choices: &mut Choices) {
+        choices.extents.push(Extent::default());
         choices.conditions.push(true.constant());
     }
 }
@@ -129,6 +216,57 @@ macro_rules! lists {
     )*};
 }
 lists!([] [T], [] Vec<T>, [] BTreeSet<T>, [H] HashSet<T, H>, [const N: usize] [T; N]);
+
+fn admit_payload<S: Sort, K>(
+    domain: &(impl Domain<S, K> + ?Sized),
+    option: &Term<Option<S>>,
+    choices: &mut Choices,
+) {
+    *choices = Choices::of(option.inner(), domain);
+    let condition = choices.condition();
+    choices.conditions.push(option.is_none().or(Term::<bool>::from_raw(condition.clone())).raw);
+    choices.of_payload.get_or_insert(condition);
+}
+
+fn admit_elements<S: Element, K>(
+    domain: &(impl Domain<S, K> + ?Sized),
+    set: &Term<BTreeSet<S>>,
+    choices: &mut Choices,
+) {
+    let mut whole = Choices::of(&Term::from_raw(placeholder::<S>()), domain);
+    let fits = |(element, is_member): (&Real, &Expr)| {
+        let is_allowed = match whole.is_rough {
+            true => Choices::of(&Term::from_expr(Expr::number(element.clone())), domain).condition(),
+            false => Expr::bool(whole.extents.iter().any(|extent| extent.contains(element))).into(),
+        };
+        is_allowed.map(|is_allowed| is_member.implies(is_allowed))
+    };
+    let each = Raw::gather(shape::members(&set.raw.expr).map(fits).collect(), Expr::all);
+    choices
+        .conditions
+        .push(Raw::gather(vec![each, set.raw.clone(), whole.condition()], |parts| parts[0].clone()));
+    choices.extents = whole.extents;
+}
+
+/// A blanket impl would overlap with that for references.
+macro_rules! inner {
+    ($([$($generics:tt)*] $Domain:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<S: Sort, K, T, $($generics)*> Domain<Option<S>, Inner<K>> for $Domain where Self: Domain<S, K> {
+            fn admit(&self, option: &Term<Option<S>>, choices: &mut Choices) {
+                admit_payload(self, option, choices);
+            }
+        }
+        #[diagnostic::do_not_recommend]
+        impl<S: Element, K, T, $($generics)*> Domain<BTreeSet<S>, Inner<K>> for $Domain where Self: Domain<S, K> {
+            fn admit(&self, set: &Term<BTreeSet<S>>, choices: &mut Choices) {
+                admit_elements(self, set, choices);
+            }
+        }
+    )*};
+}
+inner!([] Range<T>, [] RangeInclusive<T>, [] RangeFrom<T>, [] RangeTo<T>, [] RangeToInclusive<T>);
+inner!([] [T], [] Vec<T>, [] BTreeSet<T>, [H] HashSet<T, H>, [const N: usize] [T; N]);
 
 #[diagnostic::do_not_recommend]
 impl<S: Sort, K, D: Domain<S, K> + ?Sized> Domain<S, K> for &D {

@@ -2,12 +2,53 @@
 
 use super::operand::{Natural, Operand, natural};
 use super::raw::Raw;
-use super::{Expr, Global, IntoTerm, Op, Term, Ty};
+use super::{Expr, Global, IntoTerm, Op, Sort, Term, Ty, option, shape};
 use crate::value::{Int, Real};
+
+/// A number of the sort `S`, or an `Option` of one. The compiler infers `K`.
+#[diagnostic::on_unimplemented(
+    message = "expected a number of sort `{S}` or an `Option` of one, found `{Self}`",
+    label = "not a list of those"
+)]
+pub trait MayBeAbsent<S, K> {
+    const IS_OPTION: bool;
+
+    /// Whether it is there, and the number, in its own sort.
+    fn parts(&self) -> (Raw, Raw);
+}
+
+pub struct Always;
+pub struct Sometimes;
+
+#[diagnostic::do_not_recommend]
+impl<T: Operand + IntoTerm<Real>> MayBeAbsent<Real, Always> for T {
+    const IS_OPTION: bool = false;
+    fn parts(&self) -> (Raw, Raw) {
+        (Expr::bool(true).into(), natural(self).raw)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: IntoTerm<Int>> MayBeAbsent<Int, Always> for T {
+    const IS_OPTION: bool = false;
+    fn parts(&self) -> (Raw, Raw) {
+        (Expr::bool(true).into(), self.to_term().raw)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<S: Sort, T: Operand + IntoTerm<Option<S>>> MayBeAbsent<S, Sometimes> for T {
+    const IS_OPTION: bool = true;
+    fn parts(&self) -> (Raw, Raw) {
+        let option = natural(self).raw;
+        (option.field::<bool>(0).raw, option::payload::<Int>(&option.expr).into())
+    }
+}
 
 /// No two tasks run at once: of any two, one ends no later than the other starts.
 ///
 /// Task `i` starts at `starts[i]` and takes `durations[i]`. Both may be integers or reals.
+/// A start may be an `Option`, and a task that starts at `None` is absent.
 ///
 /// ```
 /// # use gomt::prelude::*;
@@ -20,29 +61,30 @@ use crate::value::{Int, Real};
 /// assert_eq!(problem.solve()?.optimum()?.end, 6);
 /// # Ok::<(), gomt::Error>(())
 /// ```
-pub fn no_overlap(
-    starts: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
+pub fn no_overlap<K>(
+    starts: impl IntoIterator<Item: MayBeAbsent<Real, K>>,
     durations: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
 ) -> Term<bool> {
-    columns(Global::NoOverlap, "no_overlap", vec![column(starts), column(durations)], Vec::new())
+    columns(Global::NoOverlap, "no_overlap", optional(starts), vec![column(durations)], Vec::new())
 }
 
 /// The tasks that run at any moment demand no more than `capacity` together.
 ///
 /// Task `i` demands `demands[i]` from `starts[i]` until just before `starts[i] + durations[i]`.
-/// No demand may be negative, nor may the capacity.
-pub fn cumulative(
-    starts: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
+/// No demand may be negative, nor may the capacity. A task that starts at `None` is absent.
+pub fn cumulative<K>(
+    starts: impl IntoIterator<Item: MayBeAbsent<Real, K>>,
     durations: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
     demands: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
     capacity: impl Operand + IntoTerm<Real>,
 ) -> Term<bool> {
-    let lists: Vec<Vec<Raw>> = vec![column(starts), column(durations), column(demands)];
-    columns(Global::Cumulative, "cumulative", lists, vec![natural(&capacity).raw])
+    let lists: Vec<Vec<Raw>> = vec![column(durations), column(demands)];
+    columns(Global::Cumulative, "cumulative", optional(starts), lists, vec![natural(&capacity).raw])
 }
 
 /// Of any two tasks `i` and `j`, the first ends at least `setups[i][j]` before the second starts,
 /// where `i` is the first. That holds of all pairs, and not only of those that follow each other.
+/// A task that starts at `None` is absent.
 ///
 /// ```
 /// # use gomt::prelude::*;
@@ -55,17 +97,17 @@ pub fn cumulative(
 /// assert_eq!(problem.solve()?.optimum()?.end, 6);
 /// # Ok::<(), gomt::Error>(())
 /// ```
-pub fn no_overlap_with_setups(
-    starts: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
+pub fn no_overlap_with_setups<K>(
+    starts: impl IntoIterator<Item: MayBeAbsent<Real, K>>,
     durations: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
     setups: impl IntoIterator<Item: IntoIterator<Item: Operand + IntoTerm<Real>>>,
 ) -> Term<bool> {
     const NAME: &str = "no_overlap_with_setups";
-    let starts = column(starts);
+    let starts = optional(starts);
     let count = starts.len();
     match square(NAME, setups.into_iter().map(column).collect(), count) {
         Ok(setups) => {
-            columns(Global::NoOverlapWithSetups(count), NAME, vec![starts, column(durations)], setups)
+            columns(Global::NoOverlapWithSetups(count), NAME, starts, vec![column(durations)], setups)
         }
         Err(cause) => faulty(cause),
     }
@@ -73,23 +115,27 @@ pub fn no_overlap_with_setups(
 
 /// Of any two rectangles, one lies wholly beside or above the other. They may touch.
 ///
-/// Rectangle `i` has its least corner at `(xs[i], ys[i])`.
-pub fn no_overlap_2d(
-    xs: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
+/// Rectangle `i` has its least corner at `(xs[i], ys[i])`, and is absent if `xs[i]` is `None`.
+pub fn no_overlap_2d<K>(
+    xs: impl IntoIterator<Item: MayBeAbsent<Real, K>>,
     ys: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
     widths: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
     heights: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
 ) -> Term<bool> {
-    let lists = vec![column(xs), column(ys), column(widths), column(heights)];
-    columns(Global::NoOverlap2d, "no_overlap_2d", lists, Vec::new())
+    let lists = vec![column(ys), column(widths), column(heights)];
+    columns(Global::NoOverlap2d, "no_overlap_2d", optional(xs), lists, Vec::new())
 }
 
 /// Going from each node `i` to `successors[i]` makes one tour of all the nodes, counted from 0.
-pub fn circuit(successors: impl IntoIterator<Item: IntoTerm<Int>>) -> Term<bool> {
-    match &integers(successors)[..] {
+///
+/// A successor may be an `Option`, and a node with `None` is left out. Such a tour is empty, or has
+/// at least two nodes.
+pub fn circuit<K, T: MayBeAbsent<Int, K>>(successors: impl IntoIterator<Item = T>) -> Term<bool> {
+    let successors = optional(successors);
+    match &successors[..] {
         // A lone node that cannot be left out is a tour, which to `Global::Circuit` it is not.
-        [only] => Term::from_raw(only.map(|next| next.equals(&Expr::number(0)))),
-        successors => columns(Global::Circuit, "circuit", vec![successors.to_vec()], Vec::new()),
+        [(_, only)] if !T::IS_OPTION => Term::from_raw(only.map(|next| next.equals(&Expr::number(0)))),
+        _ => columns(Global::Circuit, "circuit", successors, Vec::new(), Vec::new()),
     }
 }
 
@@ -161,7 +207,7 @@ pub fn automaton<T: Operand>(
         for symbol in
             transitions.iter().map(|triple| &triple.args()[1]).filter(|symbol| *symbol.ty() != Ty::Int)
         {
-            if alphabet.iter().all(|known| known.equals(symbol).as_bool() != Some(true)) {
+            if alphabet.iter().all(|known| shape::equal(known, symbol).as_bool() != Some(true)) {
                 alphabet.push(symbol);
             }
         }
@@ -186,7 +232,7 @@ fn code(letter: &Expr, alphabet: &[&Expr]) -> Expr {
     }
     let places = alphabet.iter().enumerate();
     places.fold(Expr::number(-1), |other, (place, symbol)| {
-        letter.equals(symbol).ite(&Expr::number(place), &other)
+        shape::equal(letter, symbol).ite(&Expr::number(place), &other)
     })
 }
 
@@ -218,6 +264,8 @@ pub fn forbidden<T: Operand>(terms: T, rows: impl IntoIterator<Item: IntoTerm<Na
 }
 
 fn table(name: &str, terms: Raw, rows: Vec<Raw>) -> Raw {
+    let mut rows = Raw::aligned([terms].into_iter().chain(rows).collect());
+    let terms = rows.remove(0);
     let width: usize = terms.expr.leaves().len();
     let misfit: Option<usize> =
         rows.iter().map(|row| row.expr.leaves().len()).find(|&length| length != width);
@@ -238,7 +286,12 @@ fn table(name: &str, terms: Raw, rows: Vec<Raw>) -> Raw {
 }
 
 fn column(items: impl IntoIterator<Item: Operand>) -> Vec<Raw> {
-    items.into_iter().map(|item| natural(&item).raw).collect()
+    items.into_iter().enumerate().map(|(place, item)| natural(&item).raw.at_index(place)).collect()
+}
+
+fn optional<S, K>(items: impl IntoIterator<Item: MayBeAbsent<S, K>>) -> Vec<(Raw, Raw)> {
+    let parts = items.into_iter().map(|item| item.parts()).enumerate();
+    parts.map(|(place, (presence, value))| (presence.at_index(place), value.at_index(place))).collect()
 }
 
 fn integers(items: impl IntoIterator<Item: IntoTerm<Int>>) -> Vec<Raw> {
@@ -273,10 +326,17 @@ fn square(name: &str, rows: Vec<Vec<Raw>>, size: usize) -> Result<Vec<Raw>, Stri
     }
 }
 
-/// A constraint on tasks or nodes that are all present. `rest` follows their columns.
-fn columns(global: Global, name: &str, columns: Vec<Vec<Raw>>, rest: Vec<Raw>) -> Term<bool> {
-    common_length(name, &columns).map_or_else(faulty, |count| {
-        let args = columns.into_iter().flatten().chain(rest).collect();
-        Term::from_raw(Raw::gather(args, |args| Expr::global_of_present(global, count, args)))
+/// A constraint on tasks or nodes, of which `first` has the presences and the first column. `rest` follows the columns.
+fn columns(
+    global: Global,
+    name: &str,
+    first: Vec<(Raw, Raw)>,
+    mut columns: Vec<Vec<Raw>>,
+    rest: Vec<Raw>,
+) -> Term<bool> {
+    let (presences, first): (Vec<Raw>, Vec<Raw>) = first.into_iter().unzip();
+    columns.insert(0, first);
+    common_length(name, &columns).map_or_else(faulty, |_| {
+        whole(global, presences.into_iter().chain(columns.into_iter().flatten()).chain(rest).collect())
     })
 }

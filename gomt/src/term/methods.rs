@@ -1,33 +1,46 @@
 //! The methods of terms, sort by sort.
 
+use std::cmp::Ordering;
+
+use super::fresh::placeholder;
 use super::operand::{Mixed, Scalar};
 use super::operators::{Arithmetic, dividing};
 use super::raw::Raw;
 use super::sort::Comparable;
-use super::{Expr, FpOp, IntoTerm, Op, Ordered, Sort, StrOp, Term, Ty, pattern};
+use super::{Expr, FpOp, IntoTerm, List, Op, Ordered, Sort, StrOp, Term, Ty, pattern, shape};
 use crate::value::{BitVec, Bits, Float32, Float64, Int, Real, SignedBitVec};
 
 impl<S: Sort> Term<S> {
     /// `self == other`.
     pub fn eq(&self, other: impl IntoTerm<S>) -> Term<bool> {
-        self.zip(&other, Expr::rust_equals)
+        let other = other.to_term();
+        match (self.raw.infinity(), other.raw.infinity()) {
+            (None, None) => self.zip(&other, shape::equal),
+            (a, b) => self.settled(&other, a == b),
+        }
     }
 
     /// `self != other`.
     pub fn ne(&self, other: impl IntoTerm<S>) -> Term<bool> {
         !self.eq(other)
     }
+
+    /// A comparison that an infinity decides, whatever the value of a finite term is.
+    fn settled(&self, other: &Self, truth: bool) -> Term<bool> {
+        let finite = [self, other].into_iter().filter(|term| term.raw.infinity().is_none());
+        Term::from_raw(Raw::gather(finite.map(|term| term.raw.clone()).collect(), |_| Expr::bool(truth)))
+    }
 }
 
 impl<S: Comparable> Term<S> {
     /// `self < other`.
     pub fn lt(&self, other: impl IntoTerm<S>) -> Term<bool> {
-        Term::from_raw(S::precedes(&self.raw, &other.to_term().raw, true))
+        self.precedes(&other.to_term(), true)
     }
 
     /// `self <= other`.
     pub fn le(&self, other: impl IntoTerm<S>) -> Term<bool> {
-        Term::from_raw(S::precedes(&self.raw, &other.to_term().raw, false))
+        self.precedes(&other.to_term(), false)
     }
 
     /// `self > other`.
@@ -38,6 +51,18 @@ impl<S: Comparable> Term<S> {
     /// `self >= other`.
     pub fn ge(&self, other: impl IntoTerm<S>) -> Term<bool> {
         other.to_term().le(self)
+    }
+
+    fn precedes(&self, other: &Self, strictly: bool) -> Term<bool> {
+        let [a, b] = [self, other].map(|term| term.raw.infinity().unwrap_or(Ordering::Equal));
+        if a.is_ne() || b.is_ne() {
+            return self.settled(other, a < b || a == b && !strictly);
+        }
+        let comparison = self.raw.zip(&other.raw, |a, b| shape::precedes::<S>(a, b, strictly));
+        Term::from_raw(match shape::holds_set(&self.raw.expr) || shape::holds_set(&other.raw.expr) {
+            true => comparison.with_fault(shape::NO_ORDER),
+            false => comparison,
+        })
     }
 }
 
@@ -62,28 +87,45 @@ impl<S: Ordered> Term<S> {
     #[must_use]
     pub fn clamp(&self, low: impl IntoTerm<S>, high: impl IntoTerm<S>) -> Self {
         let (low, high): (Self, Self) = (low.to_term(), high.to_term());
-        let nearest: Self = self.gt(&high).select(&high, self.lt(&low).select::<S>(&low, self));
+        let raised = if low.raw.infinity() == Some(Ordering::Less) {
+            self.clone()
+        } else {
+            self.lt(&low).select(&low, self)
+        };
+        let nearest = if high.raw.infinity() == Some(Ordering::Greater) {
+            raised
+        } else {
+            self.gt(&high).select(&high, raised)
+        };
         Self::from_raw(nearest.raw.only_if(low.le(high).raw.truth()))
     }
 
     /// The greatest or least of one or more terms.
     pub(crate) fn extreme_of(terms: impl IntoIterator<Item = Self>, greatest: bool) -> Self {
-        let terms: Vec<Raw> = terms.into_iter().map(|term| term.raw).collect();
-        Self::from_raw(match terms.is_empty() {
-            true => S::fresh("", &mut Default::default()).with_fault(format!(
-                "there is no {} of nothing",
-                if greatest { "maximum" } else { "minimum" }
-            )),
-            false => Raw::gather(terms, |terms| Expr::extreme_in_order(terms, greatest, S::SIGNED)),
-        })
+        Self::from_raw(extreme::<S>(terms.into_iter().map(|term| term.raw).collect(), greatest))
     }
 
     fn extreme<T: Sort>(&self, other: &Term<T>, greatest: bool) -> Term<T> {
-        Term::from_raw(
-            self.raw.zip(&other.raw, |a, b| {
-                Expr::extreme_in_order(vec![a.clone(), b.clone()], greatest, S::SIGNED)
-            }),
-        )
+        let own = self.raw.map(|own| own.to_sort(other.raw.expr.ty()));
+        Term::from_raw(extreme::<S>(vec![own, other.raw.clone()], greatest))
+    }
+}
+
+fn extreme<S: Ordered>(mut terms: Vec<Raw>, greatest: bool) -> Raw {
+    let loser = Some(if greatest { Ordering::Less } else { Ordering::Greater });
+    if terms.iter().any(|term| term.infinity() != loser) {
+        terms.retain(|term| term.infinity() != loser);
+    }
+    match terms.first() {
+        None => placeholder::<S>()
+            .with_fault(format!("there is no {} of nothing", if greatest { "maximum" } else { "minimum" })),
+        Some(first) if *first.expr.ty() == Ty::Tuple => {
+            terms[1..].iter().fold(first.clone(), |best, next| {
+                let (low, high) = if greatest { (&best, next) } else { (next, &best) };
+                Term::<S>::from_raw(low.clone()).lt(Term::<S>::from_raw(high.clone())).raw.choose(next, &best)
+            })
+        }
+        Some(_) => Raw::gather(terms, |terms| Expr::extreme_in_order(terms, greatest, S::SIGNED)),
     }
 }
 
@@ -91,7 +133,7 @@ impl<S: Arithmetic> Term<S> {
     /// The absolute value. That of the least signed bit-vector wraps to itself.
     #[must_use]
     pub fn abs(&self) -> Self {
-        self.map(|term| match term.ty() {
+        self.derived(|term| match term.ty() {
             Ty::Bits(_) if S::SIGNED => {
                 term.precedes(&term.small_like(0), true, true).ite(&term.rust_neg(), term)
             }
@@ -104,7 +146,7 @@ impl<S: Arithmetic> Term<S> {
     /// This term to a constant power.
     #[must_use]
     pub fn pow(&self, exponent: u32) -> Self {
-        self.map(|base| base.power(exponent, base.small_like(1), Expr::rust_mul))
+        self.derived(|base| base.power(exponent, base.small_like(1), Expr::rust_mul))
     }
 }
 
@@ -135,7 +177,7 @@ impl Term<bool> {
     /// `self as i64`: 1 or 0.
     #[must_use]
     pub fn to_int(&self) -> Term<Int> {
-        self.map(Expr::indicator)
+        self.derived(Expr::indicator)
     }
 }
 
@@ -175,7 +217,7 @@ impl Term<Real> {
     /// The greatest integer that is not above it.
     #[must_use]
     pub fn floor(&self) -> Term<Int> {
-        self.map(|real| real.convert(Op::ToInt, Ty::Int))
+        self.derived(|real| real.convert(Op::ToInt, Ty::Int))
     }
 
     /// The least integer that is not below it.
@@ -185,11 +227,21 @@ impl Term<Real> {
     }
 }
 
+impl<S: Sort> Term<List<S>> {
+    /// Whether any of its elements equals `element`.
+    pub fn contains(&self, element: impl IntoTerm<S::Base>) -> Term<bool> {
+        let element = element.to_term();
+        Term::from_raw(self.raw.zip(&element.raw, |list, element| {
+            Expr::any(list.args().iter().map(|own| shape::equal(own, element)))
+        }))
+    }
+}
+
 impl Term<String> {
     /// The length in characters.
     #[must_use]
     pub fn len(&self) -> Term<Int> {
-        self.map(|text| text.convert(Op::Str(StrOp::Len), Ty::Int))
+        self.derived(|text| text.convert(Op::Str(StrOp::Len), Ty::Int))
     }
 
     /// Whether it has no character.
@@ -225,7 +277,7 @@ impl Term<String> {
     /// A bad pattern, or one with `\b` or an anchor in its middle, is an error from `solve()`.
     pub fn matches_regex(&self, pattern: impl AsRef<str>) -> Term<bool> {
         match pattern::parse(pattern.as_ref()) {
-            Ok(regex) => self.map(|text| text.matches(&regex)),
+            Ok(regex) => self.derived(|text| text.matches(&regex)),
             Err(cause) => Term::from_raw(self.is_empty().raw.with_fault(cause)),
         }
     }
@@ -237,7 +289,7 @@ macro_rules! bit_vector {
             /// How many bits are set.
             #[must_use]
             pub fn count_ones(&self) -> Term<Int> {
-                self.map(|bits| Expr::sum((0..W as u32).map(|index| bits.has_bit(index).indicator()).collect()))
+                self.derived(|bits| Expr::sum((0..W as u32).map(|index| bits.has_bit(index).indicator()).collect()))
             }
 
             /// How many bits are clear.
@@ -249,7 +301,7 @@ macro_rules! bit_vector {
             /// The bits moved up by `places`, with those that leave the top entering at the bottom.
             #[must_use]
             pub fn rotate_left(&self, places: u32) -> Self {
-                self.map(|bits| bits.rotate_left(places))
+                self.derived(|bits| bits.rotate_left(places))
             }
 
             /// The opposite of [`rotate_left`](Self::rotate_left).
@@ -262,7 +314,7 @@ macro_rules! bit_vector {
             #[must_use]
             pub fn extract<const HI: usize, const LO: usize, const N: usize>(&self) -> Term<$Name<N>> {
                 if LO <= HI && HI < W && N == HI - LO + 1 {
-                    return self.map(|bits| bits.extract(LO as u32, N as u32));
+                    return self.derived(|bits| bits.extract(LO as u32, N as u32));
                 }
                 let cause: String = format!("`extract::<{HI}, {LO}, {N}>` of {W} bits needs LO <= HI < {W} and N = HI - LO + 1");
                 Term::from_raw(Raw::from(Expr::bits(Bits::wrapping(N as u32, 0))).with_fault(cause))
@@ -277,7 +329,7 @@ macro_rules! bit_vector {
             /// The number that the bits stand for.
             #[must_use]
             pub fn to_int(&self) -> Term<Int> {
-                self.map(|bits| bits.bits_to_int($Name::<W>::SIGNED))
+                self.derived(|bits| bits.bits_to_int($Name::<W>::SIGNED))
             }
         }
     )*};
@@ -290,13 +342,13 @@ macro_rules! float {
             /// Whether it is NaN.
             #[must_use]
             pub fn is_nan(&self) -> Term<bool> {
-                self.map(|float| float.convert(Op::Fp(FpOp::IsNan), Ty::Bool))
+                self.derived(|float| float.convert(Op::Fp(FpOp::IsNan), Ty::Bool))
             }
 
             /// Whether it is an infinity.
             #[must_use]
             pub fn is_infinite(&self) -> Term<bool> {
-                self.map(|float| float.convert(Op::Fp(FpOp::IsInfinite), Ty::Bool))
+                self.derived(|float| float.convert(Op::Fp(FpOp::IsInfinite), Ty::Bool))
             }
 
             /// Whether it is neither NaN nor an infinity.
@@ -308,7 +360,7 @@ macro_rules! float {
             /// The rounded square root.
             #[must_use]
             pub fn sqrt(&self) -> Self {
-                self.map(|float| Expr::rounded(FpOp::Sqrt, &[float], float.ty()))
+                self.derived(|float| Expr::rounded(FpOp::Sqrt, &[float], float.ty()))
             }
         }
     )*};

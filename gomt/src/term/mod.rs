@@ -1,12 +1,16 @@
 //! Typed, shared terms over an untyped graph, and an exact evaluator.
 
-mod domain;
+pub(crate) mod domain;
+pub(crate) mod fresh;
 mod globals;
 mod methods;
 pub(crate) mod operand;
 pub(crate) mod operators;
+pub(crate) mod option;
 mod pattern;
 pub(crate) mod raw;
+pub(crate) mod set;
+pub(crate) mod shape;
 pub(crate) mod sort;
 mod untyped;
 
@@ -70,7 +74,7 @@ impl<S: Sort> Term<S> {
     }
 
     /// Defined where this term is.
-    pub(crate) fn map<T: Sort>(&self, build: impl FnOnce(&Expr) -> Expr) -> Term<T> {
+    pub(crate) fn derived<T: Sort>(&self, build: impl FnOnce(&Expr) -> Expr) -> Term<T> {
         Term::from_raw(self.raw.map(build))
     }
 

@@ -191,10 +191,9 @@ fn shortest_decimal(float: &Fp) -> Option<Real> {
 fn to_real(raw: &Raw) -> Raw {
     let real = |number: Real| Raw::from(Expr::constant(Val::Number(number), Ty::Real));
     let float: Option<&Fp> = raw.expr.value().and_then(Val::as_float);
-    float.and_then(shortest_decimal).map_or_else(
-        || real(Real::ONE).with_fault(format!("{} is not a real number", float.map_or(f64::NAN, Fp::to_f64))),
-        real,
-    )
+    float
+        .and_then(shortest_decimal)
+        .map_or_else(|| real(Real::ONE).in_place_of(float.map_or(f64::NAN, Fp::to_f64)), real)
 }
 
 fn to_float(raw: &Raw, format: Format) -> Raw {

@@ -241,13 +241,13 @@ macro_rules! unary {
         impl<S: $Family> ops::$Trait for &Term<S> {
             type Output = Term<S>;
             fn $method(self) -> Term<S> {
-                self.map(Expr::$build)
+                self.derived(Expr::$build)
             }
         }
         impl<S: $Family> ops::$Trait for Term<S> {
             type Output = Self;
             fn $method(self) -> Self {
-                self.map(Expr::$build)
+                self.derived(Expr::$build)
             }
         }
     )*};
@@ -271,7 +271,7 @@ pub(crate) fn total<S: Sort>(terms: Vec<Raw>, op: &Op, empty: Term<S>) -> Term<S
 impl<S: Additive> Term<S> {
     /// Zero or one, or the empty string.
     fn neutral(small: u8) -> Self {
-        let sample: Expr = S::fresh("", &mut super::sort::Fresh::default()).expr;
+        let sample: Expr = super::fresh::placeholder::<S>().expr;
         Self::from_expr(if *sample.ty() == Ty::Text { Expr::text(&[]) } else { sample.small_like(small) })
     }
 }

@@ -1,9 +1,12 @@
 //! A term with what travels with it: where it is defined, and whether its data were bad.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::{Expr, Op, Sort, Term};
+use super::{Expr, Op, Sort, Term, Ty, shape};
 use crate::error::Error;
+
+const UNEVEN: &str = "the branches are arrays of different lengths";
 
 /// A term whose sort is not in its type.
 #[derive(Clone)]
@@ -13,15 +16,21 @@ pub struct Raw {
     defined: Option<Expr>,
     /// The first bad datum, which is reported when the term is used.
     fault: Option<Arc<str>>,
+    /// Its sign, if it is just an infinite float. That is a fault anywhere but in a comparison.
+    infinity: Option<Ordering>,
 }
 
 impl From<Expr> for Raw {
     fn from(expr: Expr) -> Self {
-        Self { expr, defined: None, fault: None }
+        Self::new(expr, None, None)
     }
 }
 
 impl Raw {
+    fn new(expr: Expr, defined: Option<Expr>, fault: Option<Arc<str>>) -> Self {
+        Self { expr, defined, fault, infinity: None }
+    }
+
     pub(crate) fn defined(&self) -> Expr {
         self.defined.clone().unwrap_or_else(|| Expr::bool(true))
     }
@@ -33,20 +42,42 @@ impl Raw {
 
     /// The same condition, false where it was undefined.
     pub(crate) fn totalized(&self) -> Self {
-        Self { expr: self.truth(), defined: None, fault: self.fault.clone() }
+        Self::new(self.truth(), None, self.fault.clone())
     }
 
     pub(crate) fn check(&self, statement: &str) -> Result<(), Error> {
         self.fault.as_ref().map_or(Ok(()), |cause| Err(Error::invalid(statement, cause)))
     }
 
-    pub(super) fn is_faulty(&self) -> bool {
+    pub(crate) fn is_faulty(&self) -> bool {
         self.fault.is_some()
     }
 
     pub(crate) fn with_fault(mut self, cause: impl AsRef<str>) -> Self {
         self.fault.get_or_insert_with(|| cause.as_ref().into());
         self
+    }
+
+    /// Stands for a float that is no real number.
+    pub(super) fn in_place_of(self, float: f64) -> Self {
+        Self { infinity: float.partial_cmp(&0.0), ..self.with_fault(format!("{float} is not a real number")) }
+    }
+
+    pub(super) fn infinity(&self) -> Option<Ordering> {
+        self.infinity
+    }
+
+    /// Adds to its fault, if it has one, where the bad datum was met, as in `i = 3`.
+    pub(crate) fn located(mut self, place: impl FnOnce() -> String) -> Self {
+        const WHERE: &str = ", where ";
+        self.fault = self.fault.map(|fault| {
+            format!("{fault}{}{}", if fault.contains(WHERE) { " and " } else { WHERE }, place()).into()
+        });
+        self
+    }
+
+    pub(crate) fn at_index(self, index: usize) -> Self {
+        self.located(|| format!("the index is {index}"))
     }
 
     /// Undefined, too, wherever `condition` is false.
@@ -58,7 +89,7 @@ impl Raw {
     }
 
     pub(crate) fn map(&self, build: impl FnOnce(&Expr) -> Expr) -> Self {
-        Self { expr: build(&self.expr), defined: self.defined.clone(), fault: self.fault.clone() }
+        Self::new(build(&self.expr), self.defined.clone(), self.fault.clone())
     }
 
     pub(crate) fn zip(&self, other: &Self, build: impl FnOnce(&Expr, &Expr) -> Expr) -> Self {
@@ -66,18 +97,13 @@ impl Raw {
             (Some(a), Some(b)) if a != b => Some(a.and(b)),
             (a, b) => a.clone().or_else(|| b.clone()),
         };
-        Self {
-            expr: build(&self.expr, &other.expr),
-            defined,
-            fault: self.fault.clone().or_else(|| other.fault.clone()),
-        }
+        Self::new(build(&self.expr, &other.expr), defined, self.fault.clone().or_else(|| other.fault.clone()))
     }
 
     pub(crate) fn gather(parts: Vec<Self>, build: impl FnOnce(Vec<Expr>) -> Expr) -> Self {
         let defined: Expr = Expr::all(parts.iter().filter_map(|part| part.defined.clone()));
         let fault: Option<Arc<str>> = parts.iter().find_map(|part| part.fault.clone());
-        Self { expr: build(parts.into_iter().map(|part| part.expr).collect()), defined: None, fault }
-            .only_if(defined)
+        Self::new(build(parts.into_iter().map(|part| part.expr).collect()), None, fault).only_if(defined)
     }
 
     /// `And` or `Or`, in which each condition guards those after it.
@@ -100,25 +126,39 @@ impl Raw {
     /// `if self { then } else { otherwise }`.
     pub(crate) fn choose(&self, then: &Self, otherwise: &Self) -> Self {
         let fault: Option<Arc<str>> = [self, then, otherwise].iter().find_map(|part| part.fault.clone());
-        if then.expr.leaves().len() != otherwise.expr.leaves().len() {
-            return then.clone().with_fault("the branches are arrays of different lengths");
-        }
-        let chosen: Self =
-            Self { expr: self.expr.ite(&then.expr, &otherwise.expr), defined: self.defined.clone(), fault };
-        chosen.only_if(self.expr.ite(&then.defined(), &otherwise.defined()))
+        let Some(chosen) = shape::either(&self.expr, &then.expr, &otherwise.expr) else {
+            return then.clone().with_fault(UNEVEN);
+        };
+        Self::new(chosen, self.defined.clone(), fault)
+            .only_if(self.expr.ite(&then.defined(), &otherwise.defined()))
     }
 
     /// `entries[self]`, of one or more; the last one if it is out of range.
     pub(crate) fn look_up(&self, entries: &[Self]) -> Self {
-        let width = entries[0].expr.leaves().len();
-        if entries.iter().any(|entry| entry.expr.leaves().len() != width) {
-            return entries[0].clone().with_fault("the branches are arrays of different lengths");
+        let column = |part: fn(&Self) -> Expr| entries.iter().map(part).collect::<Vec<_>>();
+        let Some(values) = shape::aligned(&column(|entry| entry.expr.clone())) else {
+            return entries[0].clone().with_fault(UNEVEN);
+        };
+        let chosen = shape::zip_cells(&values.iter().collect::<Vec<_>>(), &mut |cells| {
+            self.expr.lookup(&cells.iter().copied().cloned().collect::<Vec<_>>())
+        });
+        let faulty = entries.iter().position(Self::is_faulty);
+        let fault =
+            faulty.and_then(|index| entries[index].clone().at_index(index).fault).or(self.fault.clone());
+        Self::new(chosen, self.defined.clone(), fault).only_if(self.expr.lookup(&column(Self::defined)))
+    }
+
+    /// Terms of one sort in one shape, unless they hold arrays of different lengths.
+    pub(crate) fn aligned(terms: Vec<Self>) -> Vec<Self> {
+        if terms.first().is_none_or(|first| *first.expr.ty() != Ty::Tuple) {
+            return terms;
         }
-        let choose =
-            |part: fn(&Self) -> Expr| self.expr.lookup(&entries.iter().map(part).collect::<Vec<_>>());
-        let fault = entries.iter().chain([self]).find_map(|part| part.fault.clone());
-        Self { expr: choose(|entry| entry.expr.clone()), defined: self.defined.clone(), fault }
-            .only_if(choose(Self::defined))
+        match shape::aligned(&terms.iter().map(|term| term.expr.clone()).collect::<Vec<_>>()) {
+            Some(aligned) => {
+                terms.into_iter().zip(aligned).map(|(term, expr)| Self { expr, ..term }).collect()
+            }
+            None => terms,
+        }
     }
 
     /// The fields of a struct, as one term.
@@ -137,5 +177,15 @@ impl Raw {
     #[must_use]
     pub fn variant(position: usize) -> Self {
         Expr::number(position).into()
+    }
+
+    /// A value of an enum with fields: the variant at `position`, of so many.
+    #[must_use]
+    pub fn variant_with(position: usize, variants: usize, fields: Vec<Self>) -> Self {
+        Self::record(fields).map(|fields| {
+            let mut parts = vec![shape::absent(); variants + 1];
+            (parts[0], parts[position + 1]) = (Expr::number(position), fields.clone());
+            Expr::tuple(parts)
+        })
     }
 }

@@ -1,8 +1,10 @@
 //! The Rust types that values are read back as.
 
+use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::operand::{Family, Integers, Others, Reals};
+use super::fresh::Fresh;
+use super::operand::{Family, Integers, Others, Reals, natural};
 use super::raw::Raw;
 use super::{Expr, StrOp, Term, Ty};
 use crate::error::Error;
@@ -13,24 +15,31 @@ use crate::value::{
 
 /// A type that a variable can have.
 ///
-/// It is implemented for `bool`, Rust's integers, [`Int`], [`Real`], `String`, [`BitVec`],
-/// [`SignedBitVec`], [`Float32`], [`Float64`], and tuples and fixed arrays of sorts. Derive it for
-/// your own structs and enums; it cannot be implemented by hand.
+/// It is implemented for `bool`, Rust's integers, [`Int`], [`Real`], `f64`, `String`, [`BitVec`],
+/// [`SignedBitVec`], [`Float32`], [`Float64`], for options, tuples and fixed arrays of sorts, and for a
+/// `BTreeSet` of integers or of an enum. Derive it for your own structs and enums; it cannot be
+/// implemented by hand.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a sort, so a variable cannot have this type",
     label = "not a sort; for your own struct or enum, add `#[derive(Sort)]`",
-    note = "the sorts are `bool`, Rust's integers, `Int`, `Real`, `String`, `BitVec<N>`, `SignedBitVec<N>`, `Float32`, `Float64`, tuples of them, and types with `#[derive(Sort)]`"
+    note = "the sorts are `bool`, Rust's integers, `Int`, `Real`, `f64`, `String`, `BitVec<N>`, `SignedBitVec<N>`, `Float32`, `Float64`, `Option`s, `BTreeSet`s, tuples, and types with `#[derive(Sort)]`"
 )]
 pub trait Sort: Sized + 'static {
-    /// The sort of its terms: [`Int`] for Rust's integers, and otherwise the type itself.
+    /// The sort of its terms: [`Int`] for Rust's integers, [`Real`] for `f64`, and otherwise the type itself.
     type Base: Sort;
 
     #[doc(hidden)]
     type Fields: Send + Sync;
     #[doc(hidden)]
     type Family: Family;
+    /// The Rust type that the patterns of a `match` on its terms are checked against.
+    #[doc(hidden)]
+    type Sample;
     #[doc(hidden)]
     const SIGNED: bool = false;
+    /// Whether a domain binds what it holds, and not itself.
+    #[doc(hidden)]
+    const HAS_INNER: bool = false;
 
     #[doc(hidden)]
     fn fresh(name: &str, fresh: &mut Fresh) -> Raw;
@@ -46,13 +55,19 @@ pub trait Sort: Sized + 'static {
     fn present(value: Value) -> Value {
         value
     }
+    /// Whether the cell that these positions lead to is a signed bit-vector.
+    #[doc(hidden)]
+    #[must_use]
+    fn is_signed_at(_path: &[usize]) -> bool {
+        Self::SIGNED
+    }
 }
 
 /// A sort with an order of its own, which `minimize` and `maximize` need.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no order of its own to minimize or maximize",
     label = "no order",
-    note = "say what is better with `optimize … by |a, b| …`, or put the parts in `lex {{ … }}` or `pareto {{ … }}`"
+    note = "say what is better with `optimize … by |a, b| …`, or put the parts in `lex {{ … }}` or `pareto {{ … }}`; for the size of a set, use `len()`"
 )]
 pub trait Ordered: Sort {}
 
@@ -60,52 +75,18 @@ pub trait Ordered: Sort {}
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no order, so its terms cannot be compared with `<`",
     label = "no order",
-    note = "compare its fields instead"
+    note = "compare its fields instead; for sets, use `len()` or `is_subset`"
 )]
-pub trait Comparable: Sort {
-    /// `<` or `<=`.
-    fn precedes(a: &Raw, b: &Raw, strictly: bool) -> Raw;
-}
+pub trait Comparable: Sort {}
 
-impl<S: Ordered> Comparable for S {
-    fn precedes(a: &Raw, b: &Raw, strictly: bool) -> Raw {
-        a.zip(b, |a, b| a.precedes(b, strictly, S::SIGNED))
-    }
-}
+impl<S: Ordered> Comparable for S {}
 
-/// Makes variables, and gathers what their types say of them.
-#[derive(Default)]
-pub struct Fresh {
-    pub(crate) variables: Vec<Expr>,
-    pub(crate) facts: Vec<Expr>,
-    /// Strings whose characters are yet to be limited to those that a Rust `String` can hold.
-    pub(crate) strings: Vec<Expr>,
-}
+/// What the term of a sort without fields derefs to, and so where the search for a method ends.
+pub struct Bare<S>(PhantomData<fn() -> S>);
 
-impl Fresh {
-    fn var(&mut self, name: &str, ty: Ty) -> Expr {
-        let variable: Expr = Expr::var(name, ty);
-        self.variables.push(variable.clone());
-        variable
-    }
-
-    fn integer(&mut self, name: &str, low: Real, high: Real) -> Raw {
-        let variable: Expr = self.var(name, Ty::Int);
-        self.facts.extend([Expr::number(low).le(&variable), variable.le(&Expr::number(high))]);
-        variable.into()
-    }
-
-    /// A variable of an enum with so many variants.
-    pub fn variant(&mut self, name: &str, variants: usize) -> Raw {
-        self.integer(name, Real::ZERO, Real::from(variants) - 1)
-    }
-
-    /// Everything that the types say.
-    pub(crate) fn all_facts(&self) -> Vec<Expr> {
-        let scalars =
-            |string: &Expr| string.matches(&Expr::regex(StrOp::Star, vec![letters(&[(0, LAST_CHARACTER)])]));
-        self.facts.iter().cloned().chain(self.strings.iter().map(scalars)).collect()
-    }
+impl<S> Bare<S> {
+    /// The only value.
+    pub const ITSELF: Self = Self(PhantomData);
 }
 
 /// One character from these ranges, surrogates and those beyond SMT-LIB's last left out.
@@ -118,6 +99,8 @@ pub(super) fn letters(ranges: &[(u32, u32)]) -> Expr {
         halves.filter(|(low, high)| low <= high).map(|(low, high)| Expr::letters(low, high)).collect(),
     )
 }
+
+type Presenter = fn(Value) -> Value;
 
 impl Value {
     /// The error of reading this value, called `name`, as a `sort` that cannot hold it.
@@ -136,6 +119,27 @@ impl Value {
         Self { look: name.map_or(Look::Plain, |name| Look::Variant(name)), ..self }
     }
 
+    /// Presents a value of an enum with fields: `variants` has the name of each, with its fields' names and sorts.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn among_variants(self, variants: &[(&str, &[(&str, Presenter)])]) -> Self {
+        let position = self.members()[0].raw.as_number().and_then(Real::to_usize);
+        let Some((position, (name, fields))) = position.and_then(|at| Some((at, variants.get(at)?))) else {
+            return self;
+        };
+        let is_named = fields.iter().any(|field| !field.0.is_empty());
+        let (open, close) = match fields {
+            [] => ("", ""),
+            _ if is_named => (" { ", " }"),
+            _ => ("(", ")"),
+        };
+        let field = |((name, present), value): (&(&str, Presenter), &Self)| {
+            (if is_named { format!("{name}: ") } else { String::new() }, present(value.clone()))
+        };
+        let fields: Vec<_> = fields.iter().zip(self.members()[position + 1].members()).map(field).collect();
+        self.written(&format!("{name}{open}"), fields, close)
+    }
+
     /// Presents each field of a struct by its own sort.
     #[doc(hidden)]
     #[must_use]
@@ -148,12 +152,13 @@ impl Value {
 
 /// A sort with no fields. `$ty` is how solvers see it.
 macro_rules! scalar {
-    ([$($generics:tt)*] $Sort:ty, $Family:ty, $ty:expr, |$own:ident| $to:expr, |$raw:ident| $from:expr $(, $($more:tt)*)?) => {
+    ([$($generics:tt)*] $Sort:ty, $Sample:ty, $Family:ty, $ty:expr, |$own:ident| $to:expr, |$raw:ident| $from:expr $(, $($more:tt)*)?) => {
         impl<$($generics)*> Ordered for $Sort {}
         impl<$($generics)*> Sort for $Sort {
             type Base = Self;
-            type Fields = ();
+            type Fields = Bare<Self>;
             type Family = $Family;
+            type Sample = $Sample;
 
             fn fresh(name: &str, fresh: &mut Fresh) -> Raw {
                 let variable: Expr = fresh.var(name, $ty);
@@ -170,7 +175,9 @@ macro_rules! scalar {
                 let $raw: &Val = &value.raw;
                 $from.ok_or_else(|| value.misfit(name, stringify!($Sort)))
             }
-            fn fields(_: &Raw) {}
+            fn fields(_: &Raw) -> Bare<Self> {
+                Bare::ITSELF
+            }
             $($($more)*)?
         }
     };
@@ -199,14 +206,14 @@ fn float_bits(raw: &Val) -> Option<u64> {
     raw.as_float().map(|float| Bits::low_word(float.to_bits().unsigned()))
 }
 
-scalar!([] bool, Others, Ty::Bool, |truth| Val::Bool(*truth), |raw| Some(raw.is_true()));
-scalar!([] Int, Integers, Ty::Int, |whole| Val::Number(whole.clone().into()), |raw| raw.as_number().and_then(|number| number.clone().try_into().ok()));
-scalar!([] Real, Reals, Ty::Real, |number| Val::Number(number.clone()), |raw| raw.as_number().cloned());
-scalar!([] String, Others, Ty::Text, |text| Val::text(text), |raw| raw.as_text().and_then(|text| text.iter().map(|&code| char::from_u32(code)).collect()));
-scalar!([] Float32, Others, Ty::Float(Format::SINGLE), |own| float(Format::SINGLE, own.0.to_bits().into()), |raw| float_bits(raw).map(|bits| Self(f32::from_bits(bits as u32))));
-scalar!([] Float64, Others, Ty::Float(Format::DOUBLE), |own| float(Format::DOUBLE, own.0.to_bits()), |raw| float_bits(raw).map(|bits| Self(f64::from_bits(bits))));
-scalar!([const N: usize] BitVec<N>, Others, Ty::Bits(N as u32), |own| Val::Bits(own.0.clone()), |raw| raw.as_bits().cloned().map(Self));
-scalar!([const N: usize] SignedBitVec<N>, Others, Ty::Bits(N as u32), |own| Val::Bits(own.0.clone()), |raw| raw.as_bits().cloned().map(Self),
+scalar!([] bool, bool, Others, Ty::Bool, |truth| Val::Bool(*truth), |raw| Some(raw.is_true()));
+scalar!([] Int, i128, Integers, Ty::Int, |whole| Val::Number(whole.clone().into()), |raw| raw.as_number().and_then(|number| number.clone().try_into().ok()));
+scalar!([] Real, f64, Reals, Ty::Real, |number| Val::Number(number.clone()), |raw| raw.as_number().cloned());
+scalar!([] String, &'static str, Others, Ty::Text, |text| Val::text(text), |raw| raw.as_text().and_then(|text| text.iter().map(|&code| char::from_u32(code)).collect()));
+scalar!([] Float32, f32, Others, Ty::Float(Format::SINGLE), |own| float(Format::SINGLE, own.0.to_bits().into()), |raw| float_bits(raw).map(|bits| Self(f32::from_bits(bits as u32))));
+scalar!([] Float64, f64, Others, Ty::Float(Format::DOUBLE), |own| float(Format::DOUBLE, own.0.to_bits()), |raw| float_bits(raw).map(|bits| Self(f64::from_bits(bits))));
+scalar!([const N: usize] BitVec<N>, i128, Others, Ty::Bits(N as u32), |own| Val::Bits(own.0.clone()), |raw| raw.as_bits().cloned().map(Self));
+scalar!([const N: usize] SignedBitVec<N>, i128, Others, Ty::Bits(N as u32), |own| Val::Bits(own.0.clone()), |raw| raw.as_bits().cloned().map(Self),
     const SIGNED: bool = true;
     fn present(value: Value) -> Value {
         Value { look: Look::Signed, ..value }
@@ -217,8 +224,9 @@ macro_rules! integers {
     ($($integer:ty)*) => {$(
         impl Sort for $integer {
             type Base = Int;
-            type Fields = ();
+            type Fields = Bare<Self>;
             type Family = Integers;
+            type Sample = i128;
 
             fn fresh(name: &str, fresh: &mut Fresh) -> Raw {
                 fresh.integer(name, Self::MIN.into(), Self::MAX.into())
@@ -229,11 +237,34 @@ macro_rules! integers {
             fn read(value: &Value, name: &str) -> Result<Self, Error> {
                 Int::read(value, name)?.try_into().map_err(|_| value.misfit(name, stringify!($integer)))
             }
-            fn fields(_: &Raw) {}
+            fn fields(_: &Raw) -> Bare<Self> {
+                Bare::ITSELF
+            }
         }
     )*};
 }
 for_each_integer!(integers);
+
+/// An exact [`Real`], which is read back as the nearest float.
+impl Sort for f64 {
+    type Base = Real;
+    type Fields = Bare<Self>;
+    type Family = Reals;
+    type Sample = Self;
+
+    fn fresh(name: &str, fresh: &mut Fresh) -> Raw {
+        Real::fresh(name, fresh)
+    }
+    fn constant(&self) -> Raw {
+        natural(self).raw
+    }
+    fn read(value: &Value, name: &str) -> Result<Self, Error> {
+        Some(value.to_f64()).filter(|nearest| nearest.is_finite()).ok_or_else(|| value.misfit(name, "f64"))
+    }
+    fn fields(_: &Raw) -> Bare<Self> {
+        Bare::ITSELF
+    }
+}
 
 /// Calls the macro `$each` with the members of each size of tuple.
 macro_rules! for_each_tuple {
@@ -256,6 +287,7 @@ macro_rules! tuple {
             type Base = ($($S::Base,)*);
             type Fields = ($(Term<$S::Base>,)*);
             type Family = Others;
+            type Sample = ($($S::Sample,)*);
 
             fn fresh(name: &str, fresh: &mut Fresh) -> Raw {
                 Raw::record(vec![$($S::fresh(&format!("{name}.{}", $at), fresh)),*])
@@ -272,18 +304,13 @@ macro_rules! tuple {
             fn present(value: Value) -> Value {
                 value.with_fields(&[$($S::present),*])
             }
+            fn is_signed_at(path: &[usize]) -> bool {
+                [$($S::is_signed_at as fn(&[usize]) -> bool),*][path[0]](&path[1..])
+            }
         }
 
         /// In Rust's order: by the first member that differs.
-        impl<$($S: Comparable),*> Comparable for ($($S,)*) {
-            fn precedes(a: &Raw, b: &Raw, strictly: bool) -> Raw {
-                a.zip(b, |a, b| {
-                    let member = |whole: &Expr, at: usize| Raw::from(whole.args()[at].clone());
-                    let members = [$(($S::precedes(&member(a, $at), &member(b, $at), true).expr, a.args()[$at].rust_equals(&b.args()[$at]))),*];
-                    members.iter().rev().fold(Expr::bool(!strictly), |rest, (less, same)| less.or(&same.and(&rest)))
-                })
-            }
-        }
+        impl<$($S: Comparable),*> Comparable for ($($S,)*) {}
     };
 }
 for_each_tuple!(tuple);
@@ -298,6 +325,7 @@ impl<S: Sort> Sort for List<S> {
     type Base = List<S::Base>;
     type Fields = Vec<Term<S::Base>>;
     type Family = Others;
+    type Sample = Self;
 
     fn fresh(_: &str, _: &mut Fresh) -> Raw {
         Raw::record(Vec::new()).with_fault("a list has no length to make variables for; declare an array")
@@ -314,12 +342,16 @@ impl<S: Sort> Sort for List<S> {
     fn present(value: Value) -> Value {
         Value::composed(value.members().iter().cloned().map(S::present).collect())
     }
+    fn is_signed_at(path: &[usize]) -> bool {
+        S::is_signed_at(&path[1..])
+    }
 }
 
 impl<S: Sort, const N: usize> Sort for [S; N] {
     type Base = List<S::Base>;
-    type Fields = ();
+    type Fields = Bare<Self>;
     type Family = Others;
+    type Sample = Self;
 
     fn fresh(name: &str, fresh: &mut Fresh) -> Raw {
         Raw::record((0..N).map(|position| S::fresh(&format!("{name}[{position}]"), fresh)).collect())
@@ -330,8 +362,13 @@ impl<S: Sort, const N: usize> Sort for [S; N] {
     fn read(value: &Value, name: &str) -> Result<Self, Error> {
         List::read(value, name)?.0.try_into().map_err(|_| value.misfit(name, "an array of that length"))
     }
-    fn fields(_: &Raw) {}
+    fn fields(_: &Raw) -> Bare<Self> {
+        Bare::ITSELF
+    }
     fn present(value: Value) -> Value {
         List::<S>::present(value)
+    }
+    fn is_signed_at(path: &[usize]) -> bool {
+        S::is_signed_at(&path[1..])
     }
 }

@@ -120,6 +120,8 @@ pub(crate) enum Look {
     Signed,
     Variant(&'static str),
     Members(Vec<Value>),
+    /// An option, a variant with fields or a set: what opens it, its items each after a label, and what closes it.
+    Written(Arc<(String, Vec<(String, Value)>, &'static str)>),
 }
 
 impl Value {
@@ -135,6 +137,15 @@ impl Value {
             raw: Val::Tuple(members.iter().map(|member| member.raw.clone()).collect()),
             look: Look::Members(members),
         }
+    }
+
+    pub(crate) fn written(
+        self,
+        open: &str,
+        items: impl IntoIterator<Item = (String, Value)>,
+        close: &'static str,
+    ) -> Self {
+        Self { look: Look::Written(Arc::new((open.to_owned(), items.into_iter().collect(), close))), ..self }
     }
 
     /// The members of a composed objective or a tuple, in order. Other values have none.
@@ -186,6 +197,15 @@ impl fmt::Display for Value {
                     f.precision().map_or_else(|| member.to_string(), |places| format!("{member:.places$}"))
                 };
                 let text: String = format!("({})", members.iter().map(show).collect::<Vec<_>>().join(", "));
+                word(f, &text)
+            }
+            (Look::Written(written), _) => {
+                let (open, items, close) = &**written;
+                let show = |(label, item): &(String, Self)| match f.precision() {
+                    Some(places) => format!("{label}{item:.places$?}"),
+                    None => format!("{label}{item:?}"),
+                };
+                let text = format!("{open}{}{close}", items.iter().map(show).collect::<Vec<_>>().join(", "));
                 word(f, &text)
             }
             (_, Val::Bool(truth)) => word(f, &truth.to_string()),

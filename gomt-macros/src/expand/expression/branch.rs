@@ -5,13 +5,43 @@ use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Arm, Expr, ExprIf, ExprMatch, Ident, Pat, Stmt};
 
-use super::{Rewriter, binds, kind_of, locals, probe, widened};
+use super::{Rewriter, binds, kind_of, literal, locals, probe, widened};
 use crate::expand::{local, runtime};
 
 enum Branch {
     Value(TokenStream),
     /// It panics or jumps. Under a condition on terms, the result is undefined there instead.
     Exit(TokenStream),
+    /// It holds a `None`, and needs the other branch's kind in the local `kind`.
+    Open {
+        value: TokenStream,
+        is_none: bool,
+    },
+}
+
+impl Branch {
+    /// Its value, where no other branch has a kind to give.
+    fn alone(self, span: Span) -> TokenStream {
+        let (gomt, kind) = (runtime(span), local("kind", span));
+        match self {
+            Self::Value(value) | Self::Exit(value) => value,
+            Self::Open { value, .. } => quote!({ let #kind = #gomt::__private::Whole; #value }),
+        }
+    }
+
+    /// With these statements before it.
+    fn after(self, statements: impl FnOnce() -> TokenStream) -> Self {
+        let block = |value: TokenStream| {
+            let statements = statements();
+            quote!({ #statements #value })
+        };
+        match self {
+            Self::Value(value) => Self::Value(block(value)),
+            Self::Exit(exit) => Self::Exit(block(exit)),
+            Self::Open { value, is_none: false } => Self::Open { value: block(value), is_none: false },
+            none => none,
+        }
+    }
 }
 
 /// Whether it plainly never gives a value.
@@ -31,25 +61,37 @@ fn exits(expression: &Expr) -> bool {
 }
 
 /// `condition` is a reference.
-fn choose(condition: &TokenStream, then: Branch, otherwise: Branch, span: Span) -> TokenStream {
-    let (gomt, [a, b, _], test) = (runtime(span), locals(span), local("test", span));
+fn choose(condition: &TokenStream, then: Branch, otherwise: Branch, span: Span) -> Branch {
+    let (gomt, [a, b, kind], test) = (runtime(span), locals(span), local("test", span));
     let when = |truth: bool, value: &TokenStream| quote_spanned!(span=> if #gomt::__private::Condition::may_be(#test, #truth) { ::core::option::Option::Some(#value) } else { ::core::option::Option::None });
     let [kind_a, kind_b] =
         [&a, &b].map(|branch| probe(&quote_spanned!(span=> #gomt::__private::probe_option(&#branch)), span));
     let kind_test: TokenStream = kind_of(&test, span);
-    let beside_exit = |truth: bool, value: &TokenStream, exit: &TokenStream| {
-        let value: TokenStream = when(truth, value);
+    let beside_exit = |truth: bool, value: Branch, exit: &TokenStream| {
+        let value: TokenStream = when(truth, &value.alone(span));
         quote_spanned!(span=> if #gomt::__private::Condition::is_plainly(#test, !#truth) { #exit; } let #a = #value; #gomt::__private::either(#kind_test, #kind_a, #kind_a).assume(#test, #truth, #a))
     };
-    let body: TokenStream = match (&then, &otherwise) {
-        (Branch::Value(value), Branch::Exit(exit)) => beside_exit(true, value, exit),
-        (Branch::Exit(exit), Branch::Value(value) | Branch::Exit(value)) => beside_exit(false, value, exit),
-        (Branch::Value(then), Branch::Value(otherwise)) => {
-            let (then, otherwise): (TokenStream, TokenStream) = (when(true, then), when(false, otherwise));
+    let beside_open = |truth: bool, value: &TokenStream, open: &TokenStream| {
+        let (value, open) = (when(truth, value), when(!truth, open));
+        let branches = if truth { quote!(#a, #b) } else { quote!(#b, #a) };
+        quote_spanned!(span=> let #a = #value; let #kind = #gomt::__private::either(#kind_test, #kind_a, #kind_a); let #b = #open; #kind.choose(#test, #branches))
+    };
+    let body: TokenStream = match (then, otherwise) {
+        (Branch::Open { is_none: true, .. }, Branch::Open { value, is_none: true }) => {
+            return Branch::Open { value: quote!({ let _ = #condition; #value }), is_none: true };
+        }
+        (Branch::Exit(exit), value) => beside_exit(false, value, &exit),
+        (value, Branch::Exit(exit)) => beside_exit(true, value, &exit),
+        (Branch::Value(value), Branch::Open { value: open, .. }) => beside_open(true, &value, &open),
+        (Branch::Open { value: open, .. }, Branch::Value(value)) => beside_open(false, &value, &open),
+        (then, otherwise) => {
+            let (then, otherwise) = (when(true, &then.alone(span)), when(false, &otherwise.alone(span)));
             quote_spanned!(span=> let #a = #then; let #b = #otherwise; #gomt::__private::either(#kind_test, #kind_a, #kind_b).choose(#test, #a, #b))
         }
     };
-    quote_spanned!(span=> (match &#gomt::__private::Tested(#condition).condition().clone() { #test => { #body } }))
+    Branch::Value(
+        quote_spanned!(span=> (match &#gomt::__private::Tested(#condition).condition().clone() { #test => { #body } })),
+    )
 }
 
 /// Whether a term can be tested against it: variants, literals and ranges, and tuples and choices of those.
@@ -78,6 +120,9 @@ impl Rewriter<'_> {
     fn branch(self, expression: &Expr) -> Branch {
         if exits(expression) {
             Branch::Exit(self.value(expression))
+        } else if literal::has_none(expression) {
+            let value = self.with_nones(expression, &local("kind", expression.span()));
+            Branch::Open { value, is_none: literal::is_none(expression) }
         } else {
             Branch::Value(self.owned(&widened(expression)))
         }
@@ -95,12 +140,10 @@ impl Rewriter<'_> {
             return None;
         };
         if !binds(&choice.cond) {
-            return Some(choose(
-                &self.borrowed(&choice.cond),
-                self.branch(&then),
-                self.branch(otherwise),
-                span,
-            ));
+            return Some(
+                choose(&self.borrowed(&choice.cond), self.branch(&then), self.branch(otherwise), span)
+                    .alone(span),
+            );
         }
         let condition: TokenStream = self.untouched(&choice.cond);
         Some(self.by_rust(&[&then, otherwise], span, |arms| {
@@ -116,22 +159,26 @@ impl Rewriter<'_> {
         span: Span,
         control: impl FnOnce(&[TokenStream]) -> TokenStream,
     ) -> TokenStream {
-        let mut slots: Vec<Ident> = Vec::new();
-        let mut arm = |body: &&Expr| match self.branch(body) {
-            Branch::Exit(exit) => exit,
-            Branch::Value(value) => {
-                let slot: Ident = local(&format!("arm{}", slots.len()), span);
-                slots.push(slot.clone());
-                quote!(#slot = ::core::option::Option::Some(#value))
-            }
+        let (mut slots, mut results) = (Vec::new(), Vec::new());
+        let mut arm = |body: &&Expr| {
+            let slot = local(&format!("arm{}", slots.len()), span);
+            let (value, result) = match self.branch(body) {
+                Branch::Exit(exit) => return exit,
+                none @ Branch::Open { is_none: true, .. } => (quote!(()), none),
+                other => (other.alone(span), Branch::Value(quote!(::core::option::Option::unwrap(#slot)))),
+            };
+            slots.push(slot.clone());
+            results.push(result);
+            quote!(#slot = ::core::option::Option::Some(#value))
         };
         let control: TokenStream = control(&bodies.iter().map(&mut arm).collect::<Vec<TokenStream>>());
-        let mut taken = slots.iter().rev().map(|slot| (slot, quote!(::core::option::Option::unwrap(#slot))));
-        let last: TokenStream = taken.next().map(|(_, value)| value).unwrap_or_default();
-        let value: TokenStream = taken.fold(last, |rest, (slot, value)| {
-            choose(&quote!(&#slot.is_some()), Branch::Value(value), Branch::Value(rest), span)
+        let mut taken = slots.iter().zip(results).rev();
+        let value = taken.next().map(|(_, last)| {
+            taken
+                .fold(last, |rest, (slot, result)| choose(&quote!(&#slot.is_some()), result, rest, span))
+                .alone(span)
         });
-        quote!(({ #(#[allow(unused_assignments)] let mut #slots = ::core::option::Option::None;)* #control #value }))
+        quote!(({ #(#[allow(unused_assignments, unused_variables)] let mut #slots = ::core::option::Option::None;)* #control #value }))
     }
 
     pub(super) fn cases(self, cases: &ExprMatch) -> TokenStream {
@@ -156,19 +203,16 @@ impl Rewriter<'_> {
             let bindings: TokenStream = bindings(&arm.pat, &place);
             quote!({ #bindings #value })
         };
-        let body = |arm: &Arm| match self.branch(&arm.body) {
-            Branch::Value(value) => Branch::Value(bound(arm, value)),
-            Branch::Exit(exit) => Branch::Exit(bound(arm, exit)),
-        };
+        let body = |arm: &Arm| self.branch(&arm.body).after(|| bindings(&arm.pat, &place));
         let chain: Branch = earlier.iter().rev().fold(body(last), |rest, arm| {
             let mut test: TokenStream = self.test(&arm.pat, &place);
             if let Some((_, guard)) = &arm.guard {
                 let guard: TokenStream = bound(arm, self.owned(guard));
                 test = self.short_circuit("and", quote!(&#test), quote!(&#guard), span);
             }
-            Branch::Value(choose(&quote!(&#test), body(arm), rest, arm.pat.span()))
+            choose(&quote!(&#test), body(arm), rest, arm.pat.span())
         });
-        let (Branch::Value(chain) | Branch::Exit(chain)) = chain;
+        let chain = chain.alone(span);
         // The last arm is taken untested, so the compiler must see that no case is missing.
         let is_total: bool = last.guard.is_none()
             && match &last.pat {

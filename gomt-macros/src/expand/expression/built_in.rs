@@ -86,11 +86,11 @@ impl Rewriter<'_> {
             .map(|(place, member)| (local(&format!("member{place}"), member.span()), member))
             .collect();
         let (literals, others): (Vec<_>, Vec<_>) =
-            named.iter().partition(|(_, member)| literal::is_integer(member));
+            named.iter().partition(|(_, member)| literal::is_open(member));
         let (other_names, values): (Vec<&Ident>, Vec<TokenStream>) =
             others.iter().map(|(name, member)| (name, self.borrowed(member))).unzip();
-        let (literal_names, literals): (Vec<&Ident>, Vec<&Expr>) =
-            literals.iter().map(|(name, member)| (name, *member)).unzip();
+        let (literal_names, literals): (Vec<&Ident>, Vec<TokenStream>) =
+            literals.iter().map(|(name, member)| (name, self.adapted(member, &kind))).unzip();
         let kinds = other_names.iter().map(|name| kind_of(name, name.span()));
         let joined: TokenStream = kinds
             .reduce(|left, right| quote_spanned!(span=> #gomt::__private::join(#left, #right)))
@@ -98,7 +98,7 @@ impl Rewriter<'_> {
         let names = named.iter().map(|(name, _)| name);
         quote_spanned!(span=> (match (#(#values,)*) { (#(#other_names,)*) => {
             let #kind = #joined;
-            #(let #literal_names = &#kind.literal(#literals);)*
+            #(let #literal_names = &#literals;)*
             #kind.#method(::std::vec![#(#kind.arg(#names).clone()),*])
         } }))
     }

@@ -54,14 +54,22 @@ impl Rewriter<'_> {
         }
         let span: Span = array.bracket_token.span.join();
         let (gomt, [a, _, kind]) = (runtime(span), locals(span));
-        let name = |(place, member): (usize, &Expr)| local(&format!("member{place}"), member.span());
-        let names: Vec<Ident> = array.elems.iter().enumerate().map(name).collect();
-        let values = array.elems.iter().map(|member| self.owned(member));
+        let (mut names, mut values, mut members) = (Vec::new(), Vec::new(), Vec::new());
+        for (place, member) in array.elems.iter().enumerate() {
+            if literal::has_none(member) {
+                members.push(self.with_nones(member, &kind));
+                continue;
+            }
+            let name = local(&format!("member{place}"), member.span());
+            members.push(quote!(#name));
+            names.push(name);
+            values.push(self.owned(member));
+        }
         let probe: TokenStream = kind_of(&a, span);
         Some(quote_spanned!(span=> (match (#(#values,)*) { (#(#names,)*) => {
             let #kind = #gomt::__private::Whole;
             #(let #a = &#names; let #kind = #gomt::__private::join(#kind, #probe.as_member());)*
-            [#(#kind.kept(#names)),*]
+            [#(#kind.kept(#members)),*]
         } })))
     }
 

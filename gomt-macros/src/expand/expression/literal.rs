@@ -1,6 +1,91 @@
-//! Integer literals, which Rust would make `i32`s where nothing else gives them a type.
+//! Literals that take their type from what is beside them, which a term cannot give: integers,
+//! which Rust would then make `i32`s, and `None`, for which it would ask for an annotation.
 
-use syn::{BinOp, Expr, Lit, LitInt, Stmt, UnOp};
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{BinOp, Expr, Ident, Lit, LitInt, Stmt, UnOp};
+
+use super::Rewriter;
+
+/// Whether it is this variant of `Option`, with no type given.
+pub(super) fn names_variant(path: &syn::Path, variant: &str) -> bool {
+    let words: Vec<String> = path.segments.iter().map(|segment| segment.ident.to_string()).collect();
+    path.segments.iter().all(|segment| segment.arguments.is_none())
+        && matches!(&words[..], [.., last] if last == variant && (words.len() == 1 || words[words.len() - 2] == "Option"))
+}
+
+/// The expression without the brackets around it.
+pub(super) fn bare(expression: &Expr) -> &Expr {
+    match expression {
+        Expr::Paren(inner) => bare(&inner.expr),
+        Expr::Group(inner) => bare(&inner.expr),
+        Expr::Block(block) => match &block.block.stmts[..] {
+            [Stmt::Expr(only, None)] if block.label.is_none() => bare(only),
+            _ => expression,
+        },
+        _ => expression,
+    }
+}
+
+pub(super) fn is_none(expression: &Expr) -> bool {
+    matches!(bare(expression), Expr::Path(path) if names_variant(&path.path, "None"))
+}
+
+/// The call and its argument, if it is `Some(…)`.
+pub(super) fn as_some(expression: &Expr) -> Option<(&Expr, &Expr)> {
+    let Expr::Call(call) = bare(expression) else { return None };
+    let is_some = matches!(&*call.func, Expr::Path(path) if names_variant(&path.path, "Some"));
+    call.args.first().filter(|_| is_some && call.args.len() == 1).map(|inner| (&*call.func, inner))
+}
+
+/// Whether it is `None`, or holds one in `Some`s and tuples.
+pub(super) fn has_none(expression: &Expr) -> bool {
+    match bare(expression) {
+        Expr::Tuple(tuple) => tuple.elems.iter().any(has_none),
+        other => is_none(other) || as_some(other).is_some_and(|(_, inner)| has_none(inner)),
+    }
+}
+
+/// Whether it is left to the other operand to say what kind an operation is of.
+pub(super) fn is_open(expression: &Expr) -> bool {
+    is_integer(expression)
+        || has_none(expression)
+        || as_some(expression).is_some_and(|(_, inner)| is_large(inner))
+}
+
+impl Rewriter<'_> {
+    /// Its value as an operand of this kind.
+    pub(super) fn adapted(self, expression: &Expr, kind: &Ident) -> TokenStream {
+        match as_some(expression) {
+            Some((some, inner)) if is_open(expression) => {
+                let inner = self.adapted(inner, kind);
+                quote_spanned!(expression.span()=> #some(#inner))
+            }
+            _ if is_integer(expression) => quote_spanned!(kind.span()=> #kind.literal(#expression)),
+            _ => self.with_nones(expression, kind),
+        }
+    }
+
+    /// Its value, with each `None` as this kind needs it.
+    pub(super) fn with_nones(self, expression: &Expr, kind: &Ident) -> TokenStream {
+        match (bare(expression), as_some(expression)) {
+            _ if !has_none(expression) => self.owned(expression),
+            (Expr::Tuple(tuple), _) => {
+                let members = tuple.elems.iter().map(|member| self.with_nones(member, kind));
+                quote_spanned!(tuple.span()=> (#(#members,)*))
+            }
+            (_, Some((some, inner))) => {
+                let inner = self.with_nones(inner, kind);
+                quote_spanned!(expression.span()=> #some(#inner))
+            }
+            (none, None) => {
+                let none = none.to_token_stream();
+                quote!(#kind.none(#none))
+            }
+        }
+    }
+}
 
 /// The value of an expression of untyped integer literals; `Some(None)` if it is too large to compute.
 fn value(expression: &Expr) -> Option<Option<i128>> {

@@ -23,7 +23,7 @@ use crate::errors::Errors;
 use crate::parse::as_built_in;
 
 /// The methods of terms that take a term. Like operators, they do not consume it.
-const TERM_METHODS: [&str; 10] = [
+const TERM_METHODS: [&str; 17] = [
     "min",
     "max",
     "clamp",
@@ -34,6 +34,13 @@ const TERM_METHODS: [&str; 10] = [
     "starts_with",
     "ends_with",
     "replace_first",
+    "then_some",
+    "unwrap_or",
+    "map_or",
+    "or",
+    "is_subset",
+    "is_superset",
+    "is_disjoint",
 ];
 
 pub(super) fn rewrite(expression: &Expr, errors: &Errors) -> TokenStream {
@@ -48,6 +55,15 @@ pub(super) fn bound(pattern: &Pat, value: &Expr, errors: &Errors) -> TokenStream
 /// A reference to its value, for a statement to use.
 pub(super) fn borrowed(expression: &Expr, errors: &Errors) -> TokenStream {
     let rewriter = Rewriter { errors };
+    if literal::has_none(expression) {
+        let (gomt, kind) = (runtime(expression.span()), local("kind", expression.span()));
+        let value = rewriter.with_nones(expression, &kind);
+        return spanning(
+            expression,
+            true,
+            &quote!({ let #kind = #gomt::__private::Sym::<bool>::default(); #value }),
+        );
+    }
     spanning(expression, true, &rewriter.value(&rewriter.without_assignment(&widened(expression))))
 }
 
@@ -111,6 +127,15 @@ impl Rewriter<'_> {
 
     fn own(self, expression: &mut Expr) {
         *expression = Expr::Verbatim(self.owned(expression));
+    }
+
+    /// The `match` keeps the parameter's type from being expected of the place, which may yet be coerced.
+    fn own_argument(self, argument: &mut Expr) {
+        let (value, copy) = (self.owned(argument), local("copy", argument.span()));
+        *argument = Expr::Verbatim(match is_place(argument) {
+            true => quote_spanned!(argument.span()=> match #value { #copy => #copy }),
+            false => value,
+        });
     }
 
     fn borrowed(self, expression: &Expr) -> TokenStream {
@@ -194,7 +219,11 @@ impl VisitMut for Rewriter<'_> {
             Expr::Array(array) => array.elems.iter_mut().for_each(|member| self.own(member)),
             Expr::MethodCall(call) if TERM_METHODS.iter().any(|method| call.method == method) => {
                 self.visit_expr_mut(&mut call.receiver);
-                call.args.iter_mut().for_each(|argument| self.own(argument));
+                call.args.iter_mut().for_each(|argument| self.own_argument(argument));
+            }
+            Expr::Call(call) if matches!(&*call.func, Expr::Path(name) if literal::names_variant(&name.path, "Some")) =>
+            {
+                call.args.iter_mut().for_each(|argument| self.own_argument(argument));
             }
             Expr::Repeat(repeat) => self.own(&mut repeat.expr),
             Expr::ForLoop(repetition) => {

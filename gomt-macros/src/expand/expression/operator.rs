@@ -53,16 +53,19 @@ impl Rewriter<'_> {
             kind_of(&b, right.span()),
             quote_spanned!(span=> #gomt::__private::Whole),
         );
-        let (first, second): (TokenStream, TokenStream) = (self.borrowed(left), self.borrowed(right));
         // A literal takes its type from the kind, and so can be large beside a term.
-        Some(match (literal::is_integer(left), literal::is_integer(right)) {
+        let (left, right, is_open) = (&**left, &**right, (literal::is_open(left), literal::is_open(right)));
+        Some(match is_open {
             (false, true) => {
-                quote_spanned!(span=> (match #first { #a => { let #kind = #gomt::__private::join(#kind_a, #whole); let #b = &#kind.literal(#right); #body } }))
+                let (first, right) = (self.borrowed(left), self.adapted(right, &kind));
+                quote_spanned!(span=> (match #first { #a => { let #kind = #gomt::__private::join(#kind_a, #whole); let #b = &#right; #body } }))
             }
             (true, false) => {
-                quote_spanned!(span=> (match #second { #b => { let #kind = #gomt::__private::join(#whole, #kind_b); let #a = &#kind.literal(#left); #body } }))
+                let (left, second) = (self.adapted(left, &kind), self.borrowed(right));
+                quote_spanned!(span=> (match #second { #b => { let #kind = #gomt::__private::join(#whole, #kind_b); let #a = &#left; #body } }))
             }
             _ => {
+                let (first, second) = (self.borrowed(left), self.borrowed(right));
                 quote_spanned!(span=> (match (#first, #second) { (#a, #b) => { let #kind = #gomt::__private::Pair(#kind_a, #kind_b).joined(); #body } }))
             }
         })

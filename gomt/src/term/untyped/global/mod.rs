@@ -69,6 +69,7 @@ impl Expr {
     }
 
     /// As [`global`](Self::global), with `count` presences that are true put before `args`.
+    #[cfg(test)]
     pub fn global_of_present(global: Global, count: usize, args: Vec<Expr>) -> Self {
         Self::global(global, [vec![Self::bool(true); count], args].concat())
     }

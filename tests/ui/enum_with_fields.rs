@@ -1,9 +1,0 @@
-use gomt::prelude::*;
-
-#[derive(Sort, Clone)]
-enum Shift {
-    Off,
-    On(i64),
-}
-
-fn main() {}
