@@ -1,5 +1,6 @@
 //! Finds or fetches a recent Z3 and links to it. `docs/z3.md` describes the ways, in this order.
 
+mod glibc;
 mod link;
 mod wheel;
 

@@ -24,6 +24,7 @@ pub fn fetch() -> Result<PathBuf, String> {
         .iter()
         .find(|wheel| (wheel.0, wheel.1) == (&os, &arch) && target("ENV") != "musl")
         .ok_or_else(|| format!("there is no Z3 wheel for {}", env::var("TARGET").unwrap_or_default()))?;
+    check_glibc(platform)?;
     let cache: PathBuf = cache_folder()?;
     let folder: PathBuf = cache.join(format!("z3-{VERSION}-{os}-{arch}"));
     let is_whole = || folder.join("z3/lib").join(crate::link::library_name()).is_file();
@@ -47,6 +48,15 @@ pub fn fetch() -> Result<PathBuf, String> {
         fs::rename(&staging, &folder).map_err(cannot_write)?;
     }
     Ok(folder)
+}
+
+/// pip takes the platform's tag on trust, and a library for a newer glibc would fail only in the linker.
+fn check_glibc(platform: &str) -> Result<(), String> {
+    if env::var_os("HOST") != env::var_os("TARGET") {
+        return Ok(());
+    }
+    let Ok(output) = Command::new("getconf").arg("GNU_LIBC_VERSION").output() else { return Ok(()) };
+    crate::glibc::check(platform, &String::from_utf8_lossy(&output.stdout))
 }
 
 /// The first of the usual places that can be made; the build's own folder is the last resort.
@@ -88,15 +98,15 @@ fn run_pip(requirements: &Path, platform: &str, destination: &Path) -> Result<()
         .arg(requirements)
         .arg("--target")
         .arg(destination)
-        .env_remove("PIP_REQUIRE_VIRTUALENV")
+        // The environment outranks pip.conf, whose index and proxy must still apply.
+        .env("PIP_REQUIRE_VIRTUALENV", "false")
+        .env("PIP_DRY_RUN", "false")
+        .args(["--prefix", "", "--root", "/"])
         .output()
         .map_err(|error| format!("cannot run {python}: {error}"))?;
     if output.status.success() {
         return Ok(());
     }
     let complaint = String::from_utf8_lossy(&output.stderr);
-    Err(format!(
-        "pip could not fetch z3-solver {VERSION} (is the network up?). It said:\n{}",
-        complaint.trim()
-    ))
+    Err(format!("pip could not fetch z3-solver {VERSION}. It said:\n{}", complaint.trim()))
 }

@@ -110,7 +110,7 @@ fn every_strategy_and_way_of_input_gives_the_optimum() {
 fn a_limit_gives_the_interval_and_the_best_model() {
     let script = endless() + "(check-sat) (get-objectives) (get-value (lost)) (get-info :reason-unknown)";
     let expected =
-        "unknown\n(objectives\n (cost  (interval 0 1))\n)\n((lost true))\n(:reason-unknown \"canceled\")\n";
+        "unknown\n(objectives\n (cost  (interval 0 1))\n)\n((lost true))\n(:reason-unknown \"timeout\")\n";
     for flags in [&["--time-limit", "1.5"][..], &["-t:1500"], &["-T:2"], &["timeout=1500"]] {
         let (status, output, _) = run(&[flags, &["-in"]].concat(), &script);
         assert_eq!((status, output.as_str()), (0, expected), "{flags:?}");
@@ -163,7 +163,7 @@ fn json_has_one_object_for_each_result_and_error() {
     let hostile = r#"(declare-const |a"\b| String) (assert (= |a"\b| "</x>""\u{a}"))"#;
     let (status, output, _) = run(
         &["--json", "-"],
-        &format!("{hostile}\n{SHOP} (get-model) (assert y) (assert (> x 6)) (check-sat)"),
+        &format!("{hostile}\n{SHOP} (get-model) (assert y) (reset) (assert false) (check-sat)"),
     );
     let objects: Vec<Value> = output.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     let optimal = json!({
@@ -180,7 +180,7 @@ fn json_has_one_object_for_each_result_and_error() {
 #[test]
 fn a_result_after_a_rejected_assertion_says_so() {
     let (status, output, notes) = run(&["-"], "(declare-const x Int)\n(assert (< x y))\n(check-sat)");
-    assert_eq!((status, output.as_str()), (1, "(error \"line 2 column 14: unknown symbol `y`\")\nsat\n"));
+    assert_eq!((status, output.as_str()), (1, "(error \"line 2 column 14: unknown symbol `y`\")\nunknown\n"));
     assert!(notes.contains("rejected at line 2"), "{notes}");
 }
 
@@ -222,4 +222,34 @@ fn bad_arguments_are_named() {
     }
     std::fs::remove_file(huge).unwrap();
     assert!(run(&["--help"], "").1.contains("Examples:"));
+}
+
+#[test]
+fn the_flags_that_clients_give_z3_are_taken() {
+    let file = scratch("flags.smt2");
+    std::fs::write(&file, "(declare-const x Int) (assert (= x 3)) (check-sat)").unwrap();
+    let with_model = "sat\n(\n  (define-fun x () Int\n    3)\n)\n";
+    for (flag, expected) in
+        [("-nw", "sat\n"), ("-v:0", "sat\n"), ("-model", with_model), ("dump_models=true", with_model)]
+    {
+        let (status, output, _) = run(&["-smt2", flag, &format!("-file:{file}")], "");
+        assert_eq!((status, output.as_str()), (0, expected), "{flag}");
+    }
+    assert!(run(&["-st", &file], "").1.starts_with("sat\n(:time "));
+}
+
+#[test]
+fn a_note_is_given_once() {
+    let script = "(push) (assert y) (check-sat) (pop) (labels)\n".repeat(2000);
+    std::fs::write(scratch("notes.smt2"), script).unwrap();
+    let (_, output, notes) = run(&[&scratch("notes.smt2")], "");
+    assert_eq!((output.matches("\nunknown\n").count(), notes.lines().count()), (2000, 2), "{notes}");
+}
+
+#[test]
+fn json_says_why_a_refusal_leaves_no_answer() {
+    let (status, output, _) = run(&["--json", "-"], "(include \"rules.smt2\")\n(check-sat)");
+    let result: Value = serde_json::from_str(output.lines().last().unwrap()).unwrap();
+    assert_eq!((status, &result["answer"]), (1, &json!("unknown")));
+    assert!(result["reason"].as_str().unwrap().contains("rejected at line 1"), "{result}");
 }

@@ -57,6 +57,13 @@ fn a_mistake_has_its_place_and_cause_and_changes_nothing() {
             output.starts_with(&format!("(error \"line 2 column {column}: ")) && output.contains(cause),
             "{command}: {output}"
         );
+        if ["(assert", "(minimize", "(maximize"].iter().any(|kind| command.starts_with(kind)) {
+            assert!(
+                output.contains("\") unknown (error") && output.matches("(error").count() == 2,
+                "{output}"
+            );
+            continue;
+        }
         assert!(
             output.ends_with("\") sat 3") && output.matches("(error").count() == 1,
             "{command}: {output}"

@@ -7,6 +7,7 @@ mod linear;
 mod round_trip;
 #[path = "../support/seeds.rs"]
 mod seeds;
+mod stand_in;
 mod theories;
 #[path = "../support/z3_script.rs"]
 mod z3_script;

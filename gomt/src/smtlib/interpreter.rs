@@ -5,12 +5,15 @@ use std::io::{self, BufRead, Write};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use rustc_hash::FxHashSet;
+
 use super::answer::Speller;
 use super::check::{Check, Repeat, Status};
 use super::input::{Commands, Piece};
 use super::objectives::Priority;
 use super::options::ScriptOptions;
 use super::queries::Queries;
+use super::refusals::{Refusals, constrains, may_constrain};
 use super::request::Request;
 use super::statements::{Effect, Statements, text};
 use crate::calculus::{Derivation, Rules, Strategy};
@@ -37,7 +40,7 @@ pub enum Event<'a> {
     Finished,
     /// The record of a search, or of a whole front, if [`Interpreter::traced`] asked for it.
     Derived(&'a Derivation),
-    /// Something that a person should know, such as that an answer leaves out a rejected assertion.
+    /// Something that a person should know, such as why an answer is `unknown`. Each note is given once.
     Note(&'a str),
 }
 
@@ -60,8 +63,11 @@ pub struct Interpreter<'a> {
     statements: Statements,
     options: ScriptOptions,
     last: Option<(Request, Check)>,
-    /// The lines of rejected statements, each with the depth of the stack that it would belong to.
-    rejected: Vec<(usize, u64)>,
+    refusals: Refusals,
+    /// Why the last check made no search.
+    unanswered: Option<String>,
+    /// A client that never reads notes would else be blocked by their number.
+    notes_given: FxHashSet<String>,
 }
 
 /// What to do after a command.
@@ -95,7 +101,9 @@ impl<'a> Interpreter<'a> {
             statements: Statements::default(),
             options: ScriptOptions::default(),
             last: None,
-            rejected: Vec::new(),
+            refusals: Refusals::default(),
+            unanswered: None,
+            notes_given: FxHashSet::default(),
         }
     }
 
@@ -150,11 +158,15 @@ impl<'a> Interpreter<'a> {
         loop {
             let (next, is_last): (Result<Next, Error>, bool) = match commands.next()? {
                 Piece::End => break,
-                Piece::Refused(error) => (Err(error), true),
+                Piece::Refused(error) => {
+                    self.refuse(commands.place.line);
+                    (Err(error), true)
+                }
                 Piece::Command => {
                     let next: Parsed<Next> =
                         self.command(&mut Lexer::new(&commands.text), commands.place.line);
-                    let is_last: bool = matches!(next, Ok(Next::Exit));
+                    let is_last =
+                        matches!(next, Ok(Next::Exit)) || next.is_err() && self.options.exits_on_error;
                     (next.map_err(|fault| commands.locate(fault)), is_last)
                 }
             };
@@ -185,7 +197,14 @@ impl<'a> Interpreter<'a> {
     }
 
     fn note(&mut self, note: &str) {
-        (self.listener)(Event::Note(note));
+        if self.notes_given.insert(note.to_owned()) {
+            (self.listener)(Event::Note(note));
+        }
+    }
+
+    fn refuse(&mut self, line: usize) {
+        self.refusals.add(line, self.statements.depth());
+        self.forget_check();
     }
 
     fn command(&mut self, lexer: &mut Lexer<'_>, line: usize) -> Parsed<Next> {
@@ -197,16 +216,17 @@ impl<'a> Interpreter<'a> {
             Ok(None) => {}
             Ok(Some(Effect::Declared)) => return Ok(Next::Succeed),
             Ok(Some(Effect::Changed)) => {
-                if !self.rejected.is_empty() {
-                    let depth: u64 = self.statements.depth();
-                    self.rejected.retain(|rejected| rejected.1 <= depth && name != b"reset-assertions");
+                if name == b"reset-assertions" {
+                    self.refusals = Refusals::default();
+                } else if name == b"pop" && !self.refusals.is_empty() {
+                    self.refusals.pop_to(self.statements.depth());
                 }
                 self.forget_check();
                 return Ok(Next::Succeed);
             }
             Err(fault) => {
-                if [&b"assert"[..], b"min", b"max"].iter().any(|kind| name.starts_with(kind)) {
-                    self.rejected.push((line, self.statements.depth()));
+                if constrains(name) {
+                    self.refuse(line);
                 }
                 return Err(fault);
             }
@@ -217,41 +237,49 @@ impl<'a> Interpreter<'a> {
                 .map(Next::Say)
                 .map_err(|error| Fault { at: 0, cause: error.to_string() });
         }
-        let next: Next = self.other_command(name, lexer)?;
+        let next: Next = self.other_command(name, lexer, line)?;
         let Next::Say(answer) = &next else { return Ok(next) };
         if self.writes_json && !matches!(name, b"get-model" | b"get-objectives") {
-            self.note(answer);
+            (self.listener)(Event::Note(answer));
         }
         Ok(if self.writes_json { Next::Succeed } else { next })
     }
 
-    fn other_command(&mut self, name: &[u8], lexer: &mut Lexer<'_>) -> Parsed<Next> {
+    fn other_command(&mut self, name: &[u8], lexer: &mut Lexer<'_>, line: usize) -> Parsed<Next> {
         let next: Next = match name {
             b"set-option" => return self.options.set(lexer, &mut self.statements).map(|()| Next::Succeed),
             b"get-option" => Next::Say(self.options.get(lexer)?),
             b"set-logic" | b"set-info" => return lexer.until_close(Lexer::skip).map(|_| Next::Succeed),
             b"echo" => match lexer.next()? {
+                Token::Text(said) if self.options.is_compliant => Next::Say(format!("\"{}\"", text(said))),
                 Token::Text(said) => Next::Say(text(said).replace("\"\"", "\"")),
                 _ => return lexer.expected("a string"),
             },
             b"exit" => Next::Exit,
             b"reset" => {
                 self.forget_check();
-                (self.statements, self.rejected) = Default::default();
-                self.options = ScriptOptions::after_reset(&self.options);
+                (self.statements, self.refusals) = Default::default();
+                self.options.reset();
                 Next::Succeed
             }
-            _ => return self.query(name, lexer),
+            _ => return self.query(name, lexer, line),
         };
         lexer.close().map(|()| next)
     }
 
-    fn query(&mut self, name: &[u8], lexer: &mut Lexer<'_>) -> Parsed<Next> {
+    fn query(&mut self, name: &[u8], lexer: &mut Lexer<'_>, line: usize) -> Parsed<Next> {
         let (request, check) = self.last.as_mut().map(|last| (&last.0, &mut last.1)).unzip();
         let is_lex_by_default: bool = request.is_some_and(Request::is_lex_by_default);
         let assumed: Vec<Arc<str>> = request.map(Request::assumed).unwrap_or_default();
         let speller = Speller::new(&self.statements.scope.signature, self.options.decimal_places());
-        let mut queries = Queries { statements: &mut self.statements, check, assumed: &assumed, speller };
+        let mut queries = Queries {
+            statements: &mut self.statements,
+            check,
+            assumed: &assumed,
+            speller,
+            exits_on_error: self.options.exits_on_error,
+            reason_unknown: self.unanswered.as_deref(),
+        };
         match queries.answer(name, lexer)? {
             Some(answer) if answer.is_empty() => {
                 if is_lex_by_default {
@@ -260,6 +288,10 @@ impl<'a> Interpreter<'a> {
                 Ok(Next::Succeed)
             }
             Some(answer) => Ok(Next::Say(answer)),
+            None if may_constrain(name, lexer.clone(), &mut self.statements.scope) => {
+                self.refuse(line);
+                lexer.fail(format!("the command `{}` is not supported", text(name)))
+            }
             None => {
                 lexer.until_close(Lexer::skip)?;
                 self.note(&format!("the command `{}` is not supported", text(name)));
@@ -270,7 +302,7 @@ impl<'a> Interpreter<'a> {
 
     fn forget_check(&mut self) {
         self.give_out_front();
-        self.last = None;
+        (self.last, self.unanswered) = (None, None);
     }
 
     /// A front that the script leaves unfinished still has a record of its points.
@@ -282,17 +314,23 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    fn search_options(&self, token: &CancelToken) -> Options {
+    fn search_options(&self, request: &Request, token: &CancelToken) -> Options {
         let left: Option<Duration> =
             self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
         let time_limit: Option<Duration> =
-            [self.search.time_limit, self.options.timeout, left].into_iter().flatten().min();
+            [self.search.time_limit, self.options.timeout, request.time_limit, left]
+                .into_iter()
+                .flatten()
+                .min();
         Options { time_limit, tokens: vec![token.clone()], ..self.search.clone() }
     }
 
     fn check(&mut self, request: Request) -> Result<String, Error> {
+        if let Some(reason) = self.refusals.reason() {
+            return Ok(self.decline(reason));
+        }
         let token: CancelToken = CancelToken::new();
-        let options: Options = self.search_options(&token);
+        let options: Options = self.search_options(&request, &token);
         let mut check: Check = match self.last.take_if(|last| last.0.is_same(&request) && last.1.goes_on()) {
             Some((_, mut check)) => {
                 check.run.renew_limits(&options);
@@ -320,9 +358,26 @@ impl<'a> Interpreter<'a> {
         } else {
             answer.to_owned()
         };
-        let answer: String = answer.to_owned();
+        let mut answer = answer.to_owned();
+        if let Some(model) = check.model.as_ref().filter(|_| self.options.dumps_models && answer == "sat") {
+            let mut speller = Speller::new(&check.signature, self.options.decimal_places());
+            answer = format!("{answer}\n{}", speller.model(model, &self.statements.constants));
+        }
         self.last = Some((request, check));
         Ok(answer)
+    }
+
+    /// Answers a check with `unknown`, and makes no search.
+    fn decline(&mut self, reason: String) -> String {
+        // Its line differs from one time to the next, and it is the same note all the same.
+        if self.notes_given.insert("rejected".to_owned()) {
+            self.note(&reason);
+        }
+        let answer = "unknown".to_owned();
+        #[cfg(feature = "cli")]
+        let answer = if self.writes_json { super::json::unanswered(&reason) } else { answer };
+        self.unanswered = Some(reason);
+        answer
     }
 
     fn advance(&mut self, check: &mut Check, token: &CancelToken) {
@@ -347,15 +402,6 @@ impl<'a> Interpreter<'a> {
     }
 
     fn warn_before(&mut self, request: &Request) {
-        if let Some((line, _)) = self.rejected.first() {
-            let others: String = match self.rejected.len() - 1 {
-                0 => String::new(),
-                count => format!(", and {count} more"),
-            };
-            self.note(&format!(
-                "this result leaves out the assertion or objective rejected at line {line}{others}"
-            ));
-        }
         let departure = self.statements.objectives.departure_from_z3(self.options.priority);
         if let Some(departure) = departure.filter(|_| request.selected.is_none()) {
             self.note(&departure);

@@ -66,6 +66,12 @@ pub(super) fn result(check: &Check, answer: &str, constants: &[Expr]) -> String 
     object.to_string()
 }
 
+/// The answer to a check that made no search.
+pub(super) fn unanswered(reason: &str) -> String {
+    json!({"answer": "unknown", "status": "stopped", "reason": reason, "objectives": [], "model": null})
+        .to_string()
+}
+
 pub(super) fn error(error: &Error) -> String {
     match error {
         Error::Syntax { line, column, cause } => {

@@ -123,7 +123,10 @@ fn command(
     }
     match name {
         b"set-option" => options.set(lexer, statements)?,
-        b"reset" => (*statements, *options) = Default::default(),
+        b"reset" => {
+            *statements = Statements::default();
+            options.reset();
+        }
         b"set-logic" | b"set-info" | b"echo" | b"exit" | [b'g', b'e', b't', b'-', ..] => {
             drop(lexer.until_close(Lexer::skip)?)
         }

@@ -14,6 +14,7 @@ mod load;
 mod objectives;
 mod options;
 mod queries;
+mod refusals;
 mod request;
 mod statements;
 mod write;

@@ -11,10 +11,21 @@ use crate::syntax::{Fault, Lexer, Parsed, Token};
 /// Options that change nothing here, since models and cores are always at hand and the search tunes itself.
 const IGNORED: &str = "produce-models produce-unsat-cores produce-unsat-assumptions produce-assignments \
     produce-assertions produce-proofs interactive-mode random-seed verbosity enable-omt incremental model \
-    proof unsat-core auto-config well-sorted-check type-check model-validate int-real-coercions rlimit \
-    reproducible-resource-limit diagnostic-output-channel expand-definitions error-behavior memory-max-size";
-const IGNORED_MODULES: [&str; 12] =
-    ["opt", "smt", "sat", "pp", "model", "nlsat", "rewriter", "parallel", "solver", "tactic", "fp", "sls"];
+    proof unsat-core auto-config well-sorted-check type-check model-validate int-real-coercions \
+    diagnostic-output-channel expand-definitions memory-max-size memory-high-watermark \
+    memory-high-watermark-mb memory-max-alloc-count ctrl-c stats trace verbose warning print-warning";
+const IGNORED_MODULES: &str = "smt sat pp model nlsat rewriter parallel solver tactic fp sls pi lp nnf \
+    algebraic combined-solver model-evaluator parser ackermannization";
+
+/// What tunes Z3's optimizer. Any other `opt.*` is reported, since it may be a misspelt `opt.priority`.
+const IGNORED_OF_OPT: &str = "dump-benchmarks dump-models elim-01 elim-quantifiers-rlimit enable-core-rotate \
+    enable-lns enable-sat enable-sls incremental lns-conflicts maxlex.enable maxres.add-upper-bound-block \
+    maxres.hill-climb maxres.lp-relaxation maxres.lp-relaxation-rlimit maxres.max-core-size \
+    maxres.max-correction-set-size maxres.max-num-cores maxres.maximize-assignment \
+    maxres.pivot-on-correction-set maxres.wmax maxsat-engine optsmt-bisect-rounds optsmt-dual-bound-rlimit \
+    optsmt-dual-bounds optsmt-engine optsmt-lex-after-unbounded optsmt-nlsat optsmt-nlsat-supremum-rlimit \
+    optsmt-unbounded-curve pareto-cone-rlimit pareto-nlsat pareto-nlsat-max-lemmas pareto-nlsat-reuse \
+    pb.compile-equality pp.neat pp.wcnf rc2.totalizer solution-prefix";
 
 const DEFAULT_PLACES: usize = 10;
 const MAX_PLACES: usize = 1000;
@@ -23,7 +34,12 @@ const MAX_PLACES: usize = 1000;
 pub(super) struct ScriptOptions {
     pub priority: Option<Priority>,
     pub timeout: Option<Duration>,
+    /// In Z3's units of work.
+    pub resource_limit: Option<u64>,
     pub prints_success: bool,
+    pub is_compliant: bool,
+    pub dumps_models: bool,
+    pub exits_on_error: bool,
     is_decimal: bool,
     places: Option<usize>,
     /// Every option's value as it was given.
@@ -37,10 +53,14 @@ fn option_name(lexer: &mut Lexer<'_>) -> Parsed<String> {
     }
 }
 
+pub(super) fn is_among(word: &str, list: &str) -> bool {
+    list.split(' ').any(|known| known == word)
+}
+
 impl ScriptOptions {
-    /// A client that waits for `success` still gets it after a `reset`, as from Z3.
-    pub fn after_reset(&self) -> Self {
-        Self { prints_success: self.prints_success, ..Self::default() }
+    /// Z3 keeps its options across a `reset`, all but the one that belongs to the declarations.
+    pub fn reset(&mut self) {
+        self.given.retain(|name, _| !name.starts_with("global-decl"));
     }
 
     /// How many places numbers are written with, if they are written as decimals.
@@ -85,7 +105,22 @@ impl ScriptOptions {
                     .ok_or_else(|| refuse("whole milliseconds, or seconds with a decimal point"))?;
                 self.timeout = Some(limit).filter(|limit| !limit.is_zero());
             }
-            "print-success" | "smtlib2-compliant" => self.prints_success = flag()?,
+            "rlimit" | "opt.rlimit" | "reproducible-resource-limit" => {
+                let limit: u64 = value.parse().map_err(|_| refuse("a whole number"))?;
+                self.resource_limit = (limit > 0).then_some(limit);
+            }
+            "print-success" => self.prints_success = flag()?,
+            "smtlib2-compliant" => (self.is_compliant, self.prints_success) = (flag()?, flag()?),
+            "dump-models" => self.dumps_models = flag()?,
+            "error-behavior" => {
+                self.exits_on_error = match value {
+                    "immediate-exit" => true,
+                    "continued-execution" => false,
+                    _ => return Err(refuse("`immediate-exit` or `continued-execution`")),
+                }
+            }
+            "encoding" if value == "unicode" => {}
+            "encoding" => return Err(refuse("only `unicode`")),
             "global-declarations" | "global-decls" => statements.has_global_declarations = flag()?,
             "pp.decimal" => self.is_decimal = flag()?,
             "pp.decimal-precision" => {
@@ -94,8 +129,9 @@ impl ScriptOptions {
             }
             "regular-output-channel" if value == "stdout" => {}
             "regular-output-channel" => return Err(refuse("only \"stdout\"")),
-            _ if IGNORED.split(' ').any(|known| known == name) => {}
-            _ if name.split_once('.').is_some_and(|parts| IGNORED_MODULES.contains(&parts.0)) => {}
+            _ if is_among(name, IGNORED) => {}
+            _ if name.strip_prefix("opt.").is_some_and(|name| is_among(name, IGNORED_OF_OPT)) => {}
+            _ if name.split_once('.').is_some_and(|parts| is_among(parts.0, IGNORED_MODULES)) => {}
             _ => return Err(format!("unknown option `:{name}`")),
         }
         Ok(())
@@ -105,9 +141,25 @@ impl ScriptOptions {
     pub fn get(&self, lexer: &mut Lexer<'_>) -> Parsed<String> {
         let name: String = option_name(lexer)?;
         let default: &str = match name.as_str() {
-            "produce-models" | "produce-unsat-cores" | "produce-assignments" | "produce-assertions" => "true",
-            "print-success" | "global-declarations" | "pp.decimal" | "produce-proofs" => "false",
-            "random-seed" | "verbosity" | "timeout" => "0",
+            "print-success" => return Ok(self.prints_success.to_string()),
+            "produce-models"
+            | "produce-unsat-cores"
+            | "produce-unsat-assumptions"
+            | "produce-assignments"
+            | "produce-assertions"
+            | "interactive-mode"
+            | "model" => "true",
+            "global-declarations"
+            | "global-decls"
+            | "pp.decimal"
+            | "produce-proofs"
+            | "smtlib2-compliant"
+            | "dump-models"
+            | "expand-definitions" => "false",
+            "random-seed" | "verbosity" | "timeout" | "rlimit" | "reproducible-resource-limit" => "0",
+            "regular-output-channel" => "\"stdout\"",
+            "diagnostic-output-channel" => "\"stderr\"",
+            "error-behavior" => "continued-execution",
             "opt.priority" => "lex",
             _ => "unsupported",
         };

@@ -18,6 +18,9 @@ pub(super) struct Queries<'a> {
     /// The labels of the last check's assumptions.
     pub assumed: &'a [Arc<str>],
     pub speller: Speller,
+    pub exits_on_error: bool,
+    /// Why the last check answered `unknown`, where its status does not tell.
+    pub reason_unknown: Option<&'a str>,
 }
 
 /// What `get-value` is asked for.
@@ -43,6 +46,7 @@ impl Queries<'_> {
             b"get-value" | b"eval" => return self.values(lexer, name == b"get-value").map(Some),
             b"get-objectives" => match &self.check {
                 Some(check) => self.speller.objectives(&check.entries),
+                None if self.reason_unknown.is_some() => self.speller.objectives(&[]),
                 None => return fail("there are no objectives to show before a `check-sat`"),
             },
             b"get-model" => {
@@ -169,11 +173,14 @@ impl Queries<'_> {
             b"name" => quote_string("gomt".chars()),
             b"version" => quote_string(env!("CARGO_PKG_VERSION").chars()),
             b"authors" => quote_string("the gomt project".chars()),
+            b"error-behavior" if self.exits_on_error => "immediate-exit".to_owned(),
             b"error-behavior" => "continued-execution".to_owned(),
             b"assertion-stack-levels" => self.statements.depth().to_string(),
             b"reason-unknown" => quote_string(
                 match self.check.as_ref().map(|check| &check.status) {
+                    _ if self.reason_unknown.is_some() => self.reason_unknown.unwrap_or_default(),
                     Some(Status::Stopped(StopReason::Unknown(why))) => why,
+                    Some(Status::Stopped(StopReason::TimeLimit)) => "timeout",
                     Some(Status::Stopped(_)) => "canceled",
                     Some(Status::NoOptimum) => "there is no optimum: every solution has a better one",
                     _ => "",

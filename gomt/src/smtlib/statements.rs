@@ -68,7 +68,9 @@ impl Statements {
     fn dispatch(&mut self, name: &[u8], lexer: &mut Lexer<'_>, line: usize) -> Parsed<Option<Effect>> {
         let effect: Effect = match name {
             b"push" | b"pop" | b"reset-assertions" => return self.move_stack(name, lexer).map(Some),
-            b"assert" => self.assert(lexer, line).map(|()| Effect::Changed)?,
+            b"assert" | b"assert-not" => {
+                self.assert(lexer, line, name == b"assert").map(|()| Effect::Changed)?
+            }
             _ if self.declare(name, lexer)? => Effect::Declared,
             _ => return self.objectives.state(name, lexer, &mut self.scope),
         };
@@ -176,8 +178,9 @@ impl Statements {
         Ok(())
     }
 
-    fn assert(&mut self, lexer: &mut Lexer<'_>, line: usize) -> Parsed<()> {
-        let formula: Expr = self.scope.term_of(lexer, &[], &Ty::Bool)?;
+    fn assert(&mut self, lexer: &mut Lexer<'_>, line: usize, truth: bool) -> Parsed<()> {
+        let stated = self.scope.term_of(lexer, &[], &Ty::Bool)?;
+        let formula = if truth { stated } else { stated.not() };
         let name = self.scope.named.last().filter(|named| named.1 == formula).map(|named| named.0[..].into());
         self.assertions.push(Assertion { formula, name, line });
         Ok(())

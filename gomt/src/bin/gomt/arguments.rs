@@ -21,6 +21,9 @@ const STRATEGIES: [(&str, Choice); 8] = [
     ("parallel", |interpreter| interpreter.strategy(Parallel(Binary))),
 ];
 
+const Z3_FLAGS: [&str; 11] =
+    ["-in", "-smt2", "-version", "-t", "-T", "-nw", "-v", "-st", "-model", "-file", "-?"];
+
 pub enum Task {
     Help,
     Version,
@@ -37,6 +40,7 @@ pub struct Arguments {
     pub total_time_limit: Option<Duration>,
     pub json: bool,
     pub trace: bool,
+    pub shows_statistics: bool,
     pub certificate: Option<PathBuf>,
     /// The `NAME=VALUE` arguments, as commands.
     pub preamble: String,
@@ -57,7 +61,8 @@ impl Task {
             // Z3's flags have one dash and several letters.
             let is_z3_flag = |word: &std::ffi::OsStr| {
                 word.to_str().is_some_and(|word| {
-                    ["-in", "-smt2", "-version", "-t:", "-T:"].iter().any(|flag| word.starts_with(flag))
+                    let name = word.split_once(':').map_or(word, |parts| parts.0);
+                    Z3_FLAGS.contains(&name)
                 })
             };
             if let Some(flag) = parser.try_raw_args().and_then(|mut raw| raw.next_if(is_z3_flag)) {
@@ -67,7 +72,12 @@ impl Task {
                 };
                 match flag.split_once(':').unwrap_or((&flag, "")) {
                     ("-in", "") => inputs.push(None),
-                    ("-smt2", "") => {}
+                    ("-smt2" | "-nw", "") => {}
+                    ("-v", level) if level.parse::<u32>().is_ok() => {}
+                    ("-st", "") => arguments.shows_statistics = true,
+                    ("-model", "") => arguments.preamble += "(set-option :dump_models true)",
+                    ("-file", path) if !path.is_empty() => inputs.push(Some(path.into())),
+                    ("-?", "") => return Ok(Self::Help),
                     ("-version", "") => return Ok(Self::Version),
                     ("-t", text) => arguments.time_limit = limit("-t", text, 0.001)?,
                     ("-T", text) => arguments.total_time_limit = limit("-T", text, 1.0)?,
@@ -96,6 +106,7 @@ impl Task {
                     arguments.time_limit = Some(duration("--time-limit", &parser.value()?.string()?, 1.0)?);
                 }
                 Some(Arg::Value(word)) => match option(&word) {
+                    Some(_) if word == "stats=true" => arguments.shows_statistics = true,
                     Some(command) => arguments.preamble += &command,
                     None => inputs.push((word != "-").then(|| word.into())),
                 },

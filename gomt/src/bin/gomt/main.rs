@@ -146,7 +146,10 @@ fn solve(arguments: &Arguments) -> Result<usize, String> {
             String::from_utf8_lossy(&complaints).trim_end()
         ));
     }
-    let errors: io::Result<usize> = interpreter.run(input, io::stdout());
+    let errors: io::Result<usize> = interpreter.run(input, io::stdout()).and_then(|errors| {
+        let last: &[u8] = if arguments.shows_statistics { b"(get-info :all-statistics)" } else { b"" };
+        interpreter.run(last, io::stdout()).map(|_| errors)
+    });
     // Freeing a large problem node by node would only delay the end.
     std::mem::forget(interpreter);
     if let Some(Err(error)) =
