@@ -71,6 +71,15 @@ macro_rules! fronts {
 }
 
 outcomes! {
+    tolerances_in_a_lex {
+        var x, y, z: i64 in 1..=9;
+        lex { minimize z; minimize x within 3; maximize x + y within 20 percent; minimize y; }
+    } => "optimal";
+    no_optimum_after_a_tolerance {
+        var x, y: Real;
+        require x >= 0 && y < x;
+        lex { minimize x within 3; maximize y; }
+    } => "unattained";
     integers { var x, y: i64 in 0..=10; require x + 2 * y <= 14 && x % 3 == 1; maximize 3 * x + 4 * y; } => "optimal";
     mixed_numbers { var n: Int; var x: Real; require 3 * x <= n && n < 5; maximize x - n / 4; } => "optimal";
     an_irrational { var x: Real; require x * x == 2; maximize x; } => "optimal";
@@ -103,6 +112,10 @@ outcomes! {
 }
 
 fronts! {
+    a_front_within_a_tolerance {
+        var x, y: i64 in 0..=9;
+        lex { minimize x + y within 2; pareto { maximize x; maximize y; } }
+    } => 3;
     a_pareto_front { var x, y: i64 in 0..=3; require x + y <= 3; pareto { maximize x; maximize y; } } => 4;
     a_front_by { var x: i64 in -4..=4; optimize x by |a, b| b.abs() < a.abs(); } => 2;
     a_front_of_one { var x: i64 in -4..=4; lex { minimize x.abs(); maximize x; } } => 1;

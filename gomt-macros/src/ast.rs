@@ -68,7 +68,15 @@ pub struct Objective {
     pub name: Option<Named>,
     pub form: Form,
     pub text: String,
+    pub tolerance: Option<Tolerance>,
     pub conditions: Vec<Labelled>,
+}
+
+/// `within AMOUNT`, or `within AMOUNT percent`.
+pub struct Tolerance {
+    pub keyword: Span,
+    pub amount: Expr,
+    pub is_percent: bool,
 }
 
 pub struct Named {

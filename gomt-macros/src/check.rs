@@ -192,6 +192,7 @@ impl Checker<'_> {
             Form::Optimize(_, order) | Form::Extreme(_, Some(order)) => self.order(order),
             _ => {}
         }
+        self.tolerance(objective, place);
         if let Some(named) = &objective.name {
             if place.is_repeated {
                 self.errors.on(&named.name, "a named objective cannot stand under `for` or `if`, since it is one field of the solution; drop the name, and read it from `objective().members()`");
@@ -200,6 +201,24 @@ impl Checker<'_> {
             }
             self.sort(&named.sort);
             self.declare(&named.name);
+        }
+    }
+
+    fn tolerance(&self, objective: &Objective, place: Place<'_>) {
+        let Some(tolerance) = &objective.tolerance else { return };
+        let is_number =
+            objective.keyword == "soft" || matches!(objective.form, Form::Scalar(_) | Form::Extreme(_, None));
+        if place.block.is_none_or(|block| block != "lex") {
+            self.errors.at(tolerance.keyword, "`within` lets the later members of a `lex { … }` give up some of this one, so it is only for a member of that; to stop near the optimum, use `search().gap(…)`");
+        } else if !is_number {
+            self.errors.at(tolerance.keyword, "`within` is for a member that is one number: `minimize`, `maximize`, `minmax`, `maxmin` or `soft`");
+        } else if place.in_pareto {
+            self.errors.at(tolerance.keyword, "`within` cannot stand inside a `pareto`, where its member has no one optimum to be measured from");
+        } else if let Some(variable) = self.bare_variable(&tolerance.amount) {
+            self.errors.on(
+                &variable,
+                format!("`within` needs a plain number, so it cannot use the variable `{variable}`"),
+            );
         }
     }
 

@@ -44,6 +44,7 @@ use errors::Errors;
 /// | `minmax E1, E2;` `maxmin E for i in ITER;` | the least maximum, the greatest minimum |
 /// | `soft { prefer "label": E weight W; }` | the least weight of violated preferences |
 /// | `lex { … }` `pareto { … }` `boxed { … }` | composed objectives, nested in any way |
+/// | `… within 10;` `… within 5 percent;` | on a member of a `lex`: how much of its optimum later members may give up |
 /// | `… where C;` | an objective's own constraint |
 /// | `strategy TYPE;` `strategy TYPE = VALUE;` | how to search |
 ///

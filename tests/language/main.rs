@@ -18,4 +18,5 @@ mod sets;
 mod solutions;
 mod sorts;
 mod statements;
+mod tolerances;
 mod undefinedness;

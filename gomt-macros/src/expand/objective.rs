@@ -10,12 +10,12 @@ use super::expression::{borrowed, gathered};
 use super::statement::{Expander, builder, has_strategy, list};
 use super::variable::shaped;
 use super::{local, runtime, values};
-use crate::ast::{Form, Named, Objective, Order, Statement, dimensions};
+use crate::ast::{Form, Named, Objective, Order, Statement, Tolerance, dimensions};
 use crate::check::refused_sort;
 
 impl<'a> Expander<'a> {
     pub fn objective(&mut self, objective: &'a Objective) -> TokenStream {
-        let Objective { keyword, name, form, text, conditions } = objective;
+        let Objective { keyword, name, form, text, tolerance, conditions } = objective;
         let (span, builder): (Span, Ident) = (keyword.span(), builder());
         let (gomt, [made, value]) = (runtime(span), ["objective", "value"].map(|name| local(name, span)));
         let name: Option<&Named> = name.as_ref();
@@ -67,7 +67,11 @@ impl<'a> Expander<'a> {
         let field: Option<TokenStream> = name.map(|named| self.field(named, &title));
         let (labels, conditions): (Vec<TokenStream>, Vec<TokenStream>) =
             conditions.iter().map(|condition| self.labelled(condition)).unzip();
-        let finished: TokenStream = quote!(#made #(.subject_to(#labels, #conditions))*);
+        let within = tolerance.as_ref().map(|Tolerance { keyword, amount, is_percent }| {
+            let method = Ident::new(if *is_percent { "within_percent" } else { "within" }, *keyword);
+            quote_spanned!(amount.span()=> .#method(&(#amount)))
+        });
+        let finished: TokenStream = quote!(#made #within #(.subject_to(#labels, #conditions))*);
         let store: TokenStream = match self.blocks.last() {
             None => quote!(#builder.objective(#finished);),
             Some(block) if block.keyword == "soft" => quote!(let _ = #finished;),

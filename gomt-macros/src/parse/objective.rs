@@ -4,8 +4,8 @@ use proc_macro2::{Span, TokenTree};
 use syn::{Attribute, Expr, Ident, Pat, Type};
 
 use super::statement::{BLOCKS, block, braces, cut, labelled, rust};
-use super::{expression, find_keyword, find_lone, is_word, stream};
-use crate::ast::{Form, Labelled, Named, Objective, Order};
+use super::{expression, find_keyword, find_lone, is_mark, is_word, stream};
+use crate::ast::{Form, Labelled, Named, Objective, Order, Tolerance};
 use crate::errors::Errors;
 use crate::source;
 
@@ -18,8 +18,13 @@ pub(super) fn objective(
     let (word, near): (String, Span) = (keyword.to_string(), keyword.span());
     let mut clauses = tokens.split(|token| is_word(token, "where"));
     let tokens: &[TokenTree] = clauses.next().unwrap_or_default();
-    let conditions: Vec<Labelled> =
-        clauses.map(|condition| labelled(condition, near)).collect::<syn::Result<_>>()?;
+    let condition = |tokens: &[TokenTree]| match find_within(tokens) {
+        Some(place) => Err(syn::Error::new(tokens[place].span(), "`within` comes before `where`")),
+        None => labelled(tokens, near),
+    };
+    let conditions: Vec<Labelled> = clauses.map(condition).collect::<syn::Result<_>>()?;
+    let (tokens, tolerance) = cut(tokens, find_within(tokens));
+    let tolerance = tolerance.map(|(keyword, amount)| read_tolerance(amount, keyword)).transpose()?;
     if BLOCKS.contains(&&*word) {
         let Some((body, head)) = tokens.split_last().and_then(|(body, head)| Some((braces(body)?, head)))
         else {
@@ -44,6 +49,7 @@ pub(super) fn objective(
             name,
             form: Form::Block(block(body.stream(), errors)),
             text: word,
+            tolerance,
             conditions,
         });
     }
@@ -77,7 +83,34 @@ pub(super) fn objective(
         }
         _ => Form::Scalar(term()?),
     };
-    Ok(Objective { keyword, name, form, text: source::text(&stream(tokens)), conditions })
+    Ok(Objective { keyword, name, form, text: source::text(&stream(tokens)), tolerance, conditions })
+}
+
+/// Whether the token at `place` follows a whole expression, and so is a keyword and not a name.
+fn follows_operand(tokens: &[TokenTree], place: usize) -> bool {
+    const LEADING: [&str; 9] = ["as", "else", "for", "if", "in", "let", "match", "mut", "ref"];
+    tokens[..place].last().is_some_and(|before| match before {
+        TokenTree::Punct(punct) => punct.as_char() == '?',
+        _ => !LEADING.iter().any(|word| is_word(before, word)),
+    })
+}
+
+fn find_within(tokens: &[TokenTree]) -> Option<usize> {
+    (0..tokens.len()).find(|&place| is_word(&tokens[place], "within") && follows_operand(tokens, place))
+}
+
+fn read_tolerance(tokens: &[TokenTree], keyword: Span) -> syn::Result<Tolerance> {
+    if let Some(sign) = tokens.last().filter(|last| is_mark(last, '%')) {
+        return Err(syn::Error::new(sign.span(), "write `percent`, as in `within 5 percent`"));
+    }
+    let is_percent = tokens.last().is_some_and(|last| is_word(last, "percent"))
+        && follows_operand(tokens, tokens.len() - 1);
+    let amount = &tokens[..tokens.len() - usize::from(is_percent)];
+    Ok(Tolerance {
+        keyword,
+        amount: rust(amount, keyword, "a number", syn::parse::Parse::parse)?,
+        is_percent,
+    })
 }
 
 /// `name: Sort`, from one or more tokens.

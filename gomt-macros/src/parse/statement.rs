@@ -100,6 +100,7 @@ fn length(tokens: &[TokenTree], errors: &Errors) -> usize {
                 && braces(&tokens[place]).is_some()
                 && !next_is("else")
                 && !next_is("where")
+                && !next_is("within")
         {
             return place + 1;
         }

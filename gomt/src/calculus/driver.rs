@@ -1,10 +1,12 @@
 //! Runs derivations: one for a simple objective, and one per member for a composed one.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use super::{Claim, Lack, Observer, Rules, Session, Shortfall, Start, State, Verdict};
+use super::stages::{Allowance, Stage};
+use super::state::Position;
+use super::{Lack, Observer, Rules, Session, Shortfall, Start, State, Verdict};
 use crate::error::StopReason;
-use crate::objective::Order;
+use crate::objective::{Order, Scalar};
 use crate::term::{Expr, Model};
 use crate::value::Val;
 
@@ -15,6 +17,15 @@ pub(crate) struct Plan {
     pub rules: Arc<dyn Rules>,
     pub staging: Staging,
     pub members: Vec<Plan>,
+    /// For a member with a tolerance, once its optimum is proved: that it stays near enough to that.
+    pub limit: Arc<OnceLock<Expr>>,
+}
+
+impl Plan {
+    /// The limits that are known, at any depth. The order ranks only solutions that keep to them all.
+    pub fn limits(&self) -> Vec<Expr> {
+        self.limit.get().cloned().into_iter().chain(self.members.iter().flat_map(Self::limits)).collect()
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,114 +51,91 @@ pub(crate) fn solve(
     let leaves: Vec<&Order> = plan.order.leaves();
     let guide: Option<(&Expr, bool)> =
         leaves.first().and_then(|leaf| leaf.as_scalar()).map(|scalar| (&scalar.term, !scalar.maximizes));
-    let Some(first) = session.first_solution(context, start, guide)? else { return Ok(Verdict::Infeasible) };
-    observer.improved(&first)?;
-    Driver { session, observer }.derive(plan, context, first)
+    let within_limits = || [context, &plan.limits()].concat();
+    let Some(mut from) = session.first_solution(&within_limits(), start, guide)? else {
+        return Ok(Verdict::Infeasible);
+    };
+    observer.improved(&from)?;
+    let mut driver =
+        Driver { session, relay: Relay { observer, latest: None, hides_bounds: false }, withheld: None };
+    if plan.staging == Staging::Whole {
+        // A `lex` with a tolerance is an order only once its limits are known.
+        let stages = Stage::all_of(plan);
+        let needed = stages.iter().rposition(Stage::is_tolerant).map_or(0, |last| last + 1);
+        from = match driver.in_turn(&stages[..needed], context, from)? {
+            Verdict::Optimal(model) => model,
+            verdict => return Ok(verdict),
+        };
+    }
+    driver.derive(plan, &within_limits(), from)
 }
 
-struct Driver<'a> {
-    session: &'a mut Session,
-    observer: &'a mut dyn Observer,
+pub(super) struct Driver<'a> {
+    pub session: &'a mut Session,
+    pub relay: Relay<'a>,
+    /// While stages run under a value that is not yet proved: the limits that they have found.
+    pub withheld: Option<Vec<Allowance>>,
 }
+
+/// Stands between the derivations and the search's observer.
+pub(super) struct Relay<'a> {
+    observer: &'a mut dyn Observer,
+    pub latest: Option<Arc<Model>>,
+    pub hides_bounds: bool,
+}
+
+impl Observer for Relay<'_> {
+    fn improved(&mut self, model: &Arc<Model>) -> Result<(), StopReason> {
+        self.latest = Some(model.clone());
+        self.observer.improved(model)
+    }
+
+    fn bounded(&mut self, member: &Arc<Scalar>, bound: &Val) -> Result<(), StopReason> {
+        if self.hides_bounds { Ok(()) } else { self.observer.bounded(member, bound) }
+    }
+}
+
+/// A derivation that was stopped, with its strategy.
+pub(super) type Paused = (Position, Box<dyn Rules>);
 
 impl Driver<'_> {
-    fn derive(&mut self, plan: &Plan, context: &[Expr], from: Arc<Model>) -> Result<Verdict, StopReason> {
+    pub fn derive(&mut self, plan: &Plan, context: &[Expr], from: Arc<Model>) -> Result<Verdict, StopReason> {
         match plan.staging {
             Staging::Whole => self.whole(plan, context, from),
-            Staging::InTurn => self.in_turn(&plan.members, context, from),
+            Staging::InTurn => self.in_turn(&Stage::all_of(plan), context, from),
             Staging::Jointly => self.jointly(plan, context, from),
         }
     }
 
     fn whole(&mut self, plan: &Plan, context: &[Expr], from: Arc<Model>) -> Result<Verdict, StopReason> {
-        State::new(self.session, self.observer, plan.order.clone(), context.to_vec(), from)?
-            .saturate(&mut *plan.rules.duplicate())
+        self.resumable(plan, context, from, &mut None)
     }
 
-    fn value(&self, plan: &Plan, model: &Model) -> Result<Val, StopReason> {
-        self.session.eval(model, &plan.order.term())
-    }
-
-    fn in_turn(
+    /// One derivation, which goes on from `paused` if that holds one, and is left there.
+    pub fn resumable(
         &mut self,
-        members: &[Plan],
+        plan: &Plan,
         context: &[Expr],
-        mut from: Arc<Model>,
+        from: Arc<Model>,
+        paused: &mut Option<Paused>,
     ) -> Result<Verdict, StopReason> {
-        let mut context: Vec<Expr> = context.to_vec();
-        let mut settled: Vec<Claim> = Vec::new();
-        for (place, member) in members.iter().enumerate() {
-            let later: &[Plan] = &members[place + 1..];
-            let has_choices: bool = !member.order.is_total() && !later.is_empty();
-            match if has_choices {
-                self.over_optima(member, later, &context, from)?
-            } else {
-                self.derive(member, &context, from)?
-            } {
-                Verdict::Optimal(model) if !has_choices => from = model,
-                Verdict::Short(shortfall) => return Ok(shortfall.after(settled)),
-                verdict => return Ok(verdict),
-            }
-            let value: Val = self.value(member, &from)?;
-            settled.extend(
-                self.session.shared.is_traced.then(|| Claim::nothing_beats(&member.order, &value, &context)),
-            );
-            // Nothing beats an optimum, so "no worse" means "equal", and is easier for a solver.
-            let tie: Expr = member.order.no_worse_than(&value);
-            let cores = self
-                .session
-                .last_relaxation
-                .take()
-                .filter(|_| member.order.as_scalar().is_some() && !later.is_empty());
-            let lemma: Expr = cores.map_or_else(|| Expr::bool(true), |(cores, cost)| cores.lemma(&cost));
-            settled.extend((self.session.shared.is_traced && lemma.as_bool().is_none()).then(|| {
-                Claim::unsat(
-                    "Every solution that ties on this member meets these conditions.",
-                    [&context[..], &[tie.clone(), lemma.not()]].concat(),
+        let (mut state, mut rules) = match paused.take() {
+            Some((at, rules)) => (State::resume(self.session, &mut self.relay, at), rules),
+            None => {
+                let order = plan.order.clone();
+                (
+                    State::new(self.session, &mut self.relay, order, context.to_vec(), from)?,
+                    plan.rules.duplicate(),
                 )
-            }));
-            context.push(tie.and(&lemma));
-        }
-        Ok(Verdict::Optimal(from))
+            }
+        };
+        let verdict = state.saturate(&mut *rules);
+        *paused = Some((state.at, rules));
+        verdict
     }
 
-    /// A partial order has several optima, and the later members may have an optimum under only some.
-    fn over_optima(
-        &mut self,
-        member: &Plan,
-        later: &[Plan],
-        context: &[Expr],
-        mut from: Arc<Model>,
-    ) -> Result<Verdict, StopReason> {
-        let mut untried: Vec<Expr> = context.to_vec();
-        let mut failure: Option<Shortfall> = None;
-        loop {
-            let optimum: Arc<Model> = match self.derive(member, &untried, from)? {
-                Verdict::Optimal(model) => model,
-                Verdict::Short(last) => {
-                    return Ok(failure.map_or(Verdict::Short(last.clone()), |first| first.after(last.claims)));
-                }
-                Verdict::Infeasible => return Ok(Verdict::Infeasible),
-            };
-            let value: Val = self.value(member, &optimum)?;
-            let fixed: Vec<Expr> = [context, &[member.order.equals(&value)]].concat();
-            match (self.in_turn(later, &fixed, optimum)?, &mut failure) {
-                (Verdict::Short(shortfall), Some(first)) => first.claims.extend(shortfall.claims),
-                (Verdict::Short(shortfall), None) => failure = Some(shortfall),
-                (verdict, _) => return Ok(verdict),
-            }
-            untried.push(member.order.escapes(&value));
-            match (self.session.solve(&untried, None)?, failure.take()) {
-                (None, Some(first)) => {
-                    return Ok(first.after(vec![Claim::unsat(
-                        "Those values of this member equal or beat all others.",
-                        untried,
-                    )]));
-                }
-                (None, None) => return Ok(Verdict::Infeasible),
-                (Some(next), first) => (from, failure) = (next, first),
-            }
-        }
+    pub fn value(&self, plan: &Plan, model: &Model) -> Result<Val, StopReason> {
+        self.session.eval(model, &plan.order.term())
     }
 
     fn jointly(
@@ -178,14 +166,6 @@ impl Driver<'_> {
             }
         }
         Ok(Verdict::Optimal(from))
-    }
-}
-
-impl Shortfall {
-    /// With more claims before its own.
-    fn after(mut self, mut claims: Vec<Claim>) -> Verdict {
-        claims.append(&mut self.claims);
-        Verdict::Short(Self { claims, ..self })
     }
 }
 

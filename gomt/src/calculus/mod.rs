@@ -41,6 +41,7 @@ mod front;
 mod order_check;
 mod polish;
 mod session;
+mod stages;
 mod state;
 mod team;
 mod verdict;
@@ -78,7 +79,8 @@ pub trait Strategy: Clone + Send + Sync + 'static {
     #[doc(hidden)]
     const NEEDS_OWN_ORDER: bool = false;
 
-    /// Applies one rule, or a few. It is called until the state is saturated.
+    /// Applies one rule, or a few. It is called until the state is saturated. Under a time limit, a
+    /// member of a `lex` that was stopped for the sake of later members may be taken up again.
     ///
     /// # Errors
     /// Passes on the [`Stop`] of any rule, which ends the search.

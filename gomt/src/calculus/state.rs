@@ -123,10 +123,10 @@ impl<'a> State<'a> {
     }
 
     /// Lets `rules` choose until no rule applies.
-    pub(super) fn saturate(mut self, rules: &mut dyn Rules) -> Result<Verdict, StopReason> {
+    pub(super) fn saturate(&mut self, rules: &mut dyn Rules) -> Result<Verdict, StopReason> {
         while !self.is_saturated() {
             self.session.limits.check()?;
-            rules.apply(&mut self).map_err(|stop| stop.0)?;
+            rules.apply(self).map_err(|stop| stop.0)?;
         }
         if self.at.shortfall.is_none()
             && self.at.bound.as_ref() != Some(&self.at.value)
@@ -136,8 +136,8 @@ impl<'a> State<'a> {
             let _ = self.observer.bounded(scalar, &self.at.value);
         }
         let cost: Option<Real> = self.at.order.as_scalar().and_then(|scalar| scalar.cost(&self.at.value));
-        self.session.last_relaxation = self.at.relaxation.flatten().zip(cost);
-        Ok(self.at.shortfall.map_or(Verdict::Optimal(self.at.model), Verdict::Short))
+        self.session.last_relaxation = self.at.relaxation.take().flatten().zip(cost);
+        Ok(self.at.shortfall.clone().map_or(Verdict::Optimal(self.at.model.clone()), Verdict::Short))
     }
 }
 

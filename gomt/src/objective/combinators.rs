@@ -3,14 +3,15 @@
 use super::Order;
 use crate::term::Expr;
 
-/// The first member that differs decides.
+/// The first member that differs decides. Those with a tolerance are held to their limits by
+/// constraints, and here only break the ties that the others leave.
 pub(super) fn lex(members: &[Order], a: &[Expr], b: &[Expr], strictly: bool) -> Expr {
+    let mut ranked: Vec<_> = members.iter().zip(a.iter().zip(b)).collect();
+    ranked.sort_by_key(|(member, _)| member.is_tolerant());
     // "No worse, and better or decided later" says the same with no equation, which solvers propagate less well.
-    members.iter().zip(a.iter().zip(b)).rev().fold(Expr::bool(!strictly), |later, (member, (a, b))| {
-        match later.as_bool() {
-            Some(tie_counts) => member.prefers(a, b, !tie_counts),
-            None => member.prefers(a, b, false).and(&member.prefers(a, b, true).or(&later)),
-        }
+    ranked.into_iter().rev().fold(Expr::bool(!strictly), |later, (member, (a, b))| match later.as_bool() {
+        Some(tie_counts) => member.prefers(a, b, !tie_counts),
+        None => member.prefers(a, b, false).and(&member.prefers(a, b, true).or(&later)),
     })
 }
 

@@ -3,11 +3,13 @@
 mod combinators;
 mod relation;
 mod scalar;
+mod tolerance;
 
 use std::sync::Arc;
 
 pub(crate) use relation::{Custom, Relation};
 pub(crate) use scalar::Scalar;
+pub(crate) use tolerance::Tolerance;
 
 use crate::term::{Expr, shape};
 use crate::value::{Val, Value};
@@ -31,6 +33,11 @@ impl Order {
 
     pub fn as_scalar(&self) -> Option<&Arc<Scalar>> {
         if let Self::Scalar(scalar) = self { Some(scalar) } else { None }
+    }
+
+    /// Whether it is a member of a `lex` that has a tolerance.
+    pub fn is_tolerant(&self) -> bool {
+        self.as_scalar().is_some_and(|scalar| scalar.tolerance.is_some())
     }
 
     /// The orders that have no members, at any depth.

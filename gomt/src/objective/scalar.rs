@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Presenter;
+use super::{Presenter, Tolerance};
 use crate::term::{Expr, Ranges, Ty};
 use crate::value::{Bits, Fp, Real, Val};
 
@@ -16,6 +16,8 @@ pub(crate) struct Scalar {
     pub presenter: Presenter,
     /// If it is first in a `lex` of the cells of one term, that term and how its values are presented.
     pub heads: Option<(Expr, Presenter)>,
+    /// Only for a number that is a member of a `lex`, and not its last.
+    pub tolerance: Option<Tolerance>,
 }
 
 impl Scalar {
@@ -63,6 +65,13 @@ impl Scalar {
             Ty::Float(format) => Val::Float(Arc::new(Fp::from_rank(*format, &rank.numerator()))),
             _ => Val::Number(rank),
         }
+    }
+
+    /// The worst value that the tolerance allows, if `best` is the optimum.
+    pub fn worst_tolerated(&self, best: &Val) -> Val {
+        let (Some(tolerance), Some(least)) = (&self.tolerance, self.cost(best)) else { return best.clone() };
+        let most = tolerance.above(&least);
+        self.value_at(&if self.is_discrete() { most.floor() } else { most })
     }
 
     fn best_rank(&self) -> Real {

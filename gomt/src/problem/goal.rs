@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Constraint, describe};
 use crate::calculus::{Rules, Strategy};
 use crate::error::Error;
-use crate::objective::{Presenter, Relation};
+use crate::objective::{Presenter, Relation, Tolerance};
 use crate::term::fresh::placeholder;
 use crate::term::operand::{Natural, Operand, natural};
 use crate::term::raw::Raw;
@@ -40,6 +40,7 @@ pub(crate) struct Goal {
     /// As [`Scalar::heads`](crate::objective::Scalar::heads).
     pub heads: Option<(Expr, Presenter)>,
     pub fault: Option<Error>,
+    pub tolerance: Option<Tolerance>,
 }
 
 #[derive(Clone)]
@@ -271,6 +272,37 @@ impl Objective {
         self
     }
 
+    /// For a numeric member of a `lex`: later members may give up this much of its optimum.
+    ///
+    /// What is still tied after the last member goes to the better value of such members, in order.
+    ///
+    /// ```
+    /// use gomt::{Builder, Objective};
+    ///
+    /// let mut model = Builder::new();
+    /// let staff = model.var::<i64>("staff");
+    /// model.require(staff.ge(4));
+    /// model.objective(Objective::lex([Objective::minimize(&staff).within(2), Objective::maximize(&staff * 8)]));
+    /// assert_eq!(model.build::<i64>(staff).solve()?.optimum()?.into_values(), 6);
+    /// # Ok::<(), gomt::Error>(())
+    /// ```
+    pub fn within(self, amount: impl IntoTerm<Real>) -> Self {
+        self.tolerating(&amount.to_term().raw, false)
+    }
+
+    /// As [`within`](Self::within), by so many percent of the optimum's magnitude.
+    pub fn within_percent(self, percent: impl IntoTerm<Real>) -> Self {
+        self.tolerating(&percent.to_term().raw, true)
+    }
+
+    fn tolerating(mut self, amount: &Raw, is_percent: bool) -> Self {
+        let set = amount.check(&self.0.name()).and_then(|()| {
+            self.0.tolerate(&amount.expr, is_percent).map_err(|cause| Error::invalid(&self.0.name(), cause))
+        });
+        self.0.fault = self.0.fault.or(set.err());
+        self
+    }
+
     /// With its own strategy, which its members inherit.
     pub fn with_strategy<S: Strategy>(mut self, strategy: S) -> Self {
         self.0.strategy = Some(Arc::new(strategy));
@@ -296,6 +328,7 @@ impl Goal {
             stand_ins: Vec::new(),
             heads: None,
             fault: None,
+            tolerance: None,
         }
     }
 

@@ -11,6 +11,7 @@ mod prepare;
 mod run;
 mod search;
 mod solution;
+mod tolerances;
 mod values;
 
 use std::fmt;

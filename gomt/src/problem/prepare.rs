@@ -37,8 +37,9 @@ pub(crate) struct Notes {
 }
 
 impl Part {
+    /// With the limits of tolerances, once a search has found them.
     pub fn context(&self) -> Vec<Expr> {
-        formulas(&self.context)
+        [formulas(&self.context), self.plan.limits()].concat()
     }
 }
 
@@ -51,6 +52,8 @@ impl Spec {
     pub(crate) fn resolved(&self) -> Result<(Vec<Constraint>, Goal), Error> {
         let mut goal: Goal = self.goal.clone().unwrap_or_else(|| Goal::new(Shape::Lex(Vec::new())));
         self.faults.first().map_or_else(|| goal.check(), |fault| Err(fault.1.clone()))?;
+        goal.check_tolerances(false, None)?;
+        goal.drop_idle_tolerances();
         let mut constraints: Vec<Constraint> = self.constraints.clone();
         for (stand_in, term) in self.stand_ins.iter().rev() {
             let mut meaning: Substitution = Substitution::new([(stand_in, term.clone())]);
@@ -117,6 +120,7 @@ fn plan(goal: &Goal, inherited: &Arc<dyn Rules>, scope: &[&[Constraint]], notes:
                 is_signed: *is_signed,
                 presenter: *presenter,
                 heads: goal.heads.clone(),
+                tolerance: goal.tolerance.clone(),
             };
             (Order::Scalar(Arc::new(scalar)), Staging::Whole)
         }
@@ -140,9 +144,17 @@ fn plan(goal: &Goal, inherited: &Arc<dyn Rules>, scope: &[&[Constraint]], notes:
         Shape::Pareto(_) => (Order::Pareto(orders()), Staging::Jointly),
         Shape::Boxed(_) => (Order::Pareto(orders()), Staging::InTurn),
     };
-    let is_whole: bool =
-        rules.takes_whole() && !members.is_empty() && !goal.members().iter().any(has_own_strategy);
-    Plan { order, rules, staging: if is_whole { Staging::Whole } else { staging }, members }
+    let is_whole: bool = rules.takes_whole()
+        && !members.is_empty()
+        && !goal.members().iter().any(has_own_strategy)
+        && !goal.has_tolerances();
+    Plan {
+        order,
+        rules,
+        staging: if is_whole { Staging::Whole } else { staging },
+        members,
+        limit: Arc::default(),
+    }
 }
 
 fn has_own_strategy(goal: &Goal) -> bool {

@@ -232,7 +232,8 @@ impl Run {
 
     fn claim_completeness(&mut self) {
         let order: &Order = &self.prepared.parts[0].plan.order;
-        let escapes = || self.front.values.iter().map(|value| order.escapes(value));
+        let limits = self.prepared.parts[0].plan.limits();
+        let escapes = || self.front.values.iter().map(|value| order.escapes(value)).chain(limits.clone());
         match (&mut self.session.trace, self.front.remainder.take()) {
             (None, _) => {}
             // These were proved of what the points leave open, and need not hold of all solutions.
@@ -413,16 +414,17 @@ impl<'a> Tracker<'a> {
         if self.is_within_gap(value) == Some(true) { Err(StopReason::Gap) } else { Ok(()) }
     }
 
-    /// Judged by the first member that is not at its bound; one that is has been proved optimal.
+    /// Judged by the first member that is not at its bound, or within its tolerance of that.
     fn is_within_gap(&self, value: &Val) -> Option<bool> {
         let (gap, order): (&Real, &Order) = (self.gap.as_ref()?, &self.part.plan.order);
         let values: &[Val] =
             if order.as_scalar().is_some() { std::slice::from_ref(value) } else { value.parts() };
-        let ((member, value), bound) = bounded_members(order)
-            .into_iter()
-            .zip(values)
-            .zip(&self.bounds)
-            .find(|((_, value), bound)| bound.as_ref() != Some(value))?;
+        let ((member, value), bound) =
+            bounded_members(order).into_iter().zip(values).zip(&self.bounds).find(
+                |((member, value), bound)| {
+                    bound.as_ref().is_none_or(|bound| member.beats(&member.worst_tolerated(bound), value))
+                },
+            )?;
         let number = |value: &Val| (member.presenter)(Value::plain(value.clone())).to_real();
         let (value, bound): (Real, Real) = (number(value)?, number(bound.as_ref()?)?);
         Some((&value - &bound).abs() <= value.abs().min(bound.abs()) * gap)
@@ -435,7 +437,10 @@ impl Observer for Tracker<'_> {
         let value: Val =
             evaluating(model, &self.shared.signature, |evaluator| evaluator.eval(&order.term()))?;
         // A step that is better for one member may trade against another that is yet to be settled.
-        if self.best.as_ref().is_some_and(|best| order.beats(&value, &best.1) == Some(false)) {
+        // Under a tolerance, though, only the stage in hand knows what is better.
+        if self.best.as_ref().is_some_and(|best| order.beats(&value, &best.1) == Some(false))
+            && !order.leaves().iter().any(|leaf| leaf.is_tolerant())
+        {
             return Ok(());
         }
         self.best = Some((model.clone(), value));

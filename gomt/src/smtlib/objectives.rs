@@ -363,6 +363,8 @@ struct Attributes {
     lower: Option<Expr>,
     upper: Option<Expr>,
     conditions: Vec<Expr>,
+    /// With whether it is in percent.
+    within: Option<(Expr, bool)>,
 }
 
 impl Attributes {
@@ -378,6 +380,9 @@ impl Attributes {
                 b"lower" | b"local-lb" => found.lower = Some(scope.term(lexer)?),
                 b"upper" | b"local-ub" => found.upper = Some(scope.term(lexer)?),
                 b"where" | b"assumption" => found.conditions.push(scope.term_of(lexer, &[], &Ty::Bool)?),
+                b"within" | b"within-percent" => {
+                    found.within = Some((scope.term_of(lexer, &[], &Ty::Real)?, keyword != b"within"));
+                }
                 _ => return lexer.expected("`:id`, `:signed`, `:lower`, `:upper`, `:where` or `)`"),
             }
         }
@@ -403,6 +408,7 @@ impl Attributes {
         } else if self.is_signed || self.lower.or(self.upper).is_some() {
             return Err("only a term under its sort's own order takes a sign or bounds".to_owned());
         }
+        self.within.map_or(Ok(()), |(amount, is_percent)| goal.tolerate(&amount, is_percent))?;
         goal.name = self.id.as_deref().map(shown_name);
         goal.conditions
             .extend(self.conditions.into_iter().map(|formula| Constraint { label: None, formula }));

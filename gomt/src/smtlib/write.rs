@@ -13,7 +13,7 @@ impl<V: Values> Problem<V> {
     /// A script that the `gomt` command and [`smtlib::load`](crate::smtlib::load) read back.
     ///
     /// Z3 reads it too, if the objective is a number or an unsigned bit-vector, or one flat `lex`,
-    /// `pareto` or `boxed` of such with no `where` in the box. Names and labels are changed where
+    /// `pareto` or `boxed` of such with no `within`, and no `where` in the box. Names and labels are changed where
     /// SMT-LIB cannot spell them. A problem that `solve()` would refuse gives a script that is
     /// refused with the same words.
     #[must_use]
@@ -49,7 +49,7 @@ fn is_for_z3(goal: &Goal) -> bool {
     };
     let is_box: bool = matches!(goal.shape, Shape::Boxed(_));
     let fits = |member: &Goal| is_plain(member) && (!is_box || member.shared_conditions().is_empty());
-    is_plain(goal) || (goal.term().is_none() && goal.members().iter().all(fits))
+    is_plain(goal) || (goal.term().is_none() && goal.members().iter().all(fits) && !goal.has_tolerances())
 }
 
 struct Writer {
@@ -139,6 +139,11 @@ impl Writer {
                 )
             }
         };
+        if let Some(tolerance) = &goal.tolerance {
+            let keyword = if tolerance.is_percent { "within-percent" } else { "within" };
+            let _ =
+                write!(body, " :{keyword} {}", self.printer.term(&Expr::number(tolerance.amount.clone())));
+        }
         let conditions = goal.conditions.iter().map(|condition| condition.formula.clone());
         for condition in conditions.chain(goal.term().map(|term| term.defined())) {
             if condition.as_bool() != Some(true) {
