@@ -67,7 +67,14 @@ impl<'a> Budget<'a> {
 
     /// Runs `work` on a part of this budget, of at most `limit` ticks.
     pub fn share<T>(&mut self, limit: Ticks, work: impl FnOnce(&mut Budget<'a>) -> T) -> T {
-        let mut part = Budget::new(limit.min(self.left()), self.interrupt);
+        self.overrun(limit.min(self.left()), work)
+    }
+
+    /// Runs `work` that cannot be resumed for at most `limit` ticks, even if fewer are left.
+    pub fn overrun<T>(&mut self, limit: Ticks, work: impl FnOnce(&mut Budget<'a>) -> T) -> T {
+        let mut part = Budget::new(limit, self.interrupt);
+        (part.is_interrupted, part.next_poll) =
+            (self.is_interrupted, self.next_poll.saturating_sub(self.spent));
         let result = work(&mut part);
         self.spend(part.spent);
         self.is_interrupted |= part.is_interrupted;

@@ -7,6 +7,7 @@
 
 mod budget;
 pub mod lp;
+pub mod mip;
 mod rational;
 
 pub use budget::{Budget, Interrupt, Ticks};

@@ -131,6 +131,15 @@ impl Rational {
         }
     }
 
+    /// A float within a few roundings, which is quicker to find than the nearest.
+    #[inline]
+    pub(crate) fn approximate(&self) -> f64 {
+        match &self.0 {
+            Small(numerator, denominator) => *numerator as f64 / *denominator as f64,
+            Big(big) => big.to_f64_fast(),
+        }
+    }
+
     /// The number, if it is whole and fits.
     #[inline]
     #[must_use]

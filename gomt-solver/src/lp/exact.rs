@@ -104,6 +104,13 @@ impl ExactSimplex {
         Self { places, culprit, ..Self::default() }
     }
 
+    /// Lets floating point start from places that are nearly a basis.
+    pub fn near(program: &Program, places: &[Place]) -> Self {
+        let mut float = program.to_simplex();
+        float.set_places(places);
+        Self { float: Some(float), ..Self::default() }
+    }
+
     /// Goes on until there is a verdict, or the budget is over. The work on one basis overruns the ticks.
     pub fn run(&mut self, program: &Program, budget: &mut Budget) -> Option<Verdict> {
         let form = self.form.take().or_else(|| IntegerForm::new(program, budget))?;

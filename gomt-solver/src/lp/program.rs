@@ -52,6 +52,11 @@ impl Row {
         self.terms.iter().map(|(column, coefficient)| coefficient * &values[*column]).sum()
     }
 
+    /// Whether an activity is within the sides.
+    pub(crate) fn admits(&self, activity: &Rational) -> bool {
+        is_within(activity, &self.lower, &self.upper)
+    }
+
     /// Sorts the terms, with each column once and no zeros.
     pub(crate) fn normalize(&mut self) {
         self.terms.sort_by_key(|term| term.0);
@@ -79,7 +84,7 @@ impl Program {
             && self.columns.iter().zip(values).all(|(column, value)| {
                 is_within(value, &column.lower, &column.upper) && (!column.is_integer || value.is_integer())
             })
-            && self.rows.iter().all(|row| is_within(&row.activity(values), &row.lower, &row.upper))
+            && self.rows.iter().all(|row| row.admits(&row.activity(values)))
     }
 
     pub(crate) fn nonzeros(&self) -> usize {

@@ -181,6 +181,21 @@ impl Simplex {
         self.engine.pivots
     }
 
+    /// Each column's value in the last solve.
+    pub(crate) fn read_values(&self, values: &mut [f64]) {
+        let unscaled = self.engine.state.values.iter().zip(&self.scales).map(|(value, scale)| value * scale);
+        values.iter_mut().zip(unscaled).for_each(|(slot, value)| *slot = value);
+    }
+
+    /// Replaces all the columns' costs.
+    pub(crate) fn set_costs(&mut self, costs: &[f64]) {
+        self.take_in_additions();
+        let scaled: Vec<f64> = costs.iter().zip(&self.scales).map(|(cost, scale)| cost * scale).collect();
+        self.cost_scale = scaling::cost_scale(&scaled);
+        self.engine.true_costs.iter_mut().zip(scaled).for_each(|(slot, cost)| *slot = cost * self.cost_scale);
+        self.engine.state.phase = Phase::Start;
+    }
+
     /// Where each variable stands: the columns, and then each row's activity.
     pub(crate) fn places(&self) -> &[Place] {
         &self.engine.state.places
@@ -193,7 +208,7 @@ impl Simplex {
     }
 
     /// The variable that could not be made feasible, or that could move without end.
-    pub(super) fn culprit(&self) -> Option<usize> {
+    pub(crate) fn culprit(&self) -> Option<usize> {
         self.engine.culprit
     }
 
@@ -238,7 +253,8 @@ impl Simplex {
         (row < self.engine.rows()).then_some(self.engine.columns + row)
     }
 
-    fn take_in_additions(&mut self) {
+    /// Scales what has been added, which a solve does too.
+    pub(crate) fn take_in_additions(&mut self) {
         if self.new_columns.is_empty() && self.new_rows.is_empty() && self.cost_scale != 0.0 {
             return;
         }

@@ -1,0 +1,107 @@
+//! Dives: round a column, propagate, solve again, and take back one rounding where that fails.
+
+use crate::Budget;
+use crate::lp::Status;
+use crate::mip::rounded::floor;
+use crate::mip::search::Search;
+
+/// A dive gives up after this many roundings that failed.
+const MOST_BACKTRACKS: u32 = 12;
+
+/// Which column to round, and which way. The names are those of Achterberg's "Constraint integer programming".
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Rule {
+    /// Towards the best solution.
+    Guided,
+    /// Against the most rows, whose propagation then does the most.
+    Locks,
+    Pseudocost,
+    Fractional,
+    /// At the least cost for each row that the column is in.
+    VectorLength,
+}
+
+impl Rule {
+    pub const ALL: [Self; 5] =
+        [Self::Guided, Self::Locks, Self::Pseudocost, Self::Fractional, Self::VectorLength];
+}
+
+impl Search {
+    /// Leaves the domain, the simplex and its point as they were.
+    pub(super) fn dive(&mut self, rule: Rule, budget: &mut Budget) {
+        let (before, mark) = (budget.spent(), self.domain.mark());
+        self.relaxation.follow(&mut self.domain);
+        let (snapshot, point) = (self.relaxation.simplex.snapshot(), self.relaxation.point.clone());
+        let ticks = 2 * self.effort.first_solve + 200 * self.size() + self.effort.total / 20 + 100_000;
+        let is_success = budget.overrun(ticks, |budget| self.descend(rule, budget)) && self.try_point(budget);
+        self.domain.backtrack(mark);
+        self.relaxation.simplex.restore(&snapshot);
+        self.relaxation.point = point;
+        let account = &mut self.heuristics.dives;
+        account.ticks += budget.spent() - before + 100;
+        account.calls += 1;
+        account.successes += u32::from(is_success);
+        if is_success {
+            log::trace!("dive {rule:?}: {}", self.limit);
+        }
+    }
+
+    /// Returns whether it reaches a point that is whole.
+    fn descend(&mut self, rule: Rule, budget: &mut Budget) -> bool {
+        let mut backtracks = 0;
+        loop {
+            let ranked = self.fractional().into_iter().map(|column| (self.rank(rule, column), column));
+            let Some(((_, is_up), column)) = ranked.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) else {
+                return !self.is_tie(self.relaxation.simplex.objective());
+            };
+            let (below, mark) = (floor(self.relaxation.point[column]), self.domain.mark());
+            let range =
+                |is_up: bool| if is_up { (below + 1.0, f64::INFINITY) } else { (f64::NEG_INFINITY, below) };
+            if !self.round(column, range(is_up), budget) {
+                self.domain.backtrack(mark);
+                backtracks += 1;
+                if backtracks > MOST_BACKTRACKS || !self.round(column, range(!is_up), budget) {
+                    return false;
+                }
+            }
+        }
+    }
+
+    fn round(&mut self, column: usize, range: (f64, f64), budget: &mut Budget) -> bool {
+        self.domain.restrict(column, range);
+        let is_solved = self.domain.propagate()
+            && self.relaxation.solve(&mut self.domain, self.limit, u64::MAX, budget) == Status::Optimal
+            && self.relaxation.simplex.objective() <= self.limit + 1e-9 * self.limit.abs();
+        self.relaxation.read_point();
+        is_solved && !budget.is_over()
+    }
+
+    /// A column's rank, of which the least goes first, and whether it goes up.
+    fn rank(&mut self, rule: Rule, column: usize) -> (f64, bool) {
+        let value = self.relaxation.point[column];
+        let fraction = value - floor(value);
+        let distance = |is_up: bool| if is_up { 1.0 - fraction } else { fraction };
+        let entries = &self.rounded.by_column[column];
+        self.domain.work += 20;
+        let (rank, is_up) = match (rule, &self.guide) {
+            (Rule::Guided, Some(guide)) => (distance(guide[column] > value), guide[column] > value),
+            (Rule::Guided | Rule::Fractional, _) => (distance(fraction > 0.5), fraction > 0.5),
+            (Rule::Locks, _) => {
+                let [down, up] = self.rounded.locks[column];
+                let is_up = if down == 0 || up == 0 { up == 0 } else { fraction > 0.3 };
+                (distance(is_up) / f64::from(1 + if is_up { up } else { down }), is_up)
+            }
+            (Rule::Pseudocost, _) => {
+                let [down, up] =
+                    [-fraction, 1.0 - fraction].map(|by| self.pseudocosts.gain(column, by) + 1e-9);
+                let is_up = fraction > 0.7 || (fraction > 0.3 && up < down);
+                (if is_up { up / down } else { down / up } * distance(is_up).sqrt(), is_up)
+            }
+            (Rule::VectorLength, _) => {
+                let cost = self.rounded.costs[column];
+                ((cost.abs() + 1e-9) * distance(cost >= 0.0) / (entries.len() + 1) as f64, cost >= 0.0)
+            }
+        };
+        (rank * (1.0 + 0.1 * self.rng.f64()), is_up)
+    }
+}
