@@ -10,6 +10,9 @@ mod readme {}
 #[doc = include_str!("command-line.md")]
 mod command_line {}
 
+#[doc = include_str!("formats.md")]
+mod formats {}
+
 #[doc = include_str!("language.md")]
 mod language {}
 

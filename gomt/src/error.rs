@@ -60,7 +60,15 @@ pub enum Error {
     NoOptimum,
     /// The search ended before it had a proof.
     Stopped(StopReason),
-    /// Text could not be read as a number or as SMT-LIB.
+    /// A file could not be opened or unpacked, or is too long.
+    #[non_exhaustive]
+    Unreadable {
+        /// The file.
+        path: std::path::PathBuf,
+        /// Why not.
+        cause: String,
+    },
+    /// Text could not be read as a number or as a problem.
     #[non_exhaustive]
     Syntax {
         /// The line, from 1.
@@ -101,6 +109,7 @@ impl fmt::Display for Error {
             }
             Self::NoOptimum => f.write_str("there is no optimum: every solution has a better one"),
             Self::Stopped(reason) => write!(f, "the search stopped early: {reason}"),
+            Self::Unreadable { path, cause } => write!(f, "cannot read {}: {cause}", path.display()),
             Self::Syntax { line, column, cause } => write!(f, "line {line} column {column}: {cause}"),
         }
     }

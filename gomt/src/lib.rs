@@ -20,7 +20,7 @@
 //! - [`gomt!`] describes the language, and [`Builder`] states the same at run time.
 //! - [`Problem`] and [`Search`] solve; [`Outcome`] and [`Solution`] are what comes back.
 //! - [`strategy`] has the ways to search, and [`calculus`] lets you write your own.
-//! - [`smtlib`] reads and writes SMT-LIB.
+//! - [`smtlib`] reads and writes SMT-LIB, and [`formats`] reads MPS, LP, WCNF, CNF, OPB and FlatZinc.
 //!
 //! It implements "Generalized Optimization Modulo Theories" by Tsiskaridze, Barrett and Tinelli.
 //!
@@ -55,6 +55,8 @@ pub mod strategy;
 mod problem;
 
 pub mod smtlib;
+
+pub mod formats;
 
 #[doc(hidden)]
 #[path = "expansion/mod.rs"]

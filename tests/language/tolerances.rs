@@ -67,7 +67,8 @@ fn random_tolerances_agree_with_the_definition() {
         let read_back = gomt::smtlib::load(problem.to_smtlib()).unwrap();
         for found in [best(&problem).objective().clone(), best(&read_back).objective().clone()] {
             // In a script, a `lex` of one member is that member.
-            let members = if found.members().is_empty() { std::slice::from_ref(&found) } else { found.members() };
+            let members =
+                if found.members().is_empty() { std::slice::from_ref(&found) } else { found.members() };
             let values: Vec<i64> = members.iter().map(|member| member.to_f64() as i64).collect();
             assert_eq!(values, rows[expected[0]], "seed {seed}");
         }

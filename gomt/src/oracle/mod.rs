@@ -3,6 +3,7 @@
 #[cfg(test)]
 mod agreement;
 mod native;
+mod phase;
 mod router;
 pub(crate) mod simplex;
 pub(crate) mod sweep;
@@ -10,6 +11,7 @@ mod z3;
 
 use std::sync::atomic::AtomicBool;
 
+pub(crate) use phase::{Phase, ValueChoice, VariableChoice};
 pub(crate) use router::{Engine, Router};
 pub(crate) use z3::Z3;
 

@@ -32,6 +32,7 @@ pub use values::{Reader, Values};
 
 use crate::calculus::Rules;
 use crate::error::Error;
+use crate::oracle::Phase;
 use crate::syntax::Printer;
 use crate::term::{Expr, IntoTerm, Signature, raw::Raw};
 
@@ -55,6 +56,10 @@ pub(crate) struct Spec {
     pub stand_ins: Vec<(Expr, Expr)>,
     /// Labels such as `t[3]` that a key's domain has in place of its variable's name, each after that name.
     pub keyed_labels: Vec<(Arc<str>, Arc<str>)>,
+    /// The order of search that the model advises.
+    pub phases: Arc<[Phase]>,
+    /// Conditions that the model expects of a good first solution.
+    pub hints: Vec<Expr>,
     /// Mistakes, each with the label of the constraint that [`Problem::relax`] would take it away with.
     pub faults: Vec<(Option<Arc<str>>, Error)>,
 }

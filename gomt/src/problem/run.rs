@@ -45,6 +45,8 @@ pub(crate) struct Report<'a> {
     pub bound: Option<Value>,
     /// False when only the bound has moved.
     pub is_new_solution: bool,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command prints a model"))]
+    pub model: &'a Model,
     /// Reads the solution.
     pub details: &'a dyn Fn() -> Result<Details, Error>,
     pub elapsed: Duration,
@@ -74,7 +76,8 @@ pub(crate) struct Run {
 
 impl Run {
     /// With `may_split`, the members of a top-level `boxed` become parts of their own.
-    pub fn new(spec: &Spec, options: Options, may_split: bool) -> Result<Self, Error> {
+    pub fn new(spec: &Spec, mut options: Options, may_split: bool) -> Result<Self, Error> {
+        options.start.hints.extend_from_slice(&spec.hints);
         let limits: Limits = options.limits();
         if let Some(gap) = options.gap.filter(|gap| gap.is_nan() || *gap < 0.0) {
             return Err(Error::invalid("gap", format!("{gap} is not a fraction from 0 upward")));
@@ -406,6 +409,7 @@ impl<'a> Tracker<'a> {
             value: order.present(value),
             bound,
             is_new_solution,
+            model,
             details: &details,
             elapsed: self.shared.stats().elapsed,
         }) {

@@ -11,7 +11,7 @@ use crate::value::Val;
 
 /// What repeating a check does.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Repeat {
+pub(crate) enum Repeat {
     Same,
     /// Gives each member's model in turn, then `unsat`.
     NextMember,
@@ -20,7 +20,7 @@ pub(super) enum Repeat {
 }
 
 #[derive(Clone, PartialEq)]
-pub(super) enum Status {
+pub(crate) enum Status {
     Infeasible,
     Stopped(StopReason),
     NoOptimum,
@@ -33,7 +33,7 @@ pub(super) enum Status {
 
 /// What is known of one objective's optimum.
 #[derive(Clone)]
-pub(super) enum Reading {
+pub(crate) enum Reading {
     Exact(Val),
     Unbounded,
     Approached(Val),
@@ -45,13 +45,13 @@ pub(super) enum Reading {
 }
 
 /// An objective that has no members.
-pub(super) struct Entry {
+pub(crate) struct Entry {
     pub order: Order,
     pub reading: Reading,
     pub model: Option<Arc<Model>>,
 }
 
-pub(super) struct Check {
+pub(crate) struct Check {
     pub run: Run,
     pub signature: Arc<Signature>,
     repeat: Repeat,
@@ -103,6 +103,11 @@ impl Check {
             Repeat::Same => return,
             _ => None,
         };
+        self.conclude(findings);
+    }
+
+    /// Takes in what a search found; `None` if there was nothing more to find.
+    pub fn conclude(&mut self, findings: Option<Vec<Finding>>) {
         match findings {
             Some(findings) => self.take(&findings),
             None if self.repeat == Repeat::NextMember && self.answers < self.entries.len() => {

@@ -70,6 +70,16 @@ pub struct Interpreter<'a> {
     notes_given: FxHashSet<String>,
 }
 
+/// What the answer to a file of another format takes from an [`Interpreter`].
+#[cfg(feature = "cli")]
+pub(crate) struct Settings<'s> {
+    pub options: Options,
+    pub deadline: Option<Instant>,
+    pub strategy: Option<Arc<dyn Rules>>,
+    pub writes_json: bool,
+    pub listener: &'s mut dyn FnMut(Event<'_>),
+}
+
 /// What to do after a command.
 enum Next {
     Say(String),
@@ -186,6 +196,17 @@ impl<'a> Interpreter<'a> {
         }
         self.give_out_front();
         Ok(errors)
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn settings(&mut self) -> Settings<'_> {
+        Settings {
+            options: self.search.clone(),
+            deadline: self.deadline,
+            strategy: self.strategy.clone(),
+            writes_json: self.writes_json,
+            listener: &mut self.listener,
+        }
     }
 
     fn error_text(&self, error: &Error) -> String {
@@ -354,7 +375,7 @@ impl<'a> Interpreter<'a> {
         let answer: &str = if request.selected.is_some() { check.omt_verdict() } else { check.verdict() };
         #[cfg(feature = "cli")]
         let answer: &str = &if self.writes_json {
-            super::json::result(&check, answer, &self.statements.constants)
+            super::json::result(&check, answer, &self.statements.constants).to_string()
         } else {
             answer.to_owned()
         };

@@ -8,6 +8,32 @@ use crate::error::Error;
 use crate::term::Expr;
 use crate::value::{Val, Value};
 
+impl Status {
+    pub fn word(&self) -> &'static str {
+        match self {
+            Self::Optimal => "optimal",
+            Self::Unattained => "unattained",
+            Self::Unbounded => "unbounded",
+            Self::NoOptimum => "no-optimum",
+            Self::Infeasible => "infeasible",
+            Self::Exhausted => "exhausted",
+            Self::Stopped(_) => "stopped",
+        }
+    }
+}
+
+impl Entry {
+    /// A value that no solution beats, if one is known.
+    pub fn bound(&self) -> Option<Value> {
+        match &self.reading {
+            Reading::Exact(bound) | Reading::Approached(bound) | Reading::Open { bound: Some(bound), .. } => {
+                Some(self.order.present(bound))
+            }
+            _ => None,
+        }
+    }
+}
+
 fn exact(value: &Value, term: &Expr, speller: &mut Speller) -> Json {
     match &value.raw {
         Val::Bool(truth) => json!(truth),
@@ -38,17 +64,8 @@ fn objective(entry: &Entry, speller: &mut Speller) -> Json {
     }
 }
 
-pub(super) fn result(check: &Check, answer: &str, constants: &[Expr]) -> String {
+pub(crate) fn result(check: &Check, answer: &str, constants: &[Expr]) -> Json {
     let mut speller: Speller = Speller::new(&check.signature, None);
-    let status: &str = match check.status {
-        Status::Optimal => "optimal",
-        Status::Unattained => "unattained",
-        Status::Unbounded => "unbounded",
-        Status::NoOptimum => "no-optimum",
-        Status::Infeasible => "infeasible",
-        Status::Exhausted => "exhausted",
-        Status::Stopped(_) => "stopped",
-    };
     let entries: &[Entry] = if answer == "unsat" { &[] } else { &check.entries };
     let objectives: Vec<Json> = entries.iter().map(|entry| objective(entry, &mut speller)).collect();
     let model: Option<Map<String, Json>> = check.model.as_ref().map(|model| {
@@ -59,11 +76,11 @@ pub(super) fn result(check: &Check, answer: &str, constants: &[Expr]) -> String 
         constants.iter().filter_map(pair).collect()
     });
     let mut object: Json =
-        json!({"answer": answer, "status": status, "objectives": objectives, "model": model});
+        json!({"answer": answer, "status": check.status.word(), "objectives": objectives, "model": model});
     if let Status::Stopped(reason) = &check.status {
         object["reason"] = json!(reason.to_string());
     }
-    object.to_string()
+    object
 }
 
 /// The answer to a check that made no search.
@@ -72,7 +89,7 @@ pub(super) fn unanswered(reason: &str) -> String {
         .to_string()
 }
 
-pub(super) fn error(error: &Error) -> String {
+pub(crate) fn error(error: &Error) -> String {
     match error {
         Error::Syntax { line, column, cause } => {
             json!({"status": "error", "error": cause, "line": line, "column": column})

@@ -28,7 +28,7 @@ impl Deref for Constants {
 
 /// A script's constants as terms, which [`Problem::vars`] gives.
 #[derive(Clone)]
-pub struct Declarations(Map<String, Expr>);
+pub struct Declarations(pub(crate) Map<String, Expr>);
 
 impl Declarations {
     /// The constant `name`, if there is one and its sort is `S`.

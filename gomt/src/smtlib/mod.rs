@@ -9,7 +9,7 @@ mod check;
 mod input;
 mod interpreter;
 #[cfg(feature = "cli")]
-mod json;
+pub(crate) mod json;
 mod load;
 mod objectives;
 mod options;
@@ -19,6 +19,10 @@ mod request;
 mod statements;
 mod write;
 
+#[cfg(feature = "cli")]
+pub(crate) use check::{Check, Repeat, Status};
+#[cfg(feature = "cli")]
+pub(crate) use interpreter::Settings;
 pub use interpreter::{Event, Interpreter};
 pub use load::{Constants, Declarations, load};
 

@@ -1,9 +1,12 @@
 //! The command line.
 
 use std::ffi::OsString;
+use std::fmt::Display;
 use std::path::PathBuf;
+use std::str::FromStr;
 use std::time::Duration;
 
+use gomt::formats::{Format, Listing};
 use gomt::prelude::*;
 use gomt::smtlib::Interpreter;
 use lexopt::{Arg, Parser, ValueExt};
@@ -27,13 +30,17 @@ const Z3_FLAGS: [&str; 11] =
 pub enum Task {
     Help,
     Version,
-    Solve(Arguments),
+    /// Into this folder, or MiniZinc's own.
+    InstallMiniZinc(Option<PathBuf>),
+    Solve(Box<Arguments>),
 }
 
 #[derive(Default)]
 pub struct Arguments {
     /// `None` is standard input.
     pub file: Option<PathBuf>,
+    pub format: Option<Format>,
+    pub listing: Listing,
     pub strategy: Option<Choice>,
     pub threads: Option<usize>,
     pub time_limit: Option<Duration>,
@@ -50,6 +57,17 @@ fn duration(flag: &str, text: &str, unit: f64) -> Result<Duration, String> {
     (text.parse::<f64>().ok())
         .and_then(|count| Duration::try_from_secs_f64(count * unit).ok())
         .ok_or_else(|| format!("{flag} takes a number from 0 upward, not `{text}`"))
+}
+
+/// The flag's value.
+fn whole<N: FromStr + PartialOrd + Display>(
+    flag: &str,
+    parser: &mut Parser,
+    least: N,
+) -> Result<N, lexopt::Error> {
+    let text: String = parser.value()?.string()?;
+    let number: Option<N> = text.parse().ok().filter(|number| *number >= least);
+    Ok(number.ok_or(format!("{flag} takes a whole number from {least} upward, not `{text}`"))?)
 }
 
 impl Task {
@@ -79,6 +97,10 @@ impl Task {
                     ("-file", path) if !path.is_empty() => inputs.push(Some(path.into())),
                     ("-?", "") => return Ok(Self::Help),
                     ("-version", "") => return Ok(Self::Version),
+                    // MiniZinc's form.
+                    _ if flag == "-t" => {
+                        arguments.time_limit = limit("-t", &parser.value()?.string()?, 0.001)?
+                    }
                     ("-t", text) => arguments.time_limit = limit("-t", text, 0.001)?,
                     ("-T", text) => arguments.total_time_limit = limit("-T", text, 1.0)?,
                     _ => return Err(lexopt::Error::UnexpectedOption(flag)),
@@ -89,19 +111,35 @@ impl Task {
                 None => break,
                 Some(Arg::Short('h') | Arg::Long("help")) => return Ok(Self::Help),
                 Some(Arg::Short('V') | Arg::Long("version")) => return Ok(Self::Version),
+                Some(Arg::Long("install-minizinc")) => {
+                    let folder = parser.optional_value().or_else(|| parser.values().ok()?.next());
+                    return match parser.next()? {
+                        None if inputs.is_empty() => Ok(Self::InstallMiniZinc(folder.map(PathBuf::from))),
+                        _ => Err("--install-minizinc takes at most a folder".into()),
+                    };
+                }
+                Some(Arg::Long("format")) => {
+                    let name: String = parser.value()?.string()?;
+                    arguments.format = Some(name.parse().map_err(|error| format!("--format: {error}"))?);
+                }
+                Some(Arg::Short('a')) => arguments.listing.shows_all = true,
+                Some(Arg::Short('i')) => arguments.listing.shows_improvements = true,
+                Some(Arg::Short('f')) => arguments.listing.is_free = true,
+                Some(Arg::Short('s')) => arguments.shows_statistics = true,
+                Some(Arg::Short('n')) => {
+                    // To MiniZinc, 0 is no limit.
+                    let count: usize = whole("-n", &mut parser, 0)?;
+                    arguments.listing.count = Some(if count == 0 { usize::MAX } else { count });
+                }
+                Some(Arg::Short('r')) => drop(parser.value()?.parse::<i128>()?),
+                Some(Arg::Short('p')) => arguments.threads = Some(whole("-p", &mut parser, 1)?),
                 Some(Arg::Long("json")) => arguments.json = true,
                 Some(Arg::Long("trace")) => arguments.trace = true,
                 Some(Arg::Long("certificate")) => arguments.certificate = Some(parser.value()?.into()),
                 Some(Arg::Long("strategy")) => {
                     arguments.strategy = Some(strategy(&parser.value()?.string()?)?)
                 }
-                Some(Arg::Long("threads")) => {
-                    let text: String = parser.value()?.string()?;
-                    let count: Option<usize> = text.parse().ok().filter(|count| *count > 0);
-                    arguments.threads = Some(
-                        count.ok_or(format!("--threads takes a whole number from 1 upward, not `{text}`"))?,
-                    );
-                }
+                Some(Arg::Long("threads")) => arguments.threads = Some(whole("--threads", &mut parser, 1)?),
                 Some(Arg::Long("time-limit")) => {
                     arguments.time_limit = Some(duration("--time-limit", &parser.value()?.string()?, 1.0)?);
                 }
@@ -115,7 +153,7 @@ impl Task {
         }
         inputs.dedup();
         match <[Option<PathBuf>; 1]>::try_from(inputs) {
-            Ok([file]) => Ok(Self::Solve(Arguments { file, ..arguments })),
+            Ok([file]) => Ok(Self::Solve(Box::new(Arguments { file, ..arguments }))),
             Err(inputs) if inputs.is_empty() => Err("name a file, or `-in` for standard input".into()),
             Err(_) => Err("name only one file".into()),
         }

@@ -1,4 +1,4 @@
-//! Ctrl-C: the first one stops the search, and any other ends the program.
+//! Ctrl-C: the first one stops the search, and any other ends the program. And SIGTERM.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -28,6 +28,17 @@ pub fn install() {
             _ => std::process::exit(INTERRUPTED),
         }
     });
+}
+
+/// Competitions and MiniZinc end a run with SIGTERM, and expect the best solution then. They may send several.
+pub fn cancel_at_termination(token: &CancelToken) {
+    #[cfg(unix)]
+    if let Ok(mut signals) = signal_hook::iterator::Signals::new([signal_hook::consts::SIGTERM]) {
+        let token: CancelToken = token.clone();
+        std::thread::spawn(move || signals.forever().for_each(|_| token.cancel()));
+    }
+    #[cfg(not(unix))]
+    let _ = token;
 }
 
 /// In a file, Ctrl-C stops the later searches too. In a conversation, each starts afresh.

@@ -1,12 +1,13 @@
-//! The `gomt` command: a thin shell on [`gomt::smtlib`].
+//! The `gomt` command: a thin shell on [`gomt::smtlib`] and [`gomt::formats`].
 
 mod arguments;
 mod interrupt;
+mod minizinc;
 mod status_line;
 
 use std::cell::RefCell;
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::{self, BufRead, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
 use std::rc::Rc;
@@ -14,7 +15,8 @@ use std::time::{Duration, Instant};
 
 use arguments::{Arguments, Task};
 use gomt::Derivation;
-use gomt::smtlib::{Event, Interpreter, MAX_SIZE};
+use gomt::formats::{self, Format, Listing};
+use gomt::smtlib::{Event, Interpreter};
 use status_line::StatusLine;
 
 /// How long after `-T` the program may go on answering, before it is ended as Z3 would be.
@@ -24,6 +26,9 @@ fn main() -> ExitCode {
     let outcome: Result<usize, String> = match Task::from_environment() {
         Ok(Task::Help) => say(include_str!("help.txt")),
         Ok(Task::Version) => say(concat!("gomt ", env!("CARGO_PKG_VERSION"), "\n")),
+        Ok(Task::InstallMiniZinc(folder)) => {
+            minizinc::install(folder).and_then(|path| say(&format!("wrote {}\n", path.display())))
+        }
         Ok(Task::Solve(arguments)) => solve(&arguments),
         Err(error) => Err(format!("{error}\nSee `gomt --help`.")),
     };
@@ -39,18 +44,6 @@ fn say(text: &str) -> Result<usize, String> {
 
 fn tell(text: &str) {
     let _ = writeln!(io::stderr(), "{text}");
-}
-
-fn open(path: &Path) -> Result<BufReader<File>, String> {
-    let refuse = |cause: &dyn std::fmt::Display| format!("cannot read {}: {cause}", path.display());
-    let file: File = File::open(path).map_err(|error| refuse(&error))?;
-    match file.metadata() {
-        Ok(metadata) if metadata.is_dir() => Err(refuse(&"it is a folder")),
-        Ok(metadata) if metadata.len() > MAX_SIZE as u64 => {
-            Err(refuse(&format!("a file may be at most {} MB long", MAX_SIZE / 1_000_000)))
-        }
-        _ => Ok(BufReader::with_capacity(1 << 16, file)),
-    }
 }
 
 /// The certificates of a run, one after another in one file.
@@ -109,21 +102,31 @@ fn configured(arguments: &Arguments) -> Interpreter<'static> {
 /// Gives the number of errors in the script.
 fn solve(arguments: &Arguments) -> Result<usize, String> {
     let input: Box<dyn BufRead> = match &arguments.file {
-        Some(path) => Box::new(open(path)?),
+        Some(path) => formats::open(path).map_err(|error| error.to_string())?,
         None => Box::new(io::stdin().lock()),
     };
     let certificates: Option<Rc<RefCell<Certificates>>> = match &arguments.certificate {
         Some(path) => Some(Rc::new(RefCell::new(Certificates::create(path, arguments.file.as_deref())?))),
         None => None,
     };
+    let format: Format =
+        arguments.format.or(arguments.file.as_ref().map(Format::of)).unwrap_or(Format::SmtLib);
+    let is_script: bool = format == Format::SmtLib;
     let (proofs, is_conversation, shows_trace) =
-        (certificates.clone(), arguments.file.is_none(), arguments.trace);
+        (certificates.clone(), arguments.file.is_none() && is_script, arguments.trace);
+    // Lines that are printed during the search would run into the status line.
+    let is_streamed: bool =
+        matches!(format, Format::Wcnf | Format::Opb | Format::FlatZinc) && !arguments.json;
+    let shows_status: bool = !is_streamed || !io::stdout().is_terminal();
     let mut status_line: Option<StatusLine> = None;
     interrupt::install();
     let mut interpreter: Interpreter<'static> = configured(arguments).on_event(move |event| match event {
         Event::Started(token) => {
             interrupt::search_started(token, is_conversation);
-            status_line = StatusLine::start();
+            if !is_script {
+                interrupt::cancel_at_termination(token);
+            }
+            status_line = shows_status.then(StatusLine::start).flatten();
         }
         Event::Progress { best, bound, .. } => status_line.iter().for_each(|line| line.show(best, bound)),
         Event::Finished => {
@@ -146,10 +149,15 @@ fn solve(arguments: &Arguments) -> Result<usize, String> {
             String::from_utf8_lossy(&complaints).trim_end()
         ));
     }
-    let errors: io::Result<usize> = interpreter.run(input, io::stdout()).and_then(|errors| {
-        let last: &[u8] = if arguments.shows_statistics { b"(get-info :all-statistics)" } else { b"" };
-        interpreter.run(last, io::stdout()).map(|_| errors)
-    });
+    let errors: io::Result<usize> = if is_script {
+        interpreter.run(input, io::stdout()).and_then(|errors| {
+            let last: &[u8] = if arguments.shows_statistics { b"(get-info :all-statistics)" } else { b"" };
+            interpreter.run(last, io::stdout()).map(|_| errors)
+        })
+    } else {
+        let listing = Listing { shows_statistics: arguments.shows_statistics, ..arguments.listing };
+        interpreter.answer(input, format, listing, io::stdout())
+    };
     // Freeing a large problem node by node would only delay the end.
     std::mem::forget(interpreter);
     if let Some(Err(error)) =
