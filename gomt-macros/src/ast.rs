@@ -37,6 +37,8 @@ pub struct Var {
     pub attributes: Vec<Attribute>,
     pub names: Vec<(Ident, Option<Keys>)>,
     pub sort: Type,
+    /// `Name::problem(arguments)`, if the elements are parts.
+    pub part: Option<Expr>,
     pub domain: Option<Expr>,
     pub value: Option<Expr>,
 }

@@ -3,7 +3,7 @@
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::visit::Visit;
-use syn::{Expr, Ident, Pat, Type};
+use syn::{Expr, GenericArgument, Ident, Pat, PathArguments, Type};
 
 use crate::ast::{Form, Input, Objective, Order, Statement, Var, dimensions};
 use crate::errors::Errors;
@@ -80,8 +80,12 @@ impl Checker<'_> {
             }
             Statement::If(condition, then, otherwise) => {
                 if let Some(variable) = self.bare_variable(condition) {
+                    let instead = match **condition {
+                        Expr::Let(_) => "if let … { condition } else { true }",
+                        _ => "implies(condition, …)",
+                    };
                     let advice: String = format!(
-                        "this `if` runs while the problem is built, so it cannot test the variable `{variable}`; write `require implies(condition, …)`"
+                        "this `if` runs while the problem is built, so it cannot test the variable `{variable}`; write `require {instead}`"
                     );
                     self.errors.on(variable, advice);
                 }
@@ -118,6 +122,7 @@ impl Checker<'_> {
         match expression {
             Expr::Path(path) => path.path.get_ident().filter(|name| self.variables.contains(name)).cloned(),
             Expr::Index(index) => self.bare_variable(&index.expr),
+            Expr::Let(binding) => self.bare_variable(&binding.expr),
             Expr::Paren(inner) => self.bare_variable(&inner.expr),
             Expr::Unary(inner) => self.bare_variable(&inner.expr),
             Expr::Binary(binary) => {
@@ -237,10 +242,29 @@ impl Checker<'_> {
     }
 }
 
+/// Whether it is a sort, or arrays of one, by its name alone.
+pub fn is_known_sort(sort: &Type) -> bool {
+    const SORTS: &str = "bool Int Real f64 String i8 i16 i32 i64 u8 u16 u32 u64 usize";
+    matches!(dimensions(sort).1, Type::Path(path) if SORTS.split(' ').any(|name| path.path.is_ident(name)))
+}
+
 /// Why this type is no sort, where a newcomer might well think that it is one.
 pub fn refused_sort(sort: &Type) -> Option<String> {
     let name: String = match dimensions(sort).1 {
-        Type::Path(path) if path.path.segments.len() == 1 => path.path.segments[0].ident.to_string(),
+        Type::Path(path) => {
+            let (first, last) = (path.path.segments.first()?, path.path.segments.last()?);
+            let is_standard = ["std", "core", "alloc"].iter().any(|name| first.ident == name);
+            match &last.arguments {
+                PathArguments::AngleBracketed(inner) if last.ident == "Option" => {
+                    let Some(GenericArgument::Type(inner)) = inner.args.first() else { return None };
+                    return refused_sort(inner);
+                }
+                // A type of the user's own may have one of these names.
+                PathArguments::None if last.ident == "Duration" && !is_standard => return None,
+                _ if path.path.segments.len() > 1 && !is_standard => return None,
+                _ => last.ident.to_string(),
+            }
+        }
         Type::Reference(_) => "str".to_owned(),
         Type::Slice(_) => "Vec".to_owned(),
         _ => return None,
@@ -252,7 +276,18 @@ pub fn refused_sort(sort: &Type) -> Option<String> {
         ),
         "int" | "integer" => format!("`{name}` is not a sort; use `i64`, or `Int` for any integer"),
         "str" | "char" => "text is of the sort `String`".to_owned(),
-        "Vec" => "an array of variables is written `[SORT; n]`, where `n` may be any `usize`".to_owned(),
+        "Duration" => {
+            "`Duration` is not a sort; count seconds or another unit in a `u64`, or in a `Real`".to_owned()
+        }
+        "HashSet" => {
+            "a set is of the sort `BTreeSet`, as in `var picks: BTreeSet<usize> in 0..n;`".to_owned()
+        }
+        "HashMap" | "BTreeMap" => {
+            "one variable for each key is written `var name[KEY in keys]: SORT;`".to_owned()
+        }
+        "Vec" | "VecDeque" => {
+            "an array of variables is written `[SORT; n]`, where `n` may be any `usize`".to_owned()
+        }
         _ => return None,
     })
 }

@@ -6,13 +6,23 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Data, DataEnum, DeriveInput, Fields, Generics, Ident, Member, Type, Variant};
 
-use crate::check::refused_sort;
+use crate::check::{is_known_sort, refused_sort};
 use crate::expand::runtime;
 
 pub fn sort(input: &DeriveInput) -> syn::Result<TokenStream> {
     let gomt: TokenStream = runtime(Span::call_site());
     let mut generics: Generics = input.generics.clone();
     generics.type_params_mut().for_each(|parameter| parameter.bounds.push(syn::parse_quote!(#gomt::Sort)));
+    // A field that is no sort is then one error, where the type is used. The binder keeps a bound
+    // that is plainly false from being another.
+    let fields: Vec<&syn::Field> = match &input.data {
+        Data::Enum(data) => data.variants.iter().flat_map(|variant| &variant.fields).collect(),
+        Data::Struct(data) => data.fields.iter().collect(),
+        Data::Union(_) => Vec::new(),
+    };
+    for ty in fields.iter().map(|field| &field.ty).filter(|ty| !is_known_sort(ty)) {
+        generics.make_where_clause().predicates.push(syn::parse_quote!(for<'__gomt> #ty: #gomt::Sort));
+    }
     let (methods, others): (TokenStream, TokenStream) = match &input.data {
         Data::Enum(data) => of_enum(&input.ident, data, &generics, &gomt)?,
         Data::Struct(data) => of_struct(input, &data.fields, &generics, &gomt)?,
@@ -20,9 +30,8 @@ pub fn sort(input: &DeriveInput) -> syn::Result<TokenStream> {
     };
     let (name, (parameters, arguments, bounds)) = (&input.ident, generics.split_for_impl());
     Ok(quote! {
-        #[allow(clippy::all, clippy::pedantic, private_interfaces, unused)]
+        #[allow(clippy::all, clippy::pedantic, private_bounds, private_interfaces, unused)]
         const _: () = {
-            #[automatically_derived]
             impl #parameters #gomt::Sort for #name #arguments #bounds {
                 type Base = Self;
                 type Family = #gomt::__private::Others;
@@ -39,6 +48,9 @@ pub fn sort(input: &DeriveInput) -> syn::Result<TokenStream> {
             }
             #[automatically_derived]
             impl #parameters #gomt::__private::Datum for #name #arguments #bounds {}
+            #[automatically_derived]
+            #[diagnostic::do_not_recommend]
+            impl #parameters #gomt::__private::Matchable for #name #arguments #bounds {}
             #others
         };
     })
@@ -61,16 +73,20 @@ fn of_enum(
         true => of_plain_enum(name, data, gomt),
         false => (of_enum_with_fields(name, data, gomt)?, TokenStream::new()),
     };
+    let layout = data.variants.iter().map(|Variant { ident, fields, .. }| {
+        let (name, labels) = (ident.unraw().to_string(), labels(fields));
+        quote!((#name, &[#(#labels),*]))
+    });
     let methods = quote! {
         type Fields = #gomt::__private::Bare<Self>;
-        fn fields(_: &#gomt::__private::Raw) -> Self::Fields {
-            #gomt::__private::Bare::ITSELF
+        const LAYOUT: #gomt::__private::Layout = #gomt::__private::Layout::Enum(&[#(#layout),*]);
+        fn fields(__whole: &#gomt::__private::Raw) -> Self::Fields {
+            #gomt::__private::Bare::of(__whole)
         }
         #methods
     };
     let others = quote! {
         impl #parameters #gomt::Ordered for #name #arguments #bounds {}
-        impl #parameters #gomt::__private::Matchable for #name #arguments #bounds {}
         #others
     };
     Ok((methods, others))
@@ -181,9 +197,13 @@ impl Parts {
             members: fields.members().collect(),
             sorts: fields.iter().map(|field| as_sort(&field.ty)).collect(),
             positions: (0..fields.len()).collect(),
-            labels: fields.members().map(|member| member.to_token_stream().to_string()).collect(),
+            labels: labels(fields),
         })
     }
+}
+
+fn labels(fields: &Fields) -> Vec<String> {
+    fields.members().map(|member| member.to_token_stream().to_string()).collect()
 }
 
 fn of_struct(
@@ -207,6 +227,7 @@ fn of_struct(
     let holder: Ident = format_ident!("{}Terms_", input.ident);
     let methods: TokenStream = quote! {
         type Fields = #holder #arguments;
+        const LAYOUT: #gomt::__private::Layout = #gomt::__private::Layout::Struct(&[#(#labels),*]);
         fn fresh(__name: &str, __fresh: &mut #gomt::__private::Fresh) -> #gomt::__private::Raw {
             #gomt::__private::Raw::record(::std::vec![#(#sorts::fresh(&[__name, #labels].join("."), __fresh)),*])
         }
@@ -226,7 +247,18 @@ fn of_struct(
             match __path { #([#positions, __rest @ ..] => #sorts::is_signed_at(__rest),)* _ => false }
         }
     };
-    Ok((methods, quote!(#[allow(non_camel_case_types)] pub struct #holder #parameters #body)))
+    let DeriveInput { ident: name, vis: visibility, .. } = input;
+    let others = quote! {
+        #[allow(non_camel_case_types)]
+        #visibility struct #holder #parameters #body
+        impl #parameters ::core::ops::Deref for #holder #arguments #bounds {
+            type Target = #gomt::__private::Methodless<#name #arguments>;
+            fn deref(&self) -> &Self::Target {
+                &#gomt::__private::Methodless::ITSELF
+            }
+        }
+    };
+    Ok((methods, others))
 }
 
 fn as_sort(ty: &Type) -> TokenStream {

@@ -57,11 +57,11 @@ pub fn gomt(input: TokenStream) -> TokenStream {
     expand_gomt(input.into()).into()
 }
 
-fn expand_gomt(input: proc_macro2::TokenStream) -> proc_macro2::TokenStream {
+fn expand_gomt(tokens: proc_macro2::TokenStream) -> proc_macro2::TokenStream {
     let errors: Errors = Errors::default();
-    let input: ast::Input = parse::input(input, &errors);
+    let input: ast::Input = parse::input(tokens.clone(), &errors);
     check::input(&input, &errors);
-    expand::input(&input, &errors)
+    expand::input(&input, &tokens, &errors)
 }
 
 /// Builds a `Term` outside [`gomt!`], from an expression of the same language.
@@ -74,7 +74,8 @@ fn expand_gomt(input: proc_macro2::TokenStream) -> proc_macro2::TokenStream {
 #[proc_macro]
 pub fn term(input: TokenStream) -> TokenStream {
     let errors: Errors = Errors::default();
-    expand::term(&parse::lone_expression(input.into(), &errors), &errors).into()
+    let tokens = proc_macro2::TokenStream::from(input);
+    expand::term(&parse::lone_expression(tokens.clone(), &errors), &tokens, &errors).into()
 }
 
 /// Makes a sort of a struct or an enum whose fields are sorts. The type must be `Clone`.

@@ -28,7 +28,7 @@
 //!
 //! | feature | gives |
 //! |---|---|
-//! | `serde` | `Serialize` for values and solutions |
+//! | `serde` | `Serialize` for values and solutions, and `Deserialize` for values |
 //! | `cli` | the `gomt` command |
 //! | `z3-gh-release`, `z3-vendored`, `z3-vcpkg` | the `z3` crate's own ways to get Z3 |
 

@@ -3,6 +3,7 @@
 #[macro_use]
 mod support;
 
+mod bad_data;
 mod built_ins;
 mod data;
 mod datatypes;
@@ -13,10 +14,14 @@ mod items;
 mod lookups;
 mod objectives;
 mod options;
+mod parts;
+mod patterns;
 mod pedantic;
 mod sets;
 mod solutions;
 mod sorts;
 mod statements;
+mod stored;
+mod tables;
 mod tolerances;
 mod undefinedness;

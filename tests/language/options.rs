@@ -1,5 +1,8 @@
 //! `Option` as a sort.
 
+// The forms that clippy would rewrite are the ones under test.
+#![allow(clippy::obfuscated_if_else, clippy::partialeq_to_none)]
+
 use gomt::prelude::*;
 use gomt::{Builder, Objective};
 

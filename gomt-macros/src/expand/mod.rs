@@ -3,7 +3,10 @@
 //! Local names have mixed-site hygiene and all paths are absolute, so no name of the user's can clash.
 
 mod expression;
+mod methods;
 mod objective;
+mod repetition;
+mod serde;
 mod statement;
 mod values;
 mod variable;
@@ -18,16 +21,17 @@ use crate::ast::{Input, Item, Statement};
 use crate::errors::Errors;
 use statement::Expander;
 
-pub fn input(input: &Input, errors: &Errors) -> TokenStream {
+/// `tokens` are those that `input` was read from.
+pub fn input(input: &Input, tokens: &TokenStream, errors: &Errors) -> TokenStream {
     match input {
         Input::Expression(body) => {
             let (statements, fields) = (Expander::problem(body, errors), values::fields(body));
             let finish: TokenStream = values::anonymous(&fields);
-            scope(&quote!(#statements #finish), errors.take())
+            scope(&quote!(#statements #finish), tokens, errors.take())
         }
         Input::Items(items) => items
             .iter()
-            .map(|one| item(one, errors))
+            .map(|one| item(one, tokens, errors))
             .collect::<Vec<TokenStream>>()
             .into_iter()
             .chain(errors.take())
@@ -35,15 +39,15 @@ pub fn input(input: &Input, errors: &Errors) -> TokenStream {
     }
 }
 
-fn item(item: &Item, errors: &Errors) -> TokenStream {
+fn item(item: &Item, tokens: &TokenStream, errors: &Errors) -> TokenStream {
     let body: &[Statement] = &item.body;
     values::named(item, &values::fields(body), |finish| {
         let statements: TokenStream = Expander::problem(body, errors);
-        scope(&quote!(#statements #finish), errors.take())
+        scope(&quote!(#statements #finish), tokens, errors.take())
     })
 }
 
-pub fn term(expression: &Expr, errors: &Errors) -> TokenStream {
+pub fn term(expression: &Expr, tokens: &TokenStream, errors: &Errors) -> TokenStream {
     let (gomt, kind) = (runtime(expression.span()), local("kind", expression.span()));
     let value: TokenStream = expression::rewrite(expression, errors);
     let (operand, probe) = (
@@ -55,16 +59,17 @@ pub fn term(expression: &Expr, errors: &Errors) -> TokenStream {
     } else {
         mistake().into_token_stream()
     };
-    scope(&term, errors.take())
+    scope(&term, tokens, errors.take())
 }
 
 /// A block in which the expansion's traits are in scope, and lints on its style are off.
-fn scope(body: &TokenStream, errors: Vec<TokenStream>) -> TokenStream {
-    let mistake: Ident = mistake();
+fn scope(body: &TokenStream, input: &TokenStream, errors: Vec<TokenStream>) -> TokenStream {
+    let (mistake, methods) = (mistake(), methods::fallbacks(input));
     let (gomt, result) = (runtime(Span::call_site()), local("result", Span::call_site()));
     quote!({
         #[allow(unused_imports)]
-        use #gomt::__private::probes::{AsAnything as _, AsCompound as _, AsConstants as _, AsFloat as _, AsInteger as _, AsOperand as _, Drained as _, Indexable as _, Items as _, Uncomputed as _, Undeclared as _, Unjoined as _, Untested as _, Unwritten as _};
+        use #gomt::__private::in_scope::*;
+        #methods
         #(let #mistake = #errors;)*
         #[allow(unused_parens, unused_braces, unused_mut, noop_method_call, suspicious_double_ref_op, clippy::all, clippy::pedantic, clippy::nursery)]
         let #result = { #body };

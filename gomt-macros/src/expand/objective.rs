@@ -98,7 +98,7 @@ impl<'a> Expander<'a> {
                 typed
             }
         });
-        self.assign(&named.name, &named.sort, &terms)
+        self.assign(&named.name, &named.sort, false, &terms)
     }
 
     fn composed(&mut self, objective: &'a Objective, body: &'a [Statement]) -> TokenStream {

@@ -6,9 +6,12 @@ use syn::spanned::Spanned;
 use syn::{Expr, Ident, Type};
 
 use super::expression::{borrowed, bound, known};
+use super::repetition::{located, tracked, turn};
 use super::{local, runtime, values};
 use crate::ast::{Labelled, Let, Objective, Statement};
 use crate::errors::Errors;
+
+const NEST: &str = "statement";
 
 pub(super) struct Expander<'a> {
     pub errors: &'a Errors,
@@ -16,6 +19,8 @@ pub(super) struct Expander<'a> {
     pub blocks: Vec<&'a Objective>,
     /// Under a `for` or an `if`.
     pub is_repeated: bool,
+    /// How many `for`s are around it.
+    pub loops: usize,
     /// The fields that have been given their terms.
     pub assigned: Vec<Ident>,
 }
@@ -26,7 +31,8 @@ impl<'a> Expander<'a> {
         let (gomt, builder) = (runtime(Span::call_site()), builder());
         let slots = values::fields(body).into_iter().map(|field| values::slot(&field.name));
         let statements: TokenStream =
-            Self { errors, blocks: Vec::new(), is_repeated: false, assigned: Vec::new() }.block(body);
+            Self { errors, blocks: Vec::new(), is_repeated: false, loops: 0, assigned: Vec::new() }
+                .block(body);
         quote! {
             let mut #builder = #gomt::Builder::new();
             #(let #slots;)*
@@ -52,6 +58,7 @@ impl<'a> Expander<'a> {
             Statement::Let(binding) => self.binding(binding),
             Statement::Require(condition) => {
                 let (label, condition): (TokenStream, TokenStream) = self.labelled(condition);
+                let condition = located(condition, NEST, self.loops);
                 match self.blocks.len() {
                     0 => quote!(#builder.require_as(#label, #condition);),
                     depth => {
@@ -63,8 +70,11 @@ impl<'a> Expander<'a> {
             Statement::Prefer(span, condition, weight) => {
                 let (gomt, (label, condition)) = (runtime(*span), self.labelled(condition));
                 let weight = weight.iter().map(|weight| borrowed(weight, self.errors));
-                let preference: TokenStream =
-                    quote!(#gomt::Preference::new(#label, #condition) #(.weight(#weight))*);
+                let preference: TokenStream = located(
+                    quote!(#gomt::Preference::new(#label, #condition) #(.weight(#weight))*),
+                    NEST,
+                    self.loops,
+                );
                 let members: Ident = list("members", self.blocks.len());
                 if self.blocks.last().is_some_and(|block| block.keyword == "soft") {
                     quote!(#members.push(#preference);)
@@ -78,14 +88,19 @@ impl<'a> Expander<'a> {
                 quote!(for #pattern in 0..1 { #body })
             }
             Statement::For(pattern, source, body) => {
+                self.loops += 1;
                 let body: TokenStream = self.repeated(body);
-                quote!(for #pattern in #source { #body })
+                self.loops -= 1;
+                tracked(Some(pattern), source, &turn(NEST, self.loops), &body)
             }
             Statement::If(condition, then, otherwise) => {
-                let condition: TokenStream = if is_faulty && !matches!(**condition, Expr::Let(_)) {
-                    quote!(true)
-                } else {
-                    known(condition)
+                let condition: TokenStream = match &**condition {
+                    _ if !is_faulty => known(condition),
+                    Expr::Let(syn::ExprLet { pat, .. }) => {
+                        let mistake = super::mistake();
+                        quote!(let #pat = #mistake)
+                    }
+                    _ => quote!(true),
                 };
                 let (then, otherwise): (TokenStream, TokenStream) =
                     (self.repeated(then), self.repeated(otherwise));
@@ -136,20 +151,20 @@ impl<'a> Expander<'a> {
         };
         let name: String =
             crate::source::text(&quote!(#ty)).replace(['{', '}'], "").replace("( ", "(").replace(" )", ")");
-        let mut misfits: Vec<(TokenStream, String)> = Vec::new();
+        let mut misfits: Vec<([TokenStream; 2], String)> = Vec::new();
         let is_unknown: bool = governed.is_empty() && self.is_repeated;
         if !is_unknown && governed.iter().all(|objective| objective.keyword != "soft") {
-            misfits.push((quote!(NEEDS_SOFT), format!("the strategy `{name}` does not fit this objective: `CoreGuided` needs a `soft` block to find cores in; use `Auto`")));
+            misfits.push(([quote!(NoSoft), quote!(NEEDS_SOFT)], format!("the strategy `{name}` does not fit this objective: `CoreGuided` needs a `soft` block to find cores in; use `Auto`")));
         }
         if !governed.iter().all(|objective| objective.has_own_order()) {
-            misfits.push((quote!(NEEDS_OWN_ORDER), format!("the strategy `{name}` does not fit this objective: `Binary` cannot halve a `by` order; use `Auto` or `Linear`")));
+            misfits.push(([quote!(CustomOrder), quote!(NEEDS_OWN_ORDER)], format!("the strategy `{name}` does not fit this objective: `Binary` cannot halve a `by` order; use `Auto` or `Linear`")));
         }
-        // Only an item is evaluated by `cargo check`, and it cannot name an outer function's generics.
-        let picky: Vec<syn::TypePath> = picky_strategies(ty);
-        let checks = misfits.into_iter().map(|(need, message)| {
-            let check = |ty: &dyn quote::ToTokens| quote_spanned!(span=> if <#ty as #gomt::Strategy>::#need { ::core::panic!(#message) });
-            let (early, late) = (picky.iter().map(|part| check(part)), check(ty));
-            if picky.is_empty() { quote_spanned!(span=> const { #late };) } else { quote_spanned!(span=> const _: () = { #(#early)* };) }
+        // The types tell at once. Only a type parameter needs the constant, which `cargo check` does not evaluate.
+        let checks = misfits.into_iter().map(|([objective, need], message)| {
+            quote_spanned! {span=>
+                (&&#gomt::__private::Pairing(::core::marker::PhantomData::<#ty>, #gomt::__private::#objective)).__gomt_fits();
+                const { if <#ty as #gomt::Strategy>::#need { ::core::panic!(#message) } };
+            }
         });
         let (strategy, objective) = (local("strategy", span), local("objective", span));
         let store: TokenStream = match self.blocks.len() {
@@ -161,23 +176,6 @@ impl<'a> Expander<'a> {
         };
         quote!(#(#checks)* let #strategy: #ty = #value; #store)
     }
-}
-
-/// The parts of a strategy's type that are `Binary` or `CoreGuided`, which fit only some objectives.
-fn picky_strategies(ty: &Type) -> Vec<syn::TypePath> {
-    struct Parts(Vec<syn::TypePath>);
-    impl syn::visit::Visit<'_> for Parts {
-        fn visit_type_path(&mut self, part: &syn::TypePath) {
-            let is_picky = |last: &syn::PathSegment| {
-                last.arguments.is_none() && (last.ident == "Binary" || last.ident == "CoreGuided")
-            };
-            self.0.extend(part.path.segments.last().is_some_and(is_picky).then(|| part.clone()));
-            syn::visit::visit_type_path(self, part);
-        }
-    }
-    let mut parts: Parts = Parts(Vec::new());
-    syn::visit::Visit::visit_type(&mut parts, ty);
-    parts.0
 }
 
 /// The objectives among `statements`, under `for` and `if` too, but not those inside them.

@@ -7,14 +7,15 @@ use syn::{Attribute, GenericParam, Generics, Ident, Type, WherePredicate};
 
 use super::statement::builder;
 use super::variable::if_sort;
-use super::{local, runtime};
+use super::{local, runtime, serde};
 use crate::ast::{Item, Keys, Statement, dimensions};
 use crate::check::{refused_sort, words};
 
 pub(super) struct Field {
     pub name: Ident,
     attributes: Vec<Attribute>,
-    sort: Type,
+    /// `None` for a part.
+    sort: Option<Type>,
     ty: TokenStream,
 }
 
@@ -33,23 +34,29 @@ pub(super) fn fields(statements: &[Statement]) -> Vec<Field> {
 fn collect(statements: &[Statement], fields: &mut Vec<Field>) {
     for statement in statements {
         match statement {
-            Statement::Var(var) => var
-                .names
-                .iter()
-                .for_each(|(name, keys)| add(fields, name, &var.attributes, &var.sort, keys.as_ref())),
+            Statement::Var(var) => var.names.iter().for_each(|(name, keys)| {
+                add(fields, name, &var.attributes, &var.sort, var.part.is_some(), keys.as_ref())
+            }),
             Statement::Objective(objective) => {
                 collect(objective.body(), fields);
                 objective
                     .name
                     .iter()
-                    .for_each(|named| add(fields, &named.name, &named.attributes, &named.sort, None));
+                    .for_each(|named| add(fields, &named.name, &named.attributes, &named.sort, false, None));
             }
             _ => {}
         }
     }
 }
 
-fn add(fields: &mut Vec<Field>, name: &Ident, attributes: &[Attribute], sort: &Type, keys: Option<&Keys>) {
+fn add(
+    fields: &mut Vec<Field>,
+    name: &Ident,
+    attributes: &[Attribute],
+    sort: &Type,
+    is_part: bool,
+    keys: Option<&Keys>,
+) {
     let (gomt, (lengths, element)) = (runtime(Span::call_site()), dimensions(sort));
     let element: TokenStream =
         if refused_sort(sort).is_some() { quote!(#gomt::Real) } else { element.to_token_stream() };
@@ -57,56 +64,57 @@ fn add(fields: &mut Vec<Field>, name: &Ident, attributes: &[Attribute], sort: &T
     let ty: TokenStream =
         keys.map_or_else(|| arrays.clone(), |Keys { ty, .. }| quote!(#gomt::Map<#ty, #arrays>));
     if fields.iter().all(|field| field.name != *name) {
-        fields.push(Field { name: name.clone(), attributes: attributes.to_vec(), sort: sort.clone(), ty });
+        fields.push(Field {
+            name: name.clone(),
+            attributes: attributes.to_vec(),
+            sort: (!is_part).then(|| sort.clone()),
+            ty,
+        });
     }
 }
 
 /// The builder, once every field is known to be of a sort.
 fn checked_builder(fields: &[Field]) -> TokenStream {
-    fields.iter().fold(builder().into_token_stream(), |builder, field| if_sort(&field.sort, builder))
+    let sorts = fields.iter().filter_map(|field| field.sort.as_ref());
+    sorts.fold(builder().into_token_stream(), |builder, sort| if_sort(sort, builder))
 }
 
-/// The impls of `Values` and `Serialize` for the struct `own`, whose fields are of these types.
-fn impls(
+/// The impl of `Values` for the struct `own`. Each field is read by the type that `readers` has for it.
+fn values_impl(
     fields: &[Field],
-    types: &[TokenStream],
+    readers: &[TokenStream],
     own: &TokenStream,
     vars: &TokenStream,
     generics: &Generics,
-    serializes: bool,
 ) -> TokenStream {
     let gomt: TokenStream = runtime(Span::call_site());
     let names: Vec<&Ident> = fields.iter().map(|field| &field.name).collect();
     let texts: Vec<String> = names.iter().map(|name| name.unraw().to_string()).collect();
-    let (parameters, _, _) = generics.split_for_impl();
-    let bounds: Vec<&WherePredicate> =
-        generics.where_clause.iter().flat_map(|clause| &clause.predicates).collect();
-    let count: usize = fields.len();
-    // Each binder keeps a bound that is plainly false from being an error.
-    let serialize: Option<TokenStream> = serializes.then(|| {
-        quote!(#gomt::__if_serde! {
-            impl #parameters #gomt::__private::serde::Serialize for #own where #(#bounds,)* #(for<'__gomt> #types: #gomt::__private::serde::Serialize,)* {
-                fn serialize<__S: #gomt::__private::serde::Serializer>(&self, __serializer: __S) -> ::core::result::Result<__S::Ok, __S::Error> {
-                    use #gomt::__private::serde::ser::SerializeStruct;
-                    let mut __fields = __serializer.serialize_struct("Values", #count)?;
-                    #(__fields.serialize_field(#texts, &self.#names)?;)*
-                    __fields.end()
-                }
-            }
-        })
-    });
+    let (parameters, _, bounds) = generics.split_for_impl();
     quote! {
-        impl #parameters #gomt::Values for #own where #(#bounds,)* #(for<'__gomt> #types: #gomt::Values + ::core::fmt::Debug,)* {
+        impl #parameters #gomt::Values for #own #bounds {
             type Vars = #vars;
             fn read(__vars: &Self::Vars, _: &str, __reader: &mut #gomt::__private::Reader<'_>) -> ::core::result::Result<Self, #gomt::Error> {
-                ::core::result::Result::Ok(Self { #(#names: <#types as #gomt::Values>::read(&__vars.#names, #texts, __reader)?,)* })
+                ::core::result::Result::Ok(Self { #(#names: #readers::read(&__vars.#names, #texts, __reader)?,)* })
+            }
+            fn copied(__vars: &Self::Vars, __copier: &mut #gomt::__private::Copier<'_>) -> Self::Vars {
+                Self::Vars { #(#names: #readers::copied(&__vars.#names, __copier),)* }
             }
             fn rows(&self) -> ::std::vec::Vec<(&'static str, &dyn ::core::fmt::Debug)> {
                 ::std::vec![#((#texts, &self.#names)),*]
             }
         }
-        #serialize
     }
+}
+
+/// These generics, in which the types can be read back and shown.
+fn readable<'a>(generics: &Generics, types: impl IntoIterator<Item = &'a TokenStream>) -> Generics {
+    let (gomt, mut generics) = (runtime(Span::call_site()), generics.clone());
+    // The binder keeps a bound that is plainly false from being an error.
+    let bound =
+        |ty| -> WherePredicate { syn::parse_quote!(for<'__gomt> #ty: #gomt::Values + ::core::fmt::Debug) };
+    generics.make_where_clause().predicates.extend(types.into_iter().map(bound));
+    generics
 }
 
 /// Ends the expression form. The struct is generic in its fields, since an item cannot name an outer
@@ -121,14 +129,10 @@ pub(super) fn anonymous(fields: &[Field]) -> TokenStream {
     let (slots, texts) =
         (names.iter().map(|name| slot(name)), names.iter().map(|name| name.unraw().to_string()));
     let generics: Generics = syn::parse_quote!(<#(#parameters),*>);
-    let impls: TokenStream = impls(
-        fields,
-        &parameters,
-        &quote!(#own<#(#parameters),*>),
-        &quote!(#own<#(<#parameters as #gomt::Values>::Vars),*>),
-        &generics,
-        true,
-    );
+    let readers: Vec<TokenStream> = parameters.iter().map(|ty| quote!(<#ty as #gomt::Values>)).collect();
+    let (values, vars) = (quote!(#own<#(#parameters),*>), quote!(#own<#(#readers::Vars),*>));
+    let impls = values_impl(fields, &readers, &values, &vars, &readable(&generics, &parameters));
+    let serde = serde::impls(&names, &parameters, &values, &generics, &[]);
     quote!({
         #[derive(::core::clone::Clone, ::core::cmp::PartialEq)]
         #[allow(non_camel_case_types, non_snake_case, dead_code)]
@@ -139,6 +143,7 @@ pub(super) fn anonymous(fields: &[Field]) -> TokenStream {
             }
         }
         #impls
+        #serde
         #builder.build::<#own<#(#types),*>>(#own { #(#names: #slots,)* })
     })
 }
@@ -180,19 +185,25 @@ pub(super) fn named(
         .iter()
         .filter(|attribute| ["cfg", "allow"].iter().any(|kept| attribute.path().is_ident(kept)))
         .collect();
-    let impls: TokenStream = impls(
-        fields,
-        &types,
-        &quote!(#name #arguments),
-        &quote!(#holder #arguments),
-        &of_struct,
-        derived.iter().all(|word| word != "Serialize"),
-    );
-    let own_bounds: Vec<&WherePredicate> =
-        of_struct.where_clause.iter().flat_map(|clause| &clause.predicates).collect();
-    let all_bounds: TokenStream =
-        quote!(where #(#own_bounds,)* #(for<'__gomt> #types: #gomt::Values + ::core::fmt::Debug,)*);
-    let terms: TokenStream = quote!((#(<#types as #gomt::Values>::Vars,)*));
+    // A field that is no sort has had its error, and must not keep the struct from being used. Only a
+    // type without parameters can be tested in a constant.
+    let own_words = words(of_struct.params.to_token_stream());
+    let is_generic = |ty: &&TokenStream| words((*ty).clone()).iter().any(|word| own_words.contains(word));
+    let reader = |ty| match is_generic(&ty) {
+        true => quote!(<#ty as #gomt::Values>),
+        false => {
+            quote!(<#gomt::__private::Stored<#ty, { <#gomt::__private::Readable<#ty>>::IS }> as #gomt::__private::Reads>)
+        }
+    };
+    let readers: Vec<TokenStream> = types.iter().map(reader).collect();
+    let with_bounds = readable(&of_struct, types.iter().filter(is_generic));
+    let impls =
+        values_impl(fields, &readers, &quote!(#name #arguments), &quote!(#holder #arguments), &with_bounds);
+    let on_fields =
+        fields.iter().flat_map(|field| &field.attributes).filter_map(|own| own.path().get_ident());
+    let stated: Vec<Ident> = derived.iter().chain(on_fields).cloned().collect();
+    let serde = serde::impls(&names, &types, &quote!(#name #arguments), &of_struct, &stated);
+    let (all_bounds, terms) = (&with_bounds.where_clause, quote!((#(#readers::Vars,)*)));
     let slots = names.iter().map(|name| slot(name));
     let places = (0..fields.len()).map(syn::Index::from);
     // The holder is not named here, since that would repeat the error of a field that is no sort.
@@ -205,8 +216,10 @@ pub(super) fn named(
         #(#carried)*
         #[allow(clippy::all, clippy::pedantic, non_camel_case_types, private_interfaces, private_bounds, unreachable_pub)]
         const _: () = {
+            #[allow(unused_imports)]
+            use #gomt::__private::Unreadable as _;
             #[allow(dead_code)]
-            pub struct #holder #own_parameters #all_bounds { #(pub #names: <#types as #gomt::Values>::Vars,)* }
+            pub struct #holder #own_parameters #all_bounds { #(pub #names: #readers::Vars,)* }
             impl #own_parameters ::core::clone::Clone for #holder #arguments #all_bounds {
                 fn clone(&self) -> Self {
                     Self { #(#names: ::core::clone::Clone::clone(&self.#names),)* }
@@ -218,6 +231,7 @@ pub(super) fn named(
                 }
             }
             #impls
+            #serde
             impl #own_parameters #name #arguments #bounds {
                 /// States the problem for these parameters.
                 #[must_use]

@@ -10,7 +10,7 @@ use super::expression::{borrowed, rewrite, widened};
 use super::statement::{Expander, builder, poisoned};
 use super::{local, runtime, values};
 use crate::ast::{Keys, Var, dimensions};
-use crate::check::refused_sort;
+use crate::check::{is_known_sort, refused_sort};
 
 impl Expander<'_> {
     pub fn var(&mut self, var: &Var) -> TokenStream {
@@ -19,19 +19,19 @@ impl Expander<'_> {
             let terms: TokenStream = keys
                 .as_ref()
                 .map_or_else(|| self.terms(var, &text, quote!(#text)), |keys| self.keyed(var, &text, keys));
-            self.assign(name, &var.sort, &terms)
+            self.assign(name, &var.sort, var.part.is_some(), &terms)
         };
         var.names.iter().map(&mut declare).collect()
     }
 
     /// Gives a field its terms, and binds its name to a reference to them.
-    pub fn assign(&mut self, name: &Ident, sort: &Type, terms: &TokenStream) -> TokenStream {
+    pub fn assign(&mut self, name: &Ident, sort: &Type, is_part: bool, terms: &TokenStream) -> TokenStream {
         let (slot, is_field): (Ident, bool) =
             (values::slot(name), !self.is_repeated && !self.assigned.contains(name));
         self.assigned.extend(is_field.then(|| name.clone()));
         match (refused_sort(sort).is_some() || self.errors.is_within(sort), is_field) {
             (false, true) => {
-                let terms: TokenStream = if_sort(sort, terms.clone());
+                let terms: TokenStream = if is_part { terms.clone() } else { if_sort(sort, terms.clone()) };
                 quote!(#slot = #terms; #[allow(unused_variables)] let #name = &#slot;)
             }
             (true, true) => {
@@ -66,6 +66,15 @@ impl Expander<'_> {
         let (lengths, element): (Vec<&Expr>, &Type) = dimensions(&var.sort);
         let (builder, span): (Ident, Span) = (builder(), element.span());
         let (gomt, [term, place]) = (runtime(span), ["term", "path"].map(|name| local(name, span)));
+        if let Some(problem) = &var.part {
+            let (problem, part) = (rewrite(problem, self.errors), local("part", span));
+            let copies = repeated(
+                &quote!(#place),
+                &lengths,
+                &|name| quote_spanned!(span=> #builder.part(#name, &#part)),
+            );
+            return quote!({ let #part = #problem; let #place: &str = &#path; #copies });
+        }
         let labels = quote!([#label, #place]);
         // With the user's own span and no hygiene, an error in the domain points at the domain.
         let domain = var.domain.as_ref().map(|stated| Ident::new("__gomt_domain", stated.span()));
@@ -87,12 +96,20 @@ impl Expander<'_> {
                     })
                 })
             }
-            None => repeated(&quote!(#place), &lengths, &|name| match &domain {
-                Some(domain) => {
-                    quote_spanned!(span=> #builder.var_under::<#element, _>(#name, #labels, #domain))
-                }
-                None => quote_spanned!(span=> #builder.var::<#element>(#name)),
-            }),
+            None => {
+                let builder = match is_known_sort(element) {
+                    true => quote!(#builder),
+                    false => {
+                        quote_spanned!(span=> #gomt::__private::Declared(&mut #builder, ::core::marker::PhantomData::<#element>).required())
+                    }
+                };
+                repeated(&quote!(#place), &lengths, &|name| match &domain {
+                    Some(domain) => {
+                        quote_spanned!(span=> #builder.var_under::<#element, _>(#name, #labels, #domain))
+                    }
+                    None => quote_spanned!(span=> #builder.var::<#element>(#name)),
+                })
+            }
         };
         let (domain, stated) = (domain.iter(), var.domain.iter().map(widened));
         quote!({ #(let #domain = &(#stated);)* let #place: &str = &#path; #terms })
@@ -101,10 +118,8 @@ impl Expander<'_> {
 
 /// `value`, which the compiler says no more of if the elements of `sort` are of no sort.
 pub(super) fn if_sort(sort: &Type, value: TokenStream) -> TokenStream {
-    const SORTS: &str = "bool Int Real f64 String i8 i16 i32 i64 u8 u16 u32 u64 usize";
     let (gomt, element): (TokenStream, &Type) = (runtime(Span::call_site()), dimensions(sort).1);
-    let is_named = |name: &str| matches!(element, Type::Path(path) if path.path.is_ident(name));
-    if SORTS.split(' ').any(is_named) || refused_sort(sort).is_some() {
+    if is_known_sort(sort) || refused_sort(sort).is_some() {
         return value;
     }
     quote!(#gomt::__private::Declared(#value, ::core::marker::PhantomData::<#element>).checked().0)

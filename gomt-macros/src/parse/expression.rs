@@ -185,3 +185,16 @@ fn read_clauses(input: ParseStream<'_>) -> syn::Result<Vec<Clause>> {
     }
     input.parse::<Option<Token![,]>>().map(|_| clauses)
 }
+
+/// The arguments of a `matches!`: the subject, the pattern and the guard.
+pub fn matches(tokens: TokenStream) -> syn::Result<(Expr, Pat, Option<Expr>)> {
+    let read = |input: ParseStream<'_>| {
+        let subject = input.parse()?;
+        input.parse::<Token![,]>()?;
+        let pattern = Pat::parse_multi_with_leading_vert(input)?;
+        let guard = input.parse::<Option<Token![if]>>()?.map(|_| input.parse()).transpose()?;
+        input.parse::<Option<Token![,]>>()?;
+        Ok((subject, pattern, guard))
+    };
+    read.parse2(disguise(tokens)?)
+}

@@ -4,7 +4,7 @@ mod expression;
 mod objective;
 mod statement;
 
-pub use expression::{as_built_in, items};
+pub use expression::{as_built_in, items, matches};
 
 use proc_macro2::{Span, TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};

@@ -1,11 +1,13 @@
 //! Reads statements.
 
 use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
+use quote::quote_spanned;
 use syn::parse::{ParseStream, Parser};
+use syn::spanned::Spanned;
 use syn::{Attribute, Expr, Ident, LitStr, Pat, Type};
 
 use super::{expression, find_keyword, find_lone, is_mark, is_word, objective, stream};
-use crate::ast::{Keys, Labelled, Let, Statement, Var};
+use crate::ast::{Keys, Labelled, Let, Statement, Var, dimensions};
 use crate::errors::{Errors, nearest};
 use crate::source;
 
@@ -246,13 +248,45 @@ fn var(keyword: Span, attributes: Vec<Attribute>, tokens: &[TokenTree]) -> syn::
         .split(|token| is_mark(token, ','))
         .map(|name| variable_name(name, keyword))
         .collect::<syn::Result<_>>()?;
-    let sort: Type = rust(sort, colon, "a sort", Type::without_plus)?;
+    let (sort, arguments) = without_arguments(sort);
+    let sort: Type = rust(&sort, colon, "a sort", Type::without_plus)?;
+    let part = arguments.map(|arguments| {
+        if let Some((near, _)) = domain.or(value) {
+            return Err(syn::Error::new(near, "a part has no domain or value of its own; pass it an argument, or `require` something of its fields"));
+        }
+        let name = dimensions(&sort).1;
+        expression::whole(quote_spanned!(name.span()=> <#name>::problem #arguments), colon, "a part")
+    });
+    let part = part.transpose()?;
     let domain: Option<Expr> = domain
         .map(|(near, domain)| rust(domain, near, "a domain such as `0..=9`", syn::parse::Parse::parse))
         .transpose()?;
     let value: Option<Expr> =
         value.map(|(near, value)| expression::whole(stream(value), near, "an expression")).transpose()?;
-    Ok(Statement::Var(Box::new(Var { keyword, attributes, names, sort, domain, value })))
+    Ok(Statement::Var(Box::new(Var { keyword, attributes, names, sort, part, domain, value })))
+}
+
+/// `[Server(a, b); n]` as the type `[Server; n]` and the arguments of the part.
+fn without_arguments(sort: &[TokenTree]) -> (Vec<TokenTree>, Option<Group>) {
+    match sort {
+        [TokenTree::Group(array)] if array.delimiter() == Delimiter::Bracket => {
+            let inside: Vec<TokenTree> = array.stream().into_iter().collect();
+            let end = inside.iter().position(|token| is_mark(token, ';')).unwrap_or(inside.len());
+            let (element, arguments) = without_arguments(&inside[..end]);
+            let mut stripped = Group::new(Delimiter::Bracket, stream(&[&element, &inside[end..]].concat()));
+            stripped.set_span(array.span());
+            (vec![stripped.into()], arguments)
+        }
+        [name @ .., TokenTree::Group(arguments)]
+            if arguments.delimiter() == Delimiter::Parenthesis
+                && name
+                    .last()
+                    .is_some_and(|last| !matches!(last, TokenTree::Punct(_)) || is_mark(last, '>')) =>
+        {
+            (name.to_vec(), Some(arguments.clone()))
+        }
+        _ => (sort.to_vec(), None),
+    }
 }
 
 fn variable_name(tokens: &[TokenTree], keyword: Span) -> syn::Result<(Ident, Option<Keys>)> {

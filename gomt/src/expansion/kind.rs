@@ -98,17 +98,31 @@ macro_rules! compound {
 compound!([T] => [T]; [T] => Vec<T>; [T] const N => [T; N]; [T] => Option<T>;);
 for_each_tuple!(compound);
 
-/// The traits that the output imports unnamed.
+/// The traits that the output imports, unnamed so that they hide nothing of the user's.
+pub mod in_scope {
+    pub use super::probes::{
+        AsAnything as _, AsCompound as _, AsConstants as _, AsFloat as _, AsInteger as _, AsOperand as _,
+        Uncomputed as _, Unjoined as _,
+    };
+    pub use crate::expansion::declared::Undeclared as _;
+    pub use crate::expansion::located::{Shown as _, Unlocated as _, Unshown as _};
+    pub use crate::expansion::logic::Untested as _;
+    pub use crate::expansion::lookup::Unwritten as _;
+    pub use crate::expansion::membership::{
+        AsDomain as _, AsPlainList as _, AsReceiver as _, AsTermList as _, AsWholeTerm as _,
+    };
+    pub use crate::expansion::misfit::{Fitting as _, NeedsOwnOrder as _, NeedsSoft as _};
+    pub use crate::expansion::pattern::{MatchesTerm as _, MatchesValue as _, Unheld as _};
+    pub use crate::expansion::{Drained as _, Indexable as _, Items as _};
+}
+
+/// The steps of the lookup that [`Probe`] describes, and those that only give errors.
 pub mod probes {
     use super::operand::{self, Natural};
     use super::{
         Additive, Compound, Constants, Data, KindOf, Mix, Opaque, Operand, Pair, Parts, Probe, Real, Sym,
         Whole,
     };
-    pub use crate::expansion::declared::Undeclared;
-    pub use crate::expansion::logic::Untested;
-    pub use crate::expansion::lookup::Unwritten;
-    pub use crate::expansion::{Drained, Indexable, Items};
 
     /// Found only where [`Pair::joined`] is not. Its bound gives the error, and its result is of no
     /// known type, so that no second error follows.

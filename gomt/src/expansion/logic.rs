@@ -3,6 +3,7 @@
 use super::TermOf;
 use crate::term::fresh::Fresh;
 use crate::term::raw::Raw;
+use crate::term::sort::Bare;
 use crate::term::{Expr, Op, Sort, Term};
 use crate::value::Int;
 
@@ -54,6 +55,20 @@ impl Condition for Term<bool> {
     }
     fn term(&self) -> Self {
         self.clone()
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl Condition for Bare<bool> {
+    type Owned = Term<bool>;
+    fn may_be(&self, truth: bool) -> bool {
+        self.term().may_be(truth)
+    }
+    fn owned(&self) -> Term<bool> {
+        self.term()
+    }
+    fn term(&self) -> Term<bool> {
+        Term::new(self)
     }
 }
 

@@ -6,7 +6,7 @@ use std::ops::Index;
 use crate::term::fresh::placeholder;
 use crate::term::operand::Scalar;
 use crate::term::raw::Raw;
-use crate::term::{Expr, Sort, Term};
+use crate::term::{Expr, IntoTerm, Sort, Term};
 use crate::value::Int;
 
 /// Finds, by method lookup, the type behind references that an index applies to.
@@ -68,7 +68,8 @@ impl<T: Entries, const N: usize> Entries for [T; N] {
 /// What a table may hold. The compiler infers `K`.
 #[diagnostic::on_unimplemented(
     message = "a variable cannot choose among values of type `{Self}`",
-    note = "look up a table of numbers, terms or values of a sort: collect the field that you need into a `Vec`, or add `#[derive(Sort)]`"
+    label = "not a number, a term or a value of a sort",
+    note = "look up one field at a time, as in `table[x].price`, or add `#[derive(Sort)]` to your own type"
 )]
 pub trait Lookup<K> {
     /// What looking one up gives.
@@ -83,15 +84,44 @@ pub struct Cells<K>(K);
 /// Marks entries that are rows.
 pub struct Rows<K>(K);
 
-/// The row that a variable has chosen. Rows may differ in length, so it can only be indexed.
-pub struct Row<T>(pub(super) Vec<T>);
+/// The row that a variable has chosen, among rows that may differ in length.
+pub struct Row<T> {
+    /// As many as the longest has, each defined only where the row has it.
+    pub(super) cells: Vec<T>,
+    length: Term<Int>,
+}
+
+impl<T> Row<T> {
+    /// Its length.
+    #[must_use]
+    pub fn len(&self) -> Term<Int> {
+        self.length.clone()
+    }
+
+    /// Whether that is zero.
+    #[must_use]
+    pub fn is_empty(&self) -> Term<bool> {
+        self.length.eq(0)
+    }
+}
+
+impl<S: Sort> Row<Term<S>> {
+    /// Whether any of its cells equals `element`.
+    pub fn contains(&self, element: impl IntoTerm<S>) -> Term<bool> {
+        let element = element.to_term();
+        let is_at = |(place, cell): (usize, &Term<S>)| self.length.gt(place).and(cell.eq(&element)).raw;
+        let tests = self.cells.iter().enumerate().map(is_at).collect();
+        let operands = self.length.raw.zip(&element.raw, |length, _| length.clone());
+        Term::from_raw(Raw::gather(tests, Expr::any).zip(&operands, |any, _| any.clone()))
+    }
+}
 
 impl<T> Index<usize> for Row<T> {
     type Output = T;
 
     #[track_caller]
     fn index(&self, column: usize) -> &T {
-        &self.0[column]
+        &self.cells[column]
     }
 }
 
@@ -102,7 +132,7 @@ impl<K, T: Scalar<K>> Lookup<Cells<K>> for T {
     fn look_up(entries: &[Option<&Self>], index: &Term<Int>) -> Term<T::Sort> {
         let cells: Vec<Option<Raw>> =
             entries.iter().map(|entry| entry.map(|entry| entry.scalar().raw)).collect();
-        let any: Raw = cells.iter().flatten().next().cloned().unwrap_or_else(|| placeholder::<T::Sort>());
+        let any: Raw = cells.iter().flatten().next().cloned().unwrap_or_else(placeholder::<T::Sort>);
         let missing: Raw = any.only_if(Expr::bool(false));
         let cells: Vec<Raw> = cells.into_iter().map(|cell| cell.unwrap_or_else(|| missing.clone())).collect();
         let chosen =
@@ -111,30 +141,46 @@ impl<K, T: Scalar<K>> Lookup<Cells<K>> for T {
     }
 }
 
-macro_rules! rows {
-    ($([$($generics:tt)*] $Row:ty),*) => {$(
+/// The lookup in each of the first `width` columns.
+fn columns<K, T: Lookup<K>>(rows: &[Option<&[T]>], width: usize, index: &Term<Int>) -> Vec<T::Output> {
+    let column = |place: usize| rows.iter().map(|row| row.and_then(|row| row.get(place))).collect::<Vec<_>>();
+    (0..width).map(|place| T::look_up(&column(place), index)).collect()
+}
+
+macro_rules! ragged {
+    ($($Row:ty, |$own:ident| $cells:expr;)*) => {$(
         #[diagnostic::do_not_recommend]
-        impl<K, T: Lookup<K>, $($generics)*> Lookup<Rows<K>> for $Row {
+        impl<K, T: Lookup<K>> Lookup<Rows<K>> for $Row {
             type Output = Row<T::Output>;
 
             fn look_up(rows: &[Option<&Self>], index: &Term<Int>) -> Self::Output {
-                let longest: usize = rows.iter().flatten().map(|row| row.len()).max().unwrap_or(0);
-                let column = |place: usize| T::look_up(&rows.iter().map(|row| row.and_then(|row| row.get(place))).collect::<Vec<Option<&T>>>(), index);
-                Row((0..longest).map(column).collect())
+                let lengths: Vec<_> = rows.iter().map(|row| row.map(|row| Term::<Int>::new(row.len()))).collect();
+                let length = Lookup::look_up(&lengths.iter().map(Option::as_ref).collect::<Vec<_>>(), index);
+                let rows: Vec<Option<&[T]>> = rows.iter().map(|row| row.map(|$own| &$cells[..])).collect();
+                let longest = rows.iter().flatten().map(|row| row.len()).max().unwrap_or(0);
+                Row { cells: columns(&rows, longest, index), length }
             }
         }
     )*};
 }
-rows!([] Vec<T>, [] &Vec<T>, [] &[T], [const N: usize] [T; N], [const N: usize] &[T; N]);
 
-#[diagnostic::do_not_recommend]
-impl<K, T: Lookup<K>> Lookup<Rows<K>> for Row<T> {
-    type Output = Row<T::Output>;
-
-    fn look_up(rows: &[Option<&Self>], index: &Term<Int>) -> Self::Output {
-        <Vec<T>>::look_up(
-            &rows.iter().map(|row| row.map(|row| &row.0)).collect::<Vec<Option<&Vec<T>>>>(),
-            index,
-        )
-    }
+ragged! {
+    Vec<T>, |row| row;
+    &Vec<T>, |row| row;
+    &[T], |row| row;
+    Row<T>, |row| row.cells;
 }
+
+macro_rules! arrays {
+    ($($Row:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<K, T: Lookup<K>, const N: usize> Lookup<Rows<K>> for $Row {
+            type Output = Vec<T::Output>;
+
+            fn look_up(rows: &[Option<&Self>], index: &Term<Int>) -> Self::Output {
+                columns(&rows.iter().map(|row| row.map(|row| &row[..])).collect::<Vec<_>>(), N, index)
+            }
+        }
+    )*};
+}
+arrays!([T; N], &[T; N]);

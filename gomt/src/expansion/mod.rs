@@ -7,27 +7,36 @@
 mod collection;
 mod declared;
 mod kind;
+mod located;
 mod logic;
 mod lookup;
+mod membership;
+mod misfit;
+mod pattern;
 mod plain;
 mod symbolic;
+mod table;
 
 pub use collection::{Drained, Items};
-pub use declared::Declared;
-pub use kind::{Data, Pair, Parts, Probe, Sym, Whole, either, join, probe_item, probe_option, probes};
+pub use declared::{Declared, Readable, Reads, Stored, Unreadable};
+pub use kind::{Data, Pair, Parts, Probe, Sym, Whole, either, in_scope, join, probe_item, probe_option};
+pub use located::Made;
 pub use logic::{Binder, Condition, Conditions, Tested, and, implies, or};
 pub use lookup::{Indexable, Written};
+pub use membership::Asked;
+pub use misfit::{CustomOrder, NoSoft, Pairing};
+pub use pattern::{Field, Held, Matchable};
 pub use plain::Operation;
 #[cfg(feature = "serde")]
 pub use serde;
-pub use symbolic::{Castable, Matchable, discriminant};
+pub use symbolic::{Castable, discriminant};
 
-pub use crate::problem::Reader;
+pub use crate::problem::{Copier, Reader};
 pub use crate::term::fresh::Fresh;
 pub use crate::term::operand::{Constant, Datum, Of, Operand, Others, natural};
 pub use crate::term::raw::Raw;
 pub use crate::term::set::Element;
-pub use crate::term::sort::Bare;
+pub use crate::term::sort::{Bare, Layout, Methodless};
 use crate::term::{IntoTerm, Sort, Term};
 
 /// The term that a `var` or a named objective of the sort `S` has.
@@ -92,6 +101,15 @@ impl Known for bool {
         self
     }
 }
+
+/// Holds of no sort. The output makes it the bound of each method that terms lack.
+#[diagnostic::on_unimplemented(
+    message = "a term of sort `{Self}` has no such method",
+    label = "not a method of terms",
+    note = "a method of your own type needs a value, and a term has none until the problem is solved",
+    note = "write it as a function on terms, as in `fn price(of: &Term<{Self}>) -> Term<Int> {{ term!(…) }}`, or put its results in a table"
+)]
+pub trait HasMethod {}
 
 /// The sorts that a `soft` may be named as.
 #[diagnostic::on_unimplemented(

@@ -167,6 +167,12 @@ macro_rules! plain {
                 &container[index.clone()]
             }
 
+            /// `container[index].field`
+            #[track_caller]
+            pub fn index_field<'a, C: Index<I, Output: 'a> + ?Sized, I: Clone, F: ?Sized>(self, container: (&'a C, PhantomData<I>), index: &I, field: impl FnOnce(&'a C::Output) -> &'a F) -> &'a F {
+                field(self.index(container, index))
+            }
+
             /// Whether a value fits a pattern that names one value.
             pub fn is<T: ?Sized, V>(self, value: &T, fits: impl FnOnce(&T) -> bool, _: V) -> bool {
                 fits(value)
@@ -175,11 +181,6 @@ macro_rules! plain {
             /// Whether a value fits a pattern that is a range.
             pub fn is_in<T: ?Sized, R>(self, value: &T, fits: impl FnOnce(&T) -> bool, _: R) -> bool {
                 fits(value)
-            }
-
-            /// A value to check a `match` for missing cases with.
-            pub fn sample<T>(self, value: &T) -> &T {
-                value
             }
 
             /// `min(…)`

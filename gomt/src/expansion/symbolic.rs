@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use super::kind::{Data, Opaque, Parts, Sym};
 use super::lookup::Lookup;
+use super::table::Table;
 use super::{Condition, Operation};
 use crate::term::fresh::placeholder;
 use crate::term::operators::{Additive, Arithmetic};
@@ -108,12 +109,27 @@ impl<S: Sort> Sym<S> {
     }
 
     /// `table[index]`
-    pub fn index<I, K, T: Lookup<K>>(
+    pub fn index<I, K, C: Table<I, Entry: Lookup<K>> + ?Sized>(
         self,
-        (table, _): (&(impl Table<I, Entry = T> + ?Sized), PhantomData<I>),
-        index: &impl IntoTerm<Int>,
-    ) -> Box<T::Output> {
-        Box::new(T::look_up(&table.entries().iter().map(Some).collect::<Vec<Option<&T>>>(), &index.to_term()))
+        (table, _): (&C, PhantomData<I>),
+        index: &impl IntoTerm<C::Key>,
+    ) -> Box<<C::Entry as Lookup<K>>::Output> {
+        let (entries, position) = table.arranged(index.to_term());
+        Box::new(Lookup::look_up(&entries, &position))
+    }
+
+    /// `table[index].field`, for which only the field need have a sort.
+    pub fn index_field<'a, I, K, C: Table<I, Entry: 'a> + ?Sized, F: Lookup<K> + 'a>(
+        self,
+        (table, _): (&'a C, PhantomData<I>),
+        index: &impl IntoTerm<C::Key>,
+        field: impl Fn(&'a C::Entry) -> &'a F,
+    ) -> Box<F::Output> {
+        let (entries, position) = table.arranged(index.to_term());
+        Box::new(F::look_up(
+            &entries.into_iter().map(|entry| entry.map(&field)).collect::<Vec<_>>(),
+            &position,
+        ))
     }
 
     /// Whether a term fits a pattern that names one value.
@@ -134,14 +150,6 @@ impl<S: Sort> Sym<S> {
         range: R,
     ) -> Term<bool> {
         term.to_term().is_in(range)
-    }
-
-    /// A value to check a `match` for missing cases with.
-    pub fn sample<T>(self, _: &T) -> &S::Sample
-    where
-        S: Matchable,
-    {
-        super::never()
     }
 
     /// `sum(…)`
@@ -244,38 +252,6 @@ impl<S: Sort> Parts<S> {
     pub fn check<A: ?Sized, B: ?Sized>(self, _: Operation, _: &A, _: &B) {}
 }
 
-/// What a variable can index. `I` is what Rust indexes it by.
-#[diagnostic::on_unimplemented(
-    message = "a variable cannot index `{Self}`",
-    note = "it can index slices, arrays and `Vec`s; to choose by an enum or another key, use `match`"
-)]
-pub trait Table<I> {
-    /// What it holds.
-    type Entry;
-    /// Those.
-    fn entries(&self) -> &[Self::Entry];
-}
-
-macro_rules! tables {
-    ($([$($generics:tt)*] $Table:ty, |$own:ident| $entries:expr;)*) => {$(
-        impl<T, $($generics)*> Table<usize> for $Table {
-            type Entry = T;
-            fn entries(&self) -> &[T] {
-                let $own = self;
-                $entries
-            }
-        }
-    )*};
-}
-
-tables! {
-    [] [T], |own| own;
-    [] Vec<T>, |own| own;
-    [const N: usize] [T; N], |own| own;
-    [] super::lookup::Row<T>, |own| &own.0;
-    [U: Table<usize, Entry = T> + ?Sized] &U, |own| U::entries(own);
-}
-
 /// The types that a term may be cast to.
 #[diagnostic::on_unimplemented(message = "a term cannot be cast to `{Self}`")]
 pub trait CastTarget {
@@ -332,11 +308,3 @@ pub fn discriminant<S: Sort>(term: &Term<S>, discriminants: &[i128]) -> Term<Int
         }
     })
 }
-
-/// The sorts on which a `match` can do without a `_` arm.
-#[diagnostic::on_unimplemented(message = "a `match` on a term of sort `{Self}` needs a last arm `_ => …`")]
-pub trait Matchable: Sort {}
-
-impl Matchable for bool {}
-impl Matchable for Int {}
-impl<S: Sort> Matchable for Option<S> {}

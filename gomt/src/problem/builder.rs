@@ -33,8 +33,8 @@ use crate::value::Map;
 /// ```
 #[derive(Default)]
 pub struct Builder {
-    spec: Spec,
-    fresh: Fresh,
+    pub(super) spec: Spec,
+    pub(super) fresh: Fresh,
 }
 
 impl Builder {

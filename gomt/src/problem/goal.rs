@@ -76,9 +76,8 @@ impl Preference {
     }
 
     /// With where it was stated added to the fault of any bad datum in it.
-    #[doc(hidden)]
-    pub fn located(self, place: &dyn Fn() -> String) -> Self {
-        Self { weight: self.weight.located(place), ..self }
+    pub(crate) fn located(self, place: &dyn Fn() -> String) -> Self {
+        Self { condition: self.condition.located(place), weight: self.weight.located(place), ..self }
     }
 
     /// With another weight: any number, or a numeric term.
@@ -420,6 +419,25 @@ impl Goal {
             conditions.extend(self.members().iter().flat_map(Self::shared_conditions));
         }
         conditions
+    }
+
+    /// What still holds when it is not optimized: that its terms are defined, and the `where`
+    /// constraints that are not those of one member of a `boxed`.
+    pub(super) fn conditions_as_part(&self) -> Vec<Constraint> {
+        let mut unboxed = self.clone();
+        unboxed.unbox(false);
+        unboxed.shared_conditions()
+    }
+
+    fn unbox(&mut self, is_in_box: bool) {
+        if is_in_box {
+            self.conditions.clear();
+        }
+        let is_box = matches!(self.shape, Shape::Boxed(_));
+        self.members_mut().iter_mut().for_each(|member| member.unbox(is_in_box || is_box));
+        if let Shape::Boxed(members) = &mut self.shape {
+            self.shape = Shape::Pareto(std::mem::take(members));
+        }
     }
 
     /// Passes every term in it through `change`.

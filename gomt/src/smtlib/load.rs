@@ -9,7 +9,7 @@ use super::options::ScriptOptions;
 use super::request::Request;
 use super::statements::{Assertion, Statements};
 use crate::error::Error;
-use crate::problem::{Problem, Reader, Spec, Values};
+use crate::problem::{Copier, Problem, Reader, Spec, Values};
 use crate::syntax::{Lexer, Parsed};
 use crate::term::{Expr, Sort, Term};
 use crate::value::{Map, Value};
@@ -52,6 +52,10 @@ impl Values for Constants {
     fn read(vars: &Declarations, _: &str, reader: &mut Reader<'_>) -> Result<Self, Error> {
         let values = vars.0.values().map(|constant| reader.value(constant));
         Ok(Self(vars.0.with_values(values.collect::<Result<_, _>>()?)))
+    }
+
+    fn copied(vars: &Declarations, copier: &mut Copier<'_>) -> Declarations {
+        Declarations(vars.0.with_values(vars.0.values().map(|constant| copier.0.apply(constant)).collect()))
     }
 
     fn rows(&self) -> Vec<(&str, &dyn Debug)> {

@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::raw::Raw;
-use super::sort::{float, for_each_tuple};
+use super::sort::{Bare, float, for_each_tuple};
 use super::{Expr, List, Sort, Term, Ty};
 use crate::value::{
     BitVec, Bits, Float32, Float64, Format, Fp, Int, Real, Rounding, SignedBitVec, Val, for_each_integer,
@@ -329,6 +329,7 @@ macro_rules! operands {
 
 operands! {
     [S: Sort] Term<S>: Datum, Of<S>, Symbolic, |term| term.raw.clone();
+    [S: Sort] Bare<S>: Datum, Of<S>, Symbolic, |term| term.0.clone();
     [] bool: Datum, Of<bool>, Constant, |own| own.constant();
     [] Int: Datum, Of<Int>, Constant, |own| own.constant();
     [] Real: Datum, Of<Real>, Constant, |own| own.constant();

@@ -20,7 +20,7 @@ macro_rules! families {
 
 families! {
     /// The sorts with `+`.
-    Additive "terms of sort `{Self}` have no arithmetic; for a condition, use `count(…)`, `as i64` or `if`":
+    Additive "terms of sort `{Self}` have no arithmetic; for a condition, use `count(…)`, `as i64` or `if`, and for an `Option`, `unwrap_or`":
         [] Int, [] Real, [] Float32, [] Float64, [] String, [const N: usize] BitVec<N>, [const N: usize] SignedBitVec<N>;
     /// The sorts with `-`, `*` and `/`.
     Arithmetic "this needs numbers, and terms of sort `{Self}` are none; for a condition, use `if` or `as i64`":

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use super::fresh::{Fresh, placeholder};
 use super::operand::{Class, Constant, Datum, Fits, Mixed, Nature, Of, Operand, Others, Scalar};
 use super::raw::Raw;
-use super::sort::{Bare, Comparable};
+use super::sort::{Comparable, Layout, Methodless};
 use super::{Expr, IntoTerm, Ordered, Sort, Term, shape};
 use crate::error::Error;
 use crate::value::{Int, Real, Value};
@@ -14,10 +14,10 @@ use crate::value::{Int, Real, Value};
 pub struct Payload<S: Sort>(Term<S>);
 
 impl<S: Sort> std::ops::Deref for Payload<S> {
-    type Target = Bare<Option<S>>;
+    type Target = Methodless<Option<S>>;
 
     fn deref(&self) -> &Self::Target {
-        &Bare::ITSELF
+        &Methodless::ITSELF
     }
 }
 
@@ -27,6 +27,7 @@ impl<S: Sort> Sort for Option<S> {
     type Family = Others;
     type Sample = Option<S::Sample>;
     const HAS_INNER: bool = true;
+    const LAYOUT: Layout = Layout::Option;
 
     fn fresh(name: &str, fresh: &mut Fresh) -> Raw {
         fresh.option::<S>(name)

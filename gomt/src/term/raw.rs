@@ -92,6 +92,11 @@ impl Raw {
         Self::new(build(&self.expr), self.defined.clone(), self.fault.clone())
     }
 
+    /// With `change` of the term and of where it is defined.
+    pub(crate) fn rewritten(&self, mut change: impl FnMut(&Expr) -> Expr) -> Self {
+        Self { expr: change(&self.expr), defined: self.defined.as_ref().map(change), ..self.clone() }
+    }
+
     pub(crate) fn zip(&self, other: &Self, build: impl FnOnce(&Expr, &Expr) -> Expr) -> Self {
         let defined: Option<Expr> = match (&self.defined, &other.defined) {
             (Some(a), Some(b)) if a != b => Some(a.and(b)),

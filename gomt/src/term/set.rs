@@ -113,8 +113,8 @@ impl<K: Element> Sort for BTreeSet<K> {
     fn read(value: &Value, name: &str) -> Result<Self, Error> {
         elements(value).map(|element| K::read(element, name)).collect()
     }
-    fn fields(_: &Raw) -> Self::Fields {
-        Bare::ITSELF
+    fn fields(whole: &Raw) -> Self::Fields {
+        Bare::of(whole)
     }
     fn present(value: Value) -> Value {
         let items: Vec<_> =

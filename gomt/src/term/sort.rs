@@ -21,7 +21,10 @@ use crate::value::{
 /// implemented by hand.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a sort, so a variable cannot have this type",
-    label = "not a sort; for your own struct or enum, add `#[derive(Sort)]`",
+    label = "not a sort",
+    note = "for your own struct or enum, add `#[derive(Sort)]`; for a type parameter, the bound `Sort`",
+    note = "for a `problem`, give its arguments, as in `var spare: Server(&catalog);`",
+    note = "for a type from elsewhere, use a number that stands for it, such as seconds or an index into a list",
     note = "the sorts are `bool`, Rust's integers, `Int`, `Real`, `f64`, `String`, `BitVec<N>`, `SignedBitVec<N>`, `Float32`, `Float64`, `Option`s, `BTreeSet`s, tuples, and types with `#[derive(Sort)]`"
 )]
 pub trait Sort: Sized + 'static {
@@ -40,6 +43,8 @@ pub trait Sort: Sized + 'static {
     /// Whether a domain binds what it holds, and not itself.
     #[doc(hidden)]
     const HAS_INNER: bool = false;
+    #[doc(hidden)]
+    const LAYOUT: Layout = Layout::Unnamed;
 
     #[doc(hidden)]
     fn fresh(name: &str, fresh: &mut Fresh) -> Raw;
@@ -81,12 +86,64 @@ pub trait Comparable: Sort {}
 
 impl<S: Ordered> Comparable for S {}
 
-/// What the term of a sort without fields derefs to, and so where the search for a method ends.
-pub struct Bare<S>(PhantomData<fn() -> S>);
+/// What the term of a sort without fields derefs to. It stands for that term, since Rust's habit is
+/// to write `*size` for a name that a pattern has bound.
+pub struct Bare<S>(pub(super) Raw, PhantomData<fn() -> S>);
 
 impl<S> Bare<S> {
+    /// For this term.
+    #[must_use]
+    pub fn of(whole: &Raw) -> Self {
+        Self(whole.clone(), PhantomData)
+    }
+}
+
+impl<S> Clone for Bare<S> {
+    fn clone(&self) -> Self {
+        Self::of(&self.0)
+    }
+}
+
+impl<S> std::ops::Deref for Bare<S> {
+    type Target = Methodless<S>;
+
+    fn deref(&self) -> &Methodless<S> {
+        &Methodless::ITSELF
+    }
+}
+
+/// Where the search for a method of a term ends.
+pub struct Methodless<S>(PhantomData<fn() -> S>);
+
+impl<S> Methodless<S> {
     /// The only value.
     pub const ITSELF: Self = Self(PhantomData);
+}
+
+/// The names by which a pattern takes a sort apart.
+#[derive(Clone, Copy)]
+pub enum Layout {
+    /// It has none.
+    Unnamed,
+    /// `None` and `Some`.
+    Option,
+    /// Those of its fields.
+    Struct(&'static [&'static str]),
+    /// Those of its variants, each with those of its fields.
+    Enum(&'static [(&'static str, &'static [&'static str])]),
+}
+
+impl Layout {
+    /// The position of a variant, and the names of its fields. A struct has one, whatever it is called.
+    pub(crate) fn variant(self, name: &str) -> Option<(usize, &'static [&'static str])> {
+        let variants: &[(&str, &[&str])] = match self {
+            Self::Unnamed => &[],
+            Self::Option => &[("None", &[]), ("Some", &["0"])],
+            Self::Struct(fields) => return Some((0, fields)),
+            Self::Enum(variants) => variants,
+        };
+        variants.iter().position(|variant| variant.0 == name).map(|position| (position, variants[position].1))
+    }
 }
 
 /// One character from these ranges, surrogates and those beyond SMT-LIB's last left out.
@@ -175,8 +232,8 @@ macro_rules! scalar {
                 let $raw: &Val = &value.raw;
                 $from.ok_or_else(|| value.misfit(name, stringify!($Sort)))
             }
-            fn fields(_: &Raw) -> Bare<Self> {
-                Bare::ITSELF
+            fn fields(whole: &Raw) -> Bare<Self> {
+                Bare::of(whole)
             }
             $($($more)*)?
         }
@@ -210,10 +267,10 @@ scalar!([] bool, bool, Others, Ty::Bool, |truth| Val::Bool(*truth), |raw| Some(r
 scalar!([] Int, i128, Integers, Ty::Int, |whole| Val::Number(whole.clone().into()), |raw| raw.as_number().and_then(|number| number.clone().try_into().ok()));
 scalar!([] Real, f64, Reals, Ty::Real, |number| Val::Number(number.clone()), |raw| raw.as_number().cloned());
 scalar!([] String, &'static str, Others, Ty::Text, |text| Val::text(text), |raw| raw.as_text().and_then(|text| text.iter().map(|&code| char::from_u32(code)).collect()));
-scalar!([] Float32, f32, Others, Ty::Float(Format::SINGLE), |own| float(Format::SINGLE, own.0.to_bits().into()), |raw| float_bits(raw).map(|bits| Self(f32::from_bits(bits as u32))));
-scalar!([] Float64, f64, Others, Ty::Float(Format::DOUBLE), |own| float(Format::DOUBLE, own.0.to_bits()), |raw| float_bits(raw).map(|bits| Self(f64::from_bits(bits))));
-scalar!([const N: usize] BitVec<N>, i128, Others, Ty::Bits(N as u32), |own| Val::Bits(own.0.clone()), |raw| raw.as_bits().cloned().map(Self));
-scalar!([const N: usize] SignedBitVec<N>, i128, Others, Ty::Bits(N as u32), |own| Val::Bits(own.0.clone()), |raw| raw.as_bits().cloned().map(Self),
+scalar!([] Float32, Self, Others, Ty::Float(Format::SINGLE), |own| float(Format::SINGLE, own.0.to_bits().into()), |raw| float_bits(raw).map(|bits| Self(f32::from_bits(bits as u32))));
+scalar!([] Float64, Self, Others, Ty::Float(Format::DOUBLE), |own| float(Format::DOUBLE, own.0.to_bits()), |raw| float_bits(raw).map(|bits| Self(f64::from_bits(bits))));
+scalar!([const N: usize] BitVec<N>, Self, Others, Ty::Bits(N as u32), |own| Val::Bits(own.0.clone()), |raw| raw.as_bits().cloned().map(Self));
+scalar!([const N: usize] SignedBitVec<N>, Self, Others, Ty::Bits(N as u32), |own| Val::Bits(own.0.clone()), |raw| raw.as_bits().cloned().map(Self),
     const SIGNED: bool = true;
     fn present(value: Value) -> Value {
         Value { look: Look::Signed, ..value }
@@ -237,8 +294,8 @@ macro_rules! integers {
             fn read(value: &Value, name: &str) -> Result<Self, Error> {
                 Int::read(value, name)?.try_into().map_err(|_| value.misfit(name, stringify!($integer)))
             }
-            fn fields(_: &Raw) -> Bare<Self> {
-                Bare::ITSELF
+            fn fields(whole: &Raw) -> Bare<Self> {
+                Bare::of(whole)
             }
         }
     )*};
@@ -261,8 +318,8 @@ impl Sort for f64 {
     fn read(value: &Value, name: &str) -> Result<Self, Error> {
         Some(value.to_f64()).filter(|nearest| nearest.is_finite()).ok_or_else(|| value.misfit(name, "f64"))
     }
-    fn fields(_: &Raw) -> Bare<Self> {
-        Bare::ITSELF
+    fn fields(whole: &Raw) -> Bare<Self> {
+        Bare::of(whole)
     }
 }
 
@@ -325,7 +382,7 @@ impl<S: Sort> Sort for List<S> {
     type Base = List<S::Base>;
     type Fields = Vec<Term<S::Base>>;
     type Family = Others;
-    type Sample = Self;
+    type Sample = Vec<S::Sample>;
 
     fn fresh(_: &str, _: &mut Fresh) -> Raw {
         Raw::record(Vec::new()).with_fault("a list has no length to make variables for; declare an array")
@@ -362,8 +419,8 @@ impl<S: Sort, const N: usize> Sort for [S; N] {
     fn read(value: &Value, name: &str) -> Result<Self, Error> {
         List::read(value, name)?.0.try_into().map_err(|_| value.misfit(name, "an array of that length"))
     }
-    fn fields(_: &Raw) -> Bare<Self> {
-        Bare::ITSELF
+    fn fields(whole: &Raw) -> Bare<Self> {
+        Bare::of(whole)
     }
     fn present(value: Value) -> Value {
         List::<S>::present(value)

@@ -3,6 +3,8 @@
 mod algebraic;
 mod bits;
 mod bitvec;
+#[cfg(feature = "serde")]
+mod deserialize;
 mod float;
 mod ieee;
 mod int;
@@ -120,9 +122,11 @@ pub(crate) enum Look {
     Signed,
     Variant(&'static str),
     Members(Vec<Value>),
-    /// An option, a variant with fields or a set: what opens it, its items each after a label, and what closes it.
-    Written(Arc<(String, Vec<(String, Value)>, &'static str)>),
+    Written(Arc<Written>),
 }
+
+/// An option, a variant with fields or a set: what opens it, its items each after a label, and what closes it.
+type Written = (String, Vec<(String, Value)>, &'static str);
 
 impl Value {
     pub(crate) fn plain(raw: Val) -> Self {

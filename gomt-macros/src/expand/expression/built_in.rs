@@ -9,8 +9,11 @@ use super::{Rewriter, kind_of, known, literal, locals, probe, widened};
 use crate::ast::{Clause, Items};
 use crate::check::refused_sort;
 use crate::errors::Errors;
-use crate::expand::{local, runtime};
+use crate::expand::repetition::{located, tracked, turn};
+use crate::expand::{local, runtime, spanning};
 use crate::parse;
+
+const NEST: &str = "clause";
 
 /// Calls `method` of the items' kind on a `Vec` of them.
 pub(in crate::expand) fn gathered(items: &Items, method: &Ident, errors: &Errors) -> TokenStream {
@@ -51,8 +54,18 @@ impl Rewriter<'_> {
             Items::Comprehension(body, clauses) => {
                 let kept: TokenStream =
                     keep(self.value(&self.without_assignment(&widened(body))), body.span());
+                let mut depth = clauses.iter().filter(|clause| matches!(clause, Clause::For(..))).count();
+                let kept = located(kept, NEST, depth);
                 clauses.iter().rev().fold(quote!(#list.push(#kept);), |inner, clause| match clause {
-                    Clause::For(pattern, source) => quote!(for #pattern in (#source) { #inner }),
+                    Clause::For(pattern, source) => {
+                        depth -= 1;
+                        tracked(
+                            Some(pattern),
+                            &spanning(source, false, &quote!(#source)),
+                            &turn(NEST, depth),
+                            &inner,
+                        )
+                    }
                     Clause::If(condition) => {
                         let condition: TokenStream = known(condition);
                         quote!(if #condition { #inner })
@@ -62,7 +75,9 @@ impl Rewriter<'_> {
             Items::Collection(collection) => {
                 let (source, kept): (TokenStream, TokenStream) =
                     (self.value(collection), keep(quote!(#item), collection.span()));
-                quote_spanned!(collection.span()=> for #item in (#source).__gomt_items() { #list.push(#kept); })
+                let (source, kept) =
+                    (quote_spanned!(collection.span()=> (#source).__gomt_items()), located(kept, NEST, 1));
+                tracked(None, &source, &turn(NEST, 0), &quote!(#list.push(#kept);))
             }
             Items::List(_) => TokenStream::new(),
         };

@@ -31,6 +31,19 @@ fn is_written_table(table: &Expr) -> bool {
     }
 }
 
+/// Whether it may have no type until it is passed.
+fn needs_expected_type(value: &Expr) -> bool {
+    match value {
+        Expr::MethodCall(call) => match &*call.method.to_string() {
+            "into" | "try_into" | "parse" | "collect" | "as_ref" => true,
+            "unwrap" | "expect" => needs_expected_type(&call.receiver),
+            _ => false,
+        },
+        Expr::Try(inner) => needs_expected_type(&inner.expr),
+        other => literal::has_none(other) || matches!(other, Expr::Closure(_)),
+    }
+}
+
 fn is_literal(member: &Expr) -> bool {
     matches!(member, Expr::Lit(_)) || literal::is_integer(member)
 }
@@ -89,13 +102,36 @@ impl Rewriter<'_> {
         quote_spanned!(span=> (match #value { #b => { let #a = &#b; let #kind = #probe; #kind.#method(#b) } }))
     }
 
+    /// `list.contains(&x)`, `set.is_subset(&s)` and the like, with a term on either side.
+    pub(super) fn membership(self, call: &ExprMethodCall) -> Option<TokenStream> {
+        let argument = call.args.first().filter(|_| call.args.len() == 1 && call.turbofish.is_none())?;
+        let tested = match argument {
+            Expr::Reference(reference) if reference.mutability.is_none() => &*reference.expr,
+            other => Some(other).filter(|other| is_place(other))?,
+        };
+        if needs_expected_type(tested) {
+            return None;
+        }
+        let (method, span) = (&call.method, call.method.span());
+        let (gomt, [a, b, kind]) = (runtime(span), locals(span));
+        let (receiver, probe) = (self.borrowed(&call.receiver), kind_of(&a, span));
+        let (value, argument) = (self.owned(argument), local("argument", argument.span()));
+        Some(quote_spanned!(span=> (match (#receiver, #value) { (#b, #argument) => {
+            let #a = &#argument;
+            let #kind = #probe;
+            (&&&&&#gomt::__private::Asked::of(#b, #kind)).__gomt_receiver(#b).#method(#argument)
+        } })))
+    }
+
     /// `(low..high).contains(&x)`, as two comparisons.
     pub(super) fn range_test(self, call: &ExprMethodCall) -> Option<TokenStream> {
         let (Expr::Paren(receiver), Some(Expr::Reference(tested))) = (&*call.receiver, call.args.first())
         else {
             return None;
         };
-        let Expr::Range(range) = &*receiver.expr else { return None };
+        let Expr::Range(range) = Some(&*receiver.expr).filter(|_| call.method == "contains")? else {
+            return None;
+        };
         let (tested, span): (&Expr, Span) = (&tested.expr, call.method.span());
         let (low, high): (&Expr, &Expr) = (range.start.as_ref()?, range.end.as_ref()?);
         let below: TokenStream = match range.limits {

@@ -5,9 +5,11 @@
 
 mod branch;
 mod built_in;
+mod cases;
 mod compound;
 mod literal;
 mod operator;
+mod pattern;
 
 pub(super) use built_in::gathered;
 pub(super) use literal::widened;
@@ -42,6 +44,9 @@ const TERM_METHODS: [&str; 17] = [
     "is_superset",
     "is_disjoint",
 ];
+
+/// Those of them that a Rust value has too, and then takes no term.
+const MEMBERSHIP_METHODS: [&str; 4] = ["contains", "is_subset", "is_superset", "is_disjoint"];
 
 pub(super) fn rewrite(expression: &Expr, errors: &Errors) -> TokenStream {
     Rewriter { errors }.value(expression)
@@ -168,17 +173,21 @@ impl Rewriter<'_> {
             Expr::Binary(binary) => self.binary(binary)?,
             Expr::Unary(unary) => self.unary(unary)?,
             Expr::Cast(cast) => self.cast(cast)?,
-            Expr::Index(index) => self.index(index),
+            Expr::Index(index) => self.index(index, &[]),
+            Expr::Field(field) => self.field_of_lookup(field)?,
             Expr::If(choice) => self.choice(choice)?,
-            Expr::Match(cases) => self.cases(cases),
+            Expr::Match(cases) => self.match_(cases),
             Expr::MethodCall(call) if call.method == "pow" || call.method == "abs" => {
                 self.checked_method(call)?
             }
-            Expr::MethodCall(call) if call.method == "contains" => self.range_test(call)?,
+            Expr::MethodCall(call) if MEMBERSHIP_METHODS.iter().any(|method| call.method == method) => {
+                self.range_test(call).or_else(|| self.membership(call))?
+            }
             Expr::MethodCall(call) if TERM_METHODS.iter().any(|method| call.method == method) => {
                 self.with_large_literal(call)?
             }
             Expr::Array(array) => self.array(array)?,
+            Expr::Macro(call) if call.mac.path.is_ident("matches") => self.matches(&call.mac)?,
             Expr::Macro(call) => as_built_in(&call.mac)
                 .map_or_else(|| call.to_token_stream(), |name| self.built_in(&name, call.mac.tokens.clone())),
             Expr::Assign(assignment) => {
@@ -196,7 +205,7 @@ impl Rewriter<'_> {
         struct BuiltIns<'a>(Rewriter<'a>);
         impl VisitMut for BuiltIns<'_> {
             fn visit_expr_mut(&mut self, expression: &mut Expr) {
-                if matches!(expression, Expr::Macro(_)) {
+                if matches!(expression, Expr::Macro(call) if as_built_in(&call.mac).is_some()) {
                     self.0.visit_expr_mut(expression)
                 } else {
                     visit_mut::visit_expr_mut(self, expression)
@@ -239,7 +248,7 @@ impl VisitMut for Rewriter<'_> {
         let last: usize = block.stmts.len().saturating_sub(1);
         for (place, statement) in block.stmts.iter_mut().enumerate() {
             if let Stmt::Macro(call) = statement
-                && as_built_in(&call.mac).is_some()
+                && (as_built_in(&call.mac).is_some() || call.mac.path.is_ident("matches"))
             {
                 *statement = Stmt::Expr(
                     Expr::Macro(syn::ExprMacro { attrs: Vec::new(), mac: call.mac.clone() }),

@@ -1,0 +1,13 @@
+use gomt::prelude::*;
+
+gomt! {
+    pub problem Server(most: i64) {
+        var cores: i64 in 1..=most;
+    }
+}
+
+fn main() {
+    let _problem = gomt! {
+        var spare: Server(4) in 0..2;
+    };
+}
