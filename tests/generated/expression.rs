@@ -18,9 +18,12 @@ pub enum Sort {
     SignedBits,
     Real,
     Text,
+    Maybe,
+    Shape,
+    Set,
 }
 
-const LETTERS: [(char, Sort); 8] = [
+const LETTERS: [(char, Sort); 11] = [
     ('i', Sort::Int),
     ('b', Sort::Bool),
     ('c', Sort::Colour),
@@ -29,6 +32,9 @@ const LETTERS: [(char, Sort); 8] = [
     ('s', Sort::SignedBits),
     ('r', Sort::Real),
     ('t', Sort::Text),
+    ('o', Sort::Maybe),
+    ('e', Sort::Shape),
+    ('k', Sort::Set),
 ];
 
 const INT: &[&str] = &[
@@ -76,6 +82,19 @@ const INT: &[&str] = &[
     "$U1.count_ones() ~ i64::from($U1.count_ones())",
     "$R1.floor() ~ ($R1.floor() as i64)",
     "$T1.len() ~ ($T1.len() as i64)",
+    "$O1.unwrap()",
+    "$O1.unwrap_or($i2)",
+    "$O1.map_or($i2, |v| v * $i3)",
+    "(match $O1 { None => $i2, Some(0 | 1) => $i3, Some(v) if v > $i4 => v, Some(v) => -v })",
+    "(if let Some(v) = $O1 && v != 2 { v + $i2 } else { $i3 })",
+    "(match ($O1, $O2) { (Some(v), Some(w)) => v - w, (Some(v), None) | (None, Some(v)) => v, _ => $i3 })",
+    "(match $E1 { Shape::Dot => $i2, Shape::Line(n, true) => n, Shape::Line(n, _) | Shape::Frame { depth: Some(n), .. } => n * $i3, Shape::Frame { colour, .. } => colour as i64 })",
+    "(match $E1 { Shape::Line(.., wide) if wide || $b2 => $i3, Shape::Frame { depth, .. } => depth.unwrap(), _ => 1 })",
+    "$K1.len() ~ ($K1.len() as i64)",
+    "ITEMS[$I1].price ~ ITEMS[$I1 as usize].price",
+    "ITEMS[$I1].sizes[$I2] ~ ITEMS[$I1 as usize].sizes[$I2 as usize]",
+    "RATES[$I1]",
+    "TINTS[$C1]",
 ];
 
 const BOOL: &[&str] = &[
@@ -111,6 +130,27 @@ const BOOL: &[&str] = &[
     "($T1 < $t2)",
     "$T1.contains($t2) ~ $T1.contains(&$t2)",
     "$T1.starts_with($t2) ~ $T1.starts_with(&$t2)",
+    "$O1.is_some()",
+    "$O1.is_some_and(|v| v >= $i2)",
+    "$O1.is_none_or(|v| v != $i2)",
+    "($O1 == $o2)",
+    "($o1 < $O2)",
+    "matches!($O1, Some(-1..=1))",
+    "($E1 != $e2)",
+    "($E1 <= $e2)",
+    "matches!($E1, Shape::Dot | Shape::Frame { colour: Colour::Red | Colour::Blue, .. })",
+    "matches!($E1, Shape::Line(n, _) if n < $i2)",
+    "$K1.contains(&$i2)",
+    "$k1.contains(&$I2)",
+    "$k1.is_subset(&$K2)",
+    "$K1.is_superset(&$k2)",
+    "$K1.is_disjoint(&$k2)",
+    "$K1.is_empty()",
+    "($K1 == $k2)",
+    "TABLE.contains(&$I1)",
+    "[$I1, $i2].contains(&$i3)",
+    "ITEMS[$I1].sizes.contains(&$i2) ~ ITEMS[$I1 as usize].sizes.contains(&$i2)",
+    "no_overlap([$O1, $O2], [2, 1]) ~ (match ($O1, $O2) { (Some(v), Some(w)) => v + 2 <= w || w < v, _ => true })",
 ];
 
 const BITS: &[&str] = &[
@@ -149,6 +189,32 @@ const TEXT: &[&str] = &[
     "($T1 + $t2) ~ ($T1 + &$t2)",
     r#"$T1.replace_first("b", "aa") ~ $T1.replacen("b", "aa", 1)"#,
     "(if $B1 { $T2 } else { $t3 })",
+];
+
+const MAYBE: &[&str] = &[
+    "$B1.then_some($i2)",
+    "$B1.then(|| $I2)",
+    "$O1.map(|v| v + $i2)",
+    "$O1.or($O2)",
+    "$O1.max($O2)",
+    "(if $B1 { $O2 } else { $o3 })",
+    "(if $B1 { None } else { Some($i2) })",
+    "ITEMS[$I1].spare ~ ITEMS[$I1 as usize].spare",
+];
+
+const SHAPE: &[&str] = &[
+    "(if $B1 { $e2 } else { $e3 })",
+    "$E1.min($e2) ~ Ord::min($E1, $e2)",
+    "SHAPES[$I1] ~ SHAPES[$I1 as usize]",
+    "ITEMS[$I1].shape ~ ITEMS[$I1 as usize].shape",
+];
+
+const SET: &[&str] = &[
+    "($K1 & $k2) ~ (&$K1 & &$k2)",
+    "($k1 | $K2) ~ (&$k1 | &$K2)",
+    "($K1 - $k2) ~ (&$K1 - &$k2)",
+    "($k1 ^ $K2) ~ (&$k1 ^ &$K2)",
+    "(if $B1 { $K2 } else { $k3 })",
 ];
 
 #[derive(Clone, Default)]
@@ -195,8 +261,8 @@ impl Writer {
         Code { model: put(model, |code| &code.model), rust: put(rust, |code| &code.rust) }
     }
 
-    fn has(&self, sort: Sort) -> bool {
-        matches!(sort, Sort::Bool | Sort::Real) || self.leaves.iter().any(|leaf| leaf.0 == sort)
+    pub fn has(&self, sort: Sort) -> bool {
+        matches!(sort, Sort::Bool | Sort::Real | Sort::Maybe) || self.leaves.iter().any(|leaf| leaf.0 == sort)
     }
 
     fn term(&mut self, sort: Sort, depth: u32) -> Code {
@@ -208,6 +274,9 @@ impl Writer {
             Sort::SignedBits => SIGNED_BITS,
             Sort::Real => REAL,
             Sort::Text => TEXT,
+            Sort::Maybe => MAYBE,
+            Sort::Shape => SHAPE,
+            Sort::Set => SET,
             Sort::Colour => &["(if $B1 { $c2 } else { $c3 })"],
             Sort::Pair => &[],
         };
@@ -217,6 +286,7 @@ impl Writer {
             _ if depth > 0 && !forms.is_empty() && self.rng.u8(..5) > 0 => self.pick(&forms),
             Sort::Bool if leaves.is_empty() || self.rng.bool() => self.pick(&BOOL[..4]),
             Sort::Real if leaves.is_empty() => "(0.5 * $I1) ~ (0.5 * $I1 as f64)",
+            Sort::Maybe if leaves.is_empty() => MAYBE[0],
             _ => self.pick(&leaves),
         };
         self.fill(template, depth.saturating_sub(1))
@@ -237,6 +307,11 @@ impl Writer {
             Sort::SignedBits => literal(self.pick(&[-100, -1, 2, 5]).to_string(), "_i8"),
             Sort::Real => literal(self.pick(&["-0.5", "0.75", "2.0"]).to_owned(), "_f64"),
             Sort::Text => format!("{0:?} ~ {0:?}.to_owned()", self.pick(&["a", "ab", "b"])),
+            Sort::Maybe => {
+                self.pick(&["None ~ None::<i64>", "Some(2) ~ Some(2_i64)", "Some(limit)"]).to_owned()
+            }
+            Sort::Shape => format!("SHAPES[{}]", self.rng.usize(..6)),
+            Sort::Set => self.pick(&["BTreeSet::from([0_i64, 2])", "BTreeSet::from([limit])"]).to_owned(),
             Sort::Pair => unreachable!("no template has a plain pair"),
         };
         self.fill(&template, 0)

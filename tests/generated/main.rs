@@ -16,7 +16,7 @@ mod variable;
 use std::ops::Range;
 use std::process::Command;
 
-const QUICK_BATCH: Range<u64> = 0..40;
+const QUICK_BATCH: Range<u64> = 0..50;
 const SEEDS_PER_PROGRAM: u64 = 50;
 
 fn seeds() -> Range<u64> {
@@ -56,7 +56,8 @@ fn the_quick_batch_spans_the_grammar() {
     let text = program::write(QUICK_BATCH);
     let forms = "minimize |maximize |optimize |minmax |maxmin |soft |lex {|pareto {|boxed {| where |strategy |\
                  pub problem|var named|let shared|match |implies(|sum(|count(|distinct(|TABLE[|GRID[| / | % |\
-                 BitVec<8>|: Real|: String|: Colour|: Point|[char in";
+                 BitVec<8>|: Real|: String|: Colour|: Point|[char in|: f64|: Option<|: Shape|: BTreeSet<|\
+                 Tank(limit)|if let |matches!(|ITEMS[|RATES[| within ";
     for form in forms.split('|') {
         assert!(text.contains(form), "no program has `{form}`");
     }

@@ -1,6 +1,6 @@
 //! Writes an objective, and in plain Rust the score of an assignment and the order on scores.
 
-use crate::expression::Writer;
+use crate::expression::{Sort, Writer};
 
 /// One objective, or one member of a `boxed`.
 #[derive(Default)]
@@ -14,6 +14,8 @@ pub struct Goal {
     pub better: String,
     /// The places in the score that can be read back as `value_PLACE`.
     pub named: Vec<usize>,
+    /// That `score[0]` is close enough to `least`, its least value, if the first member has a `within`.
+    pub tolerated: Option<&'static str>,
 }
 
 const ORDERS: [&str; 3] = ["#a.abs() < #b.abs()", "#a % 2 == #b % 2 && #a > #b", "#a + 1 < #b"];
@@ -26,6 +28,20 @@ impl Goal {
     pub fn new(writer: &mut Writer, depth: u32, may_name: bool) -> Self {
         let mut goal = Self::default();
         (goal.lines, goal.better) = goal.member(writer, depth, may_name);
+        goal
+    }
+
+    /// A `lex` whose first member has a tolerance. What the second leaves tied goes back to the first.
+    pub fn tolerant(writer: &mut Writer) -> Self {
+        let (tolerance, tolerated) = writer
+            .pick(&[("2", "score[0] <= least + 2"), ("50 percent", "2 * (score[0] - least) <= least.abs()")]);
+        let first = writer.fill("$I1", 2);
+        let mut goal = Self { score: vec![first.rust], tolerated: Some(tolerated), ..Self::default() };
+        let (second, order) = goal.simple(writer, true);
+        let members = [vec![format!("minimize {} within {tolerance};", first.model)], second].concat();
+        goal.lines =
+            ["lex {".to_owned()].into_iter().chain(indented(members)).chain(["}".to_owned()]).collect();
+        goal.better = format!("({order}) || a[1] == b[1] && a[0] < b[0]");
         goal
     }
 
@@ -59,7 +75,7 @@ impl Goal {
         let name = if is_named { format!("value_{place}: i64 ") } else { String::new() };
         let head = if is_named { format!("{name}= ") } else { String::new() };
         let (lower, higher) = ("#a < #b", "#a > #b");
-        let (template, order) = match writer.rng.u8(..9) {
+        let (template, order) = match writer.rng.u8(..11) {
             0 | 1 => (format!("minimize {head}$I1 + $I2 ~ $I1 + $I2"), lower),
             2 | 3 => (format!("maximize {head}$I1 ~ $I1"), higher),
             4 => (format!("minmax {head}$I1, $i2 ~ $I1.max($i2)"), lower),
@@ -67,6 +83,10 @@ impl Goal {
             6 => {
                 let order = writer.pick(&ORDERS);
                 (format!("optimize {head}$I1 by |a, b| {} ~ $I1", order.replace('#', "")), order)
+            }
+            7 if !is_named => ("maximize $O1 ~ $O1.unwrap_or(i64::MIN)".to_owned(), higher),
+            8 if !is_named && writer.has(Sort::Shape) => {
+                ("minimize $E1 ~ (SHAPES.binary_search(&$E1).unwrap() as i64)".to_owned(), lower)
             }
             _ => return (self.soft(writer, &name), format!("a[{place}] < b[{place}]")),
         };

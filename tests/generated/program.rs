@@ -109,8 +109,8 @@ impl Problem {
                 let members = self.goals.iter().flat_map(|goal| indented(goal.lines.clone()));
                 ["boxed {".to_owned()].into_iter().chain(members).chain(["}".to_owned()]).collect()
             }
-            _ => {
-                self.goals.push(Goal::new(writer, 2, true));
+            form => {
+                self.goals.push(if form == 3 { Goal::tolerant(writer) } else { Goal::new(writer, 2, true) });
                 self.goals[0].lines.clone()
             }
         };
@@ -146,6 +146,12 @@ impl Problem {
             "}).flatten();".to_owned(),
             "let mut scores = Vec::new();".to_owned(),
             format!("{loops}scores.extend(score({names}));{}", " }".repeat(self.variables.len())),
+        ]);
+        if let Some(tolerated) = goal.tolerated {
+            lines.push("let least = scores.iter().map(|score| score[0]).min().unwrap_or(0);".to_owned());
+            lines.push(format!("scores.retain(|score| {tolerated});"));
+        }
+        lines.extend([
             format!("let optima = optimal(&scores, |a, b| {});", goal.better),
             format!("let found = solution(&outcomes[{place}]).map(|found| {{"),
             format!(r#"    let score = score({read}).expect("gomt's answer is no solution");"#),

@@ -1,6 +1,8 @@
 //! The variables that a program may declare.
 
-use crate::expression::Sort::{self, Bits, Bool, Colour, Int, Pair, Real, SignedBits, Text};
+use crate::expression::Sort::{
+    self, Bits, Bool, Colour, Int, Maybe, Pair, Real, Set, Shape, SignedBits, Text,
+};
 
 pub struct Variable {
     pub name: &'static str,
@@ -31,7 +33,7 @@ pub const FIRST: [Variable; 3] = [
     integer("x", "x: u8 in ..5", ("0..5", 5)),
 ];
 
-pub const OTHERS: [Variable; 12] = [
+pub const OTHERS: [Variable; 22] = [
     integer("y", "y: i32 in [-4, 0, 1, 2, 5]", ("[-4, 0, 1, 2, 5]", 5)),
     integer("y", "y: usize in [0..=1, 3..=4]", ("[0, 1, 3, 4]", 4)),
     Variable {
@@ -119,5 +121,100 @@ pub const OTHERS: [Variable; 12] = [
         values: (r#"["", "ab", "b", "bab"]"#, 4),
         read: "&found.word",
         leaves: &[(Text, "word ~ word.to_owned()")],
+    },
+    Variable {
+        name: "ratio",
+        declaration: "ratio: f64 in [-0.5, 0.75, 3.0]",
+        ty: "f64",
+        values: ("[-0.5, 0.75, 3.0]", 3),
+        read: "found.ratio",
+        leaves: &[(Real, "ratio")],
+    },
+    Variable {
+        name: "spare",
+        declaration: "spare: Option<i64> in -1..=2",
+        ty: "Option<i64>",
+        values: ("[None].into_iter().chain((-1..=2).map(Some))", 5),
+        read: "found.spare",
+        leaves: &[(Maybe, "spare")],
+    },
+    Variable {
+        name: "slots",
+        declaration: "slots: [Option<u8>; 2] in [1, 3]",
+        ty: "[Option<i64>; 2]",
+        values: ("(0..9).map(|both| [both / 3, both % 3].map(|at| [None, Some(1), Some(3)][at]))", 9),
+        read: "[0, 1].map(|at| found.slots[at].map(i64::from))",
+        leaves: &[
+            (Maybe, "slots[0]"),
+            (Maybe, "slots[x] ~ slots[x as usize]"),
+            (Bool, "distinct(slots) ~ (slots[0] != slots[1])"),
+        ],
+    },
+    Variable {
+        name: "shape",
+        declaration: "shape: Shape in SHAPES",
+        ty: "Shape",
+        values: ("SHAPES", 6),
+        read: "found.shape",
+        leaves: &[(Shape, "shape")],
+    },
+    Variable {
+        name: "mark",
+        declaration: "mark: Option<Shape> in &SHAPES[1..4]",
+        ty: "Option<Shape>",
+        values: ("[None].into_iter().chain(SHAPES[1..4].iter().copied().map(Some))", 4),
+        read: "found.mark",
+        leaves: &[
+            (Shape, "mark.unwrap_or(SHAPES[5])"),
+            (Int, "(match mark { Some(Shape::Line(n, _)) => n, Some(_) => 1, None => -2 })"),
+        ],
+    },
+    Variable {
+        name: "lamp",
+        declaration: "lamp: Lamp",
+        ty: "Lamp",
+        values: ("lamps()", 9),
+        read: "found.lamp",
+        leaves: &[
+            (Colour, "(match lamp { Lamp::On(colour, _) => colour, _ => Colour::Green })"),
+            (Bool, "matches!(lamp, Lamp::On(_, true) | Lamp::Broken { point: true })"),
+            (Bool, "(lamp > Lamp::On(Colour::Green, false))"),
+        ],
+    },
+    Variable {
+        name: "picks",
+        declaration: "picks: BTreeSet<i64> in 0..3",
+        ty: "&BTreeSet<i64>",
+        values: ("&subsets(&[0, 1, 2])", 8),
+        read: "&found.picks",
+        leaves: &[(Set, "picks ~ picks.clone()")],
+    },
+    Variable {
+        name: "tints",
+        declaration: "tints: BTreeSet<Colour>",
+        ty: "&BTreeSet<Colour>",
+        values: ("&subsets(&[Colour::Red, Colour::Green, Colour::Blue])", 8),
+        read: "&found.tints",
+        leaves: &[(Int, "tints.len() ~ (tints.len() as i64)"), (Bool, "tints.contains(&Colour::Blue)")],
+    },
+    Variable {
+        name: "tank",
+        declaration: "tank: Tank(limit)",
+        ty: "Tank",
+        values: ("tanks(limit)", 9),
+        read: "found.tank",
+        leaves: &[(Int, "tank.cost"), (Maybe, "tank.level")],
+    },
+    Variable {
+        name: "twins",
+        declaration: "twins: [Tank(0); 2]",
+        ty: "[Tank; 2]",
+        values: ("tanks(0).flat_map(|first| tanks(0).map(move |second| [first, second]))", 9),
+        read: "[found.twins[0], found.twins[1]]",
+        leaves: &[
+            (Int, "twins[x].cost ~ twins[x as usize].cost"),
+            (Bool, "twins[0].sealed"),
+            (Maybe, "twins[1].level"),
+        ],
     },
 ];
