@@ -108,6 +108,106 @@ fn a_gap_stops_near_the_bound() {
 }
 
 #[test]
+fn an_absolute_gap_stops_near_the_bound_and_the_outcome_says_how_near() {
+    under_every_strategy(|problem, threads| {
+        let outcome = problem.search().threads(threads).absolute_gap(8).solve().unwrap();
+        let Outcome::Stopped { best: Some(best), bound: Some(bound), .. } = &outcome else {
+            panic!("{outcome}")
+        };
+        let distance = **best as f64 - bound.to_f64();
+        assert!(distance <= 8.0 && (outcome.gap().unwrap() - distance / bound.to_f64()).abs() < 1e-12);
+        stopped(outcome, &StopReason::Gap);
+    });
+    let problem = gomt! { var x: i64 in 0..=9; maximize x; };
+    assert_eq!(problem.search().absolute_gap(0.5).solve().unwrap().gap(), Some(0.0));
+    assert!([-1.0, f64::NAN].iter().all(|gap| problem.search().absolute_gap(*gap).solve().is_err()));
+}
+
+#[test]
+fn an_effort_limit_stops_at_the_same_place_each_time() {
+    const TICKS: u64 = 1_000_000;
+    under_every_strategy(|problem, threads| {
+        let run = || {
+            let outcome = problem.search().threads(threads).seed(7).effort_limit(TICKS).solve().unwrap();
+            let stats = outcome.stats().clone();
+            assert!((TICKS..10 * TICKS).contains(&stats.ticks), "{stats}");
+            (stats.ticks, stats.conflicts, stopped(outcome, &StopReason::EffortLimit))
+        };
+        let first = run();
+        assert!(threads > 1 || first == run());
+    });
+}
+
+#[test]
+fn an_effort_limit_holds_in_z3() {
+    let _process = sharing_the_process();
+    let problem = gomt! {
+        var x, y, z: Int;
+        require x * x * x + y * y * y + z * z * z == 114;
+    };
+    let outcome = problem.search().effort_limit(1_000_000).solve().unwrap();
+    assert!(matches!(outcome, Outcome::Stopped { reason: StopReason::EffortLimit, .. }), "{outcome}");
+}
+
+#[test]
+fn a_memory_limit_keeps_the_best_solution() {
+    let _process = PROCESS.write().unwrap_or_else(PoisonError::into_inner);
+    let (problem, mut ballast) = (hard(STRATEGIES[0]), Vec::new());
+    let search = problem.search().memory_limit(64 << 20).effort_limit(1 << 30).on_improve(|progress| {
+        // The allocator may reuse what other tests have freed, which is less than all that the process holds.
+        if ballast.is_empty() {
+            ballast = vec![1_u8; progress.solution().stats().peak_memory + (128 << 20)];
+        }
+        ControlFlow::Continue(())
+    });
+    let outcome = search.solve().unwrap();
+    assert!(outcome.stats().peak_memory > 128 << 20);
+    assert!(stopped(outcome, &StopReason::MemoryLimit).is_some());
+    // What the process held before does not count.
+    assert!(easy(STRATEGIES[0]).search().memory_limit(64 << 20).solve().unwrap().optimum().is_ok());
+    drop(std::hint::black_box(ballast));
+}
+
+#[test]
+fn bounds_tighten_to_the_optimum_and_the_stats_keep_them() {
+    let _process = sharing_the_process();
+    for choose in STRATEGIES {
+        let (problem, mut bounds, mut values) = (easy(choose), Vec::new(), Vec::new());
+        let search = from_nothing(&problem).on_bound(|bound| {
+            bounds.push(bound.to_f64());
+            ControlFlow::Continue(())
+        });
+        let search = search.on_improve(|progress| {
+            values.push(progress.solution().objective().to_f64());
+            ControlFlow::Continue(())
+        });
+        let outcome = search.solve().unwrap();
+        let optimum = outcome.best().unwrap().objective().to_f64();
+        assert!(bounds.is_sorted_by(|a, b| (a - optimum).abs() > (b - optimum).abs()), "{bounds:?}");
+        assert_eq!(bounds.last(), Some(&optimum));
+        let kept = |is_bound: bool| -> Vec<f64> {
+            let improvements = outcome.stats().improvements().into_iter();
+            improvements
+                .filter(|found| found.is_bound == is_bound)
+                .map(|found| found.value.to_f64())
+                .collect()
+        };
+        assert!(kept(false) == values && bounds.ends_with(&kept(true)));
+    }
+    let outcome = hard(STRATEGIES[0]).search().on_bound(|_| ControlFlow::Break(())).solve().unwrap();
+    stopped(outcome, &StopReason::Callback);
+}
+
+#[test]
+fn an_infeasible_outcome_has_stats_and_no_gap() {
+    let _process = sharing_the_process();
+    let outcome = gomt! { var x: i64 in 0..=9; require 2 * x == 7; }.solve().unwrap();
+    assert!(
+        matches!(outcome, Outcome::Infeasible(_)) && outcome.stats().ticks > 0 && outcome.gap().is_none()
+    );
+}
+
+#[test]
 fn a_callback_stops_at_its_solution() {
     under_every_strategy(|problem, threads| {
         let mut seen = Vec::new();

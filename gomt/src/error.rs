@@ -4,6 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+pub(crate) use crate::limits::Limits;
+
 /// Why a call gave no result.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -131,12 +133,18 @@ pub enum StopReason {
     Callback,
     /// A solver could not decide a query, for the reason given.
     Unknown(String),
+    /// The ticks of the effort limit were spent.
+    EffortLimit,
+    /// The memory limit was reached.
+    MemoryLimit,
 }
 
 impl fmt::Display for StopReason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::TimeLimit => f.write_str("the time limit passed"),
+            Self::EffortLimit => f.write_str("the effort limit was reached"),
+            Self::MemoryLimit => f.write_str("the memory limit was reached"),
             Self::Gap => f.write_str("the best solution is within the gap"),
             Self::Cancelled => f.write_str("it was cancelled"),
             Self::Callback => f.write_str("the callback asked to stop"),
@@ -165,29 +173,5 @@ impl CancelToken {
     #[must_use]
     pub fn is_cancelled(&self) -> bool {
         self.0.load(Ordering::Relaxed)
-    }
-}
-
-/// The deadline and the tokens that all long-running code polls.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Limits {
-    pub deadline: Option<std::time::Instant>,
-    pub tokens: Vec<CancelToken>,
-}
-
-impl Limits {
-    pub fn check(&self) -> Result<(), StopReason> {
-        if self.tokens.iter().any(CancelToken::is_cancelled) {
-            Err(StopReason::Cancelled)
-        } else if self.deadline.is_some_and(|deadline| std::time::Instant::now() >= deadline) {
-            Err(StopReason::TimeLimit)
-        } else {
-            Ok(())
-        }
-    }
-
-    /// Checks on one step in many, for loops whose steps are cheaper than reading the clock.
-    pub fn check_at(&self, step: usize) -> Result<(), StopReason> {
-        if step % 1024 == 1023 { self.check() } else { Ok(()) }
     }
 }

@@ -38,6 +38,8 @@
 // Each module uses only those above it.
 mod error;
 
+mod limits;
+
 mod value;
 
 mod term;
@@ -65,7 +67,7 @@ pub mod __private;
 extern crate self as gomt;
 use __private as expansion;
 
-pub use calculus::{Derivation, Stats, Strategy};
+pub use calculus::{Derivation, Improvement, Stats, Strategy};
 pub use error::{CancelToken, Error, StopReason};
 pub use gomt_macros::{Sort, gomt, term};
 pub use problem::{

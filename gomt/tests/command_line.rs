@@ -253,3 +253,28 @@ fn json_says_why_a_refusal_leaves_no_answer() {
     assert_eq!((status, &result["answer"]), (1, &json!("unknown")));
     assert!(result["reason"].as_str().unwrap().contains("rejected at line 1"), "{result}");
 }
+
+#[test]
+fn each_control_has_its_flag() {
+    let script = endless() + "(assert-soft false :weight 100 :id cost) (check-sat)";
+    for (flags, reason) in [
+        (["--effort-limit", "3000000"], "effort limit"),
+        (["--memory-limit", "1B"], "memory limit"),
+        (["--gap", "0.02"], "within the gap"),
+        (["--absolute-gap", "1"], "within the gap"),
+    ] {
+        let (status, output, _) = run(&[&flags[..], &["--seed", "3", "--json", "-in"]].concat(), &script);
+        let object: Value = serde_json::from_str(&output).unwrap();
+        assert!(status == 0 && object["reason"].as_str().unwrap().contains(reason), "{output}");
+        assert_eq!(run(&[flags[0], "-1", "-in"], "").0, 1);
+    }
+}
+
+#[test]
+fn verbose_shows_the_search_log_on_standard_error_alone() {
+    let ((_, plain, silence), (_, output, log)) = (run(&["-in"], SHOP), run(&["--verbose", "-in"], SHOP));
+    assert_eq!((plain, silence.as_str()), (output, ""));
+    for words in ["problem: 2 variables", "solution 6 (", "proved: optimal", "ticks", "worker"] {
+        assert!(log.contains(words), "{log}");
+    }
+}

@@ -43,6 +43,7 @@ mod polish;
 mod session;
 mod stages;
 mod state;
+mod stats;
 mod team;
 mod verdict;
 
@@ -54,9 +55,9 @@ pub(crate) use derivation::{Claim, Trace};
 pub(crate) use driver::{Plan, Staging, solve};
 pub(crate) use front::Front;
 pub(crate) use order_check::check_orders;
-pub use session::Stats;
 pub(crate) use session::{OracleMaker, Session, Shared, Start, decide};
 pub use state::{Assignment, Rule, State};
+pub use stats::{Improvement, Stats};
 pub(crate) use verdict::{Lack, Observer, Shortfall, Verdict};
 
 use crate::error::StopReason;

@@ -3,10 +3,12 @@
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use super::Trace;
+use super::stats::History;
+use super::{Stats, Trace};
 use crate::error::{Limits, StopReason};
+use crate::limits::Meter;
 use crate::oracle::{Answer, Engine, Oracle, Query, Z3};
 use crate::term::{Evaluator, Expr, Features, Model, Op, Ranges, Signature};
 use crate::value::{Real, Val};
@@ -18,23 +20,10 @@ const HINT_ROUNDS: usize = 8;
 /// A first solution that takes more effort than this is worth a second thread.
 const SOLO_EFFORT: u64 = 300;
 
-pub(crate) type OracleMaker = Arc<dyn Fn(Engine, &Arc<Signature>) -> Box<dyn Oracle> + Send + Sync>;
+/// What the kernel's own work on a query counts for, so that an endless run of easy ones meets an effort limit.
+const TICKS_PER_QUERY: u64 = 1000;
 
-/// How much work a search has done.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Stats {
-    /// The time since the search began.
-    pub elapsed: Duration,
-    /// Satisfiability queries.
-    pub oracle_calls: u64,
-    /// Applications of F-Split.
-    pub splits: u64,
-    /// Solutions taken: first ones, and applications of F-Sat.
-    pub solutions: u64,
-    /// Applications of F-Close.
-    pub closes: u64,
-}
+pub(crate) type OracleMaker = Arc<dyn Fn(Engine, &Arc<Signature>) -> Box<dyn Oracle> + Send + Sync>;
 
 #[derive(Default)]
 pub(super) struct Counters {
@@ -52,7 +41,9 @@ pub(crate) struct Shared {
     ranges: OnceLock<Ranges>,
     maker: OracleMaker,
     pub(super) counters: Counters,
-    began: Instant,
+    pub meter: Arc<Meter>,
+    pub history: History,
+    pub began: Instant,
     pub(super) is_traced: bool,
 }
 
@@ -67,6 +58,10 @@ impl Shared {
         let Counters { oracle_calls, splits, solutions, closes } = &self.counters;
         Stats {
             elapsed: self.began.elapsed(),
+            ticks: self.meter.ticks(),
+            conflicts: self.meter.conflicts(),
+            peak_memory: self.meter.peak_memory(),
+            history: self.history.so_far(),
             oracle_calls: read(oracle_calls),
             splits: read(splits),
             solutions: read(solutions),
@@ -119,6 +114,8 @@ impl Session {
             ranges: OnceLock::new(),
             maker,
             counters: Counters::default(),
+            meter: limits.meter.clone(),
+            history: History::default(),
             began: Instant::now(),
             is_traced,
         };
@@ -244,6 +241,7 @@ impl Session {
     ) -> Result<Answer, StopReason> {
         self.limits.check()?;
         self.count(|counters| &counters.oracle_calls);
+        self.limits.meter.spend(TICKS_PER_QUERY, 0);
         let answer: Answer =
             self.oracle.check(&Query { given, assumptions, limits: &self.limits, ..options })?;
         match &answer {

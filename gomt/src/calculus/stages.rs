@@ -5,12 +5,12 @@ use std::time::Instant;
 
 use super::driver::{Driver, Paused};
 use super::{Claim, Plan, Shortfall, Staging, Verdict};
-use crate::error::StopReason;
+use crate::error::{Limits, StopReason};
 use crate::objective::Order;
 use crate::term::{Expr, Model};
 use crate::value::Val;
 
-/// How much of the time that is left a stage keeps back for one later stage, and for more. Those
+/// How much of the time and effort that is left a stage keeps back for one later stage, and for more. Those
 /// that are proved sooner give the rest back.
 const RESERVE_FOR_ONE: f64 = 0.25;
 const RESERVE_FOR_MORE: f64 = 0.4;
@@ -130,27 +130,33 @@ impl Driver<'_> {
         context: &[Expr],
         mut from: Arc<Model>,
     ) -> Result<(Verdict, Option<Guess>), StopReason> {
-        let (deadline, hid_bounds) = (self.session.limits.deadline, self.relay.hides_bounds);
+        let (Limits { deadline, last_tick, .. }, hid_bounds) =
+            (self.session.limits.clone(), self.relay.hides_bounds);
         let reserve = [0.0, RESERVE_FOR_ONE, RESERVE_FOR_MORE][later.len().min(2)];
         let (mut paused, mut guess): (Option<Paused>, Option<Guess>) = (None, None);
         loop {
             let now = Instant::now();
             self.session.limits.deadline =
                 deadline.map(|end| end - end.saturating_duration_since(now).mul_f64(reserve));
+            let kept_back = self.session.limits.ticks_left().map_or(0, |left| (left as f64 * reserve) as u64);
+            self.session.limits.last_tick = last_tick.map(|last| last - kept_back);
             // A tie-break's bound holds only of the ties, and the member has had a true one.
             (self.relay.hides_bounds, self.relay.latest) = (hid_bounds || stage.breaks_ties, None);
             let verdict = match stage.plan.staging {
                 Staging::Whole => self.resumable(stage.plan, context, from.clone(), &mut paused),
                 _ => self.derive(stage.plan, context, from.clone()),
             };
-            (self.session.limits.deadline, self.relay.hides_bounds) = (deadline, hid_bounds);
+            (self.session.limits.deadline, self.session.limits.last_tick) = (deadline, last_tick);
+            self.relay.hides_bounds = hid_bounds;
             match verdict {
                 Ok(Verdict::Optimal(model)) if guess.is_some() => {
                     let value = self.value(stage.plan, &model)?;
                     return Ok((Verdict::Optimal(model), guess.filter(|guess| guess.value == value)));
                 }
                 Ok(verdict) => return Ok((verdict, None)),
-                Err(StopReason::TimeLimit) if !later.is_empty() => self.session.limits.check()?,
+                Err(StopReason::TimeLimit | StopReason::EffortLimit) if !later.is_empty() => {
+                    self.session.limits.check()?
+                }
                 Err(reason) => return Err(reason),
             }
             from = self.relay.latest.take().unwrap_or(from);

@@ -72,7 +72,7 @@ impl Router {
             if query.approach == Approach::Relaxed { &mut self.relaxed } else { &mut self.native };
         let Some(native) = solver else { return Ok(Answer::GaveUp) };
         let before: u64 = toil(native);
-        let answer: Result<Answer, Failure> = native.check(&self.asserted, query, work);
+        let answer: Result<Answer, Failure> = metered(native, &self.asserted, query, work);
         self.steps += toil(native).saturating_sub(before);
         match answer {
             Ok(answer) => Ok(answer),
@@ -94,7 +94,7 @@ impl Router {
             (self.z3.check(&Query { effort: Some(effort), ..*query })?, effort * STEPS_PER_EFFORT)
         } else {
             let before: u64 = native.work();
-            match native.check(&self.asserted, query, left) {
+            match metered(native, &self.asserted, query, left) {
                 Ok(answer) => (answer, native.work().saturating_sub(before)),
                 Err(Failure::Stopped(reason)) => return Err(reason),
                 Err(Failure::Unsupported) => {
@@ -127,6 +127,17 @@ impl Router {
 /// Its steps, with more for what a conflict takes that steps do not count.
 fn toil(native: &Native) -> u64 {
     native.work() + native.conflicts() * STEPS_PER_CONFLICT / 2
+}
+
+fn metered(native: &mut Native, asserted: &[Expr], query: &Query<'_>, work: u64) -> Result<Answer, Failure> {
+    let (before, conflicts) = (native.work(), native.conflicts());
+    let answer = native.check(asserted, query, work.min(query.limits.ticks_left().unwrap_or(u64::MAX)));
+    query
+        .limits
+        .meter
+        .spend(native.work().saturating_sub(before), native.conflicts().saturating_sub(conflicts));
+    query.limits.meter.credit("cdcl");
+    query.limits.check().map_err(Failure::Stopped).and(answer)
 }
 
 impl Oracle for Router {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Constraint;
-use crate::calculus::Session;
+use crate::calculus::{Session, Stats};
 use crate::error::StopReason;
 use crate::oracle::{Answer, Approach, Engine, Oracle, Query};
 use crate::term::Expr;
@@ -15,10 +15,18 @@ use crate::term::Expr;
 const EFFORTS: [u64; 6] = [1 << 10, 1 << 13, 1 << 16, 1 << 19, 1 << 22, 1 << 25];
 
 /// Constraints that cannot all hold. Without any one of them, the others can.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 pub struct Conflict {
     labels: Vec<String>,
     is_minimal: bool,
+    stats: Stats,
+}
+
+/// Conflicts are equal when they say the same, whatever work that took.
+impl PartialEq for Conflict {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.labels, self.is_minimal) == (&other.labels, other.is_minimal)
+    }
 }
 
 impl Conflict {
@@ -32,6 +40,12 @@ impl Conflict {
     #[must_use]
     pub fn is_minimal(&self) -> bool {
         self.is_minimal
+    }
+
+    /// The work of the search, and of finding these constraints.
+    #[must_use]
+    pub fn stats(&self) -> &Stats {
+        &self.stats
     }
 
     /// Drops one group after another, and keeps each without which the rest have a solution.
@@ -80,7 +94,11 @@ impl Conflict {
             }
         }
         clashing.sort_unstable();
-        Self { labels: clashing.into_iter().map(|group| groups[group].0.to_string()).collect(), is_minimal }
+        Self {
+            labels: clashing.into_iter().map(|group| groups[group].0.to_string()).collect(),
+            is_minimal,
+            stats: session.shared.stats(),
+        }
     }
 }
 

@@ -98,7 +98,7 @@ fn check_outcome<V: Values>(
     is_right: impl Fn(&Outcome<V>) -> bool,
 ) -> bool {
     let outcome = search.solve().unwrap();
-    let Outcome::Stopped { best, bound, reason } = &outcome else {
+    let Outcome::Stopped { best, bound, reason, .. } = &outcome else {
         assert!(is_right(&outcome), "{outcome}");
         return false;
     };

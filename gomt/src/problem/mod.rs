@@ -6,6 +6,7 @@ mod definitions;
 #[cfg(test)]
 mod faulty_oracles;
 mod goal;
+mod options;
 mod outcome;
 mod part;
 mod prepare;
@@ -13,6 +14,7 @@ mod run;
 mod search;
 mod solution;
 mod tolerances;
+mod tracker;
 mod values;
 
 use std::fmt;
@@ -24,9 +26,10 @@ pub use builder::Builder;
 pub use conflict::Conflict;
 pub(crate) use goal::{Goal, Shape};
 pub use goal::{Objective, Preference};
+pub(crate) use options::Options;
 pub use outcome::Outcome;
 pub use part::Copier;
-pub(crate) use run::{Finding, Listener, Options, Report, Run};
+pub(crate) use run::{Finding, Listener, Report, Run};
 pub use search::{Optima, Progress, Search};
 pub use solution::Solution;
 pub(crate) use solution::evaluating;

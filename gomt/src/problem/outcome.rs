@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Conflict, Solution, Values};
+use crate::calculus::Stats;
 use crate::error::{Error, StopReason};
 use crate::value::Value;
 
@@ -47,6 +48,10 @@ pub enum Outcome<V> {
         bound: Option<Value>,
         /// Why it ended.
         reason: StopReason,
+        /// As [`Outcome::gap`].
+        gap: Option<f64>,
+        /// The work that it did.
+        stats: Stats,
     },
 }
 
@@ -78,6 +83,32 @@ impl<V> Outcome<V> {
             | Self::NoOptimum { witness } => Some(witness),
             Self::Infeasible(_) => None,
             Self::Stopped { best, .. } => best.as_ref(),
+        }
+    }
+
+    /// How far the best value may be from the optimum, as [`Search::gap`](super::Search::gap) measures it: its
+    /// distance from the bound, over the lesser of their magnitudes. That is infinite if one of them is 0.
+    ///
+    /// It is 0 when optimal, and `None` if there is no solution, no optimum or no numeric bound.
+    #[must_use]
+    pub fn gap(&self) -> Option<f64> {
+        match self {
+            Self::Optimal(_) => Some(0.0),
+            Self::Stopped { gap, .. } => *gap,
+            _ => None,
+        }
+    }
+
+    /// The work that the search did.
+    #[must_use]
+    pub fn stats(&self) -> &Stats {
+        match self {
+            Self::Optimal(witness)
+            | Self::Unattained { witness, .. }
+            | Self::Unbounded { witness, .. }
+            | Self::NoOptimum { witness } => witness.stats(),
+            Self::Infeasible(conflict) => conflict.stats(),
+            Self::Stopped { stats, .. } => stats,
         }
     }
 }

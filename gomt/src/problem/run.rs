@@ -1,43 +1,21 @@
 //! One search of a problem without its Rust type, as both `Search` and scripts use it.
 
-use std::num::NonZero;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use super::options::{Gaps, Options};
 use super::prepare::{Part, Prepared, formulas};
 use super::solution::{Details, evaluating};
+use super::tracker::{Tracker, whole_bound};
 use super::{Conflict, Spec};
 use crate::calculus::{
-    Claim, Derivation, Front, Observer, OracleMaker, Session, Shared, Start, Stats, Trace, Verdict,
-    check_orders, solve,
+    Claim, Derivation, Front, OracleMaker, Session, Shared, Start, Stats, Trace, Verdict, check_orders, solve,
 };
-use crate::error::{CancelToken, Error, Limits, StopReason};
-use crate::objective::{Order, Scalar};
+use crate::error::{Error, Limits, StopReason};
+use crate::objective::Order;
 use crate::oracle::Router;
 use crate::term::{Expr, Model};
-use crate::value::{Real, Val, Value};
-
-#[derive(Clone, Default)]
-pub(crate) struct Options {
-    pub time_limit: Option<Duration>,
-    pub gap: Option<f64>,
-    pub threads: Option<usize>,
-    pub tokens: Vec<CancelToken>,
-    pub start: Start,
-    pub is_traced: bool,
-    /// Tests put faulty oracles here.
-    pub oracles: Option<OracleMaker>,
-}
-
-impl Options {
-    /// The time runs from this call.
-    fn limits(&self) -> Limits {
-        Limits {
-            deadline: self.time_limit.and_then(|limit| Instant::now().checked_add(limit)),
-            tokens: self.tokens.clone(),
-        }
-    }
-}
+use crate::value::{Val, Value};
 
 /// Progress on one part.
 pub(crate) struct Report<'a> {
@@ -62,6 +40,8 @@ pub(crate) struct Finding {
     pub best: Option<Arc<Model>>,
     /// For each leading member under a total order, a value that it cannot beat once those before it are optimal.
     pub bounds: Vec<Option<Val>>,
+    /// Between the best solution and the bound, as a fraction.
+    pub gap: Option<f64>,
 }
 
 pub(crate) struct Run {
@@ -69,6 +49,7 @@ pub(crate) struct Run {
     prepared: Prepared,
     stand_ins: Vec<(Expr, Expr)>,
     options: Options,
+    gaps: Gaps,
     front: Front,
     /// Whether every order is known to be one.
     is_checked: bool,
@@ -78,12 +59,16 @@ impl Run {
     /// With `may_split`, the members of a top-level `boxed` become parts of their own.
     pub fn new(spec: &Spec, mut options: Options, may_split: bool) -> Result<Self, Error> {
         options.start.hints.extend_from_slice(&spec.hints);
-        let limits: Limits = options.limits();
-        if let Some(gap) = options.gap.filter(|gap| gap.is_nan() || *gap < 0.0) {
-            return Err(Error::invalid("gap", format!("{gap} is not a fraction from 0 upward")));
-        }
+        let (limits, gaps): (Limits, Gaps) = (options.limits(Arc::default()), options.gaps()?);
         let mut prepared: Prepared = spec.prepare(may_split)?;
-        let threads: usize = options.threads.unwrap_or_else(available_threads).max(1);
+        let threads: usize = options.thread_count();
+        log::info!(
+            target: "gomt",
+            "problem: {} variables, {} constraints; threads: {threads}; seed: {}",
+            spec.variables.len(),
+            prepared.constraints.len(),
+            options.seed
+        );
         let maker: OracleMaker = options.oracles.clone().unwrap_or_else(|| Arc::new(Router::boxed));
         let mut session: Session = Session::new(
             formulas(&prepared.constraints),
@@ -110,6 +95,7 @@ impl Run {
             prepared,
             stand_ins: spec.stand_ins.clone(),
             options,
+            gaps,
             front: Front::default(),
             is_checked,
         })
@@ -121,7 +107,7 @@ impl Run {
 
     /// For a script, each of whose commands has limits of its own.
     pub fn renew_limits(&mut self, options: &Options) {
-        self.session.limits = options.limits();
+        self.session.limits = options.limits(self.session.limits.meter.clone());
     }
 
     pub fn stats(&self) -> Stats {
@@ -138,12 +124,13 @@ impl Run {
         for part in 0..self.prepared.parts.len() {
             let finding: Finding = match findings.last().map(|last| &last.verdict) {
                 Some(Err(StopReason::Callback)) => {
-                    Finding { verdict: Err(StopReason::Callback), best: None, bounds: Vec::new() }
+                    Finding { verdict: Err(StopReason::Callback), best: None, bounds: Vec::new(), gap: None }
                 }
                 _ => self.solve_part(part, listener),
             };
             findings.push(finding);
         }
+        self.log_stats();
         findings
     }
 
@@ -154,7 +141,7 @@ impl Run {
             hints: self.options.start.hints.clone(),
         };
         let mut tracker: Tracker<'_> =
-            Tracker::new(part, &self.stand_ins, &self.session, self.options.gap, listener);
+            Tracker::new(part, &self.stand_ins, &self.session, &self.gaps, listener);
         let verdict: Result<Verdict, StopReason> =
             solve(&mut self.session, &part.plan, &part.context(), &start, &mut tracker);
         let mut finding: Finding = tracker.finish(verdict);
@@ -184,7 +171,7 @@ impl Run {
     pub fn next_optimum(&mut self, listener: Listener<'_>) -> Option<Finding> {
         let part: &Part = &self.prepared.parts[0];
         let mut tracker: Tracker<'_> =
-            Tracker::new(part, &self.stand_ins, &self.session, self.options.gap, listener);
+            Tracker::new(part, &self.stand_ins, &self.session, &self.gaps, listener);
         let mut verdict =
             self.front.next(&mut self.session, &part.plan, &self.options.start, &mut tracker).transpose();
         if !self.is_checked && self.front.values.len() > 1 {
@@ -194,11 +181,18 @@ impl Run {
         }
         let Some(verdict) = verdict else {
             self.claim_completeness();
+            self.log_stats();
             return None;
         };
         let finding: Finding = tracker.finish(verdict);
         self.claim(0, &finding);
         Some(finding)
+    }
+
+    fn log_stats(&self) {
+        if log::log_enabled!(target: "gomt", log::Level::Info) {
+            self.stats().to_string().lines().for_each(|line| log::info!(target: "gomt", "{line}"));
+        }
     }
 
     fn claim(&mut self, place: usize, finding: &Finding) {
@@ -294,15 +288,8 @@ impl Run {
     }
 }
 
-/// Asking the system takes longer than a small search does.
-fn available_threads() -> usize {
-    static THREADS: std::sync::LazyLock<usize> =
-        std::sync::LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZero::get));
-    *THREADS
-}
-
 /// `parts` has each part, its solution, and whether its objective is shown.
-fn read(
+pub(super) fn read(
     shared: &Shared,
     stand_ins: &[(Expr, Expr)],
     base: &Arc<Model>,
@@ -337,127 +324,4 @@ fn read(
         objectives.pop().unwrap_or_else(|| Value::composed(Vec::new()))
     };
     Ok(Details { model, signature: shared.signature.clone(), objective, violated, stats: shared.stats() })
-}
-
-/// The members whose bounds say something of the whole order: itself, or those that lead a `lex`.
-fn bounded_members(order: &Order) -> Vec<&Arc<Scalar>> {
-    match order {
-        Order::Lex(members) => members.iter().map_while(Order::as_scalar).collect(),
-        _ => order.as_scalar().into_iter().collect(),
-    }
-}
-
-fn whole_bound(order: &Order, bounds: &[Option<Val>]) -> Option<Val> {
-    let known: Vec<Val> = bounds.iter().cloned().collect::<Option<_>>()?;
-    match order {
-        Order::Scalar(_) => known.into_iter().next(),
-        Order::Lex(members) if !known.is_empty() && known.len() == members.len() => {
-            Some(Val::Tuple(known.into()))
-        }
-        _ => None,
-    }
-}
-
-/// Keeps the best solution and the bound of a part, tells the listener, and stops at the gap.
-struct Tracker<'a> {
-    part: &'a Part,
-    stand_ins: &'a [(Expr, Expr)],
-    shared: Arc<Shared>,
-    gap: Option<Real>,
-    listener: &'a mut dyn FnMut(&Report<'_>) -> bool,
-    best: Option<(Arc<Model>, Val)>,
-    bounds: Vec<Option<Val>>,
-}
-
-impl<'a> Tracker<'a> {
-    fn new<'l: 'a>(
-        part: &'a Part,
-        stand_ins: &'a [(Expr, Expr)],
-        session: &Session,
-        gap: Option<f64>,
-        listener: &'a mut (dyn FnMut(&Report<'_>) -> bool + 'l),
-    ) -> Self {
-        let bounds: Vec<Option<Val>> = bounded_members(&part.plan.order)
-            .into_iter()
-            .map(|member| session.ranges().ok().and_then(|ranges| member.evident_bound(ranges)))
-            .collect();
-        Self {
-            part,
-            stand_ins,
-            shared: session.shared.clone(),
-            gap: gap.and_then(|gap| Real::from_float(gap.min(f64::MAX))),
-            listener,
-            best: None,
-            bounds,
-        }
-    }
-
-    fn finish(self, verdict: Result<Verdict, StopReason>) -> Finding {
-        let best: Option<Arc<Model>> = match &verdict {
-            Ok(Verdict::Optimal(model)) => Some(model.clone()),
-            Ok(Verdict::Short(shortfall)) => Some(shortfall.witness.clone()),
-            _ => self.best.map(|best| best.0),
-        };
-        Finding { verdict, best, bounds: self.bounds }
-    }
-
-    fn report(&mut self, is_new_solution: bool) -> Result<(), StopReason> {
-        let (Some((model, value)), order) = (&self.best, &self.part.plan.order) else { return Ok(()) };
-        let details = || read(&self.shared, self.stand_ins, model, &[(self.part, model, true)], false);
-        let bound: Option<Value> = whole_bound(order, &self.bounds).map(|bound| order.present(&bound));
-        if !(self.listener)(&Report {
-            value: order.present(value),
-            bound,
-            is_new_solution,
-            model,
-            details: &details,
-            elapsed: self.shared.stats().elapsed,
-        }) {
-            return Err(StopReason::Callback);
-        }
-        if self.is_within_gap(value) == Some(true) { Err(StopReason::Gap) } else { Ok(()) }
-    }
-
-    /// Judged by the first member that is not at its bound, or within its tolerance of that.
-    fn is_within_gap(&self, value: &Val) -> Option<bool> {
-        let (gap, order): (&Real, &Order) = (self.gap.as_ref()?, &self.part.plan.order);
-        let values: &[Val] =
-            if order.as_scalar().is_some() { std::slice::from_ref(value) } else { value.parts() };
-        let ((member, value), bound) =
-            bounded_members(order).into_iter().zip(values).zip(&self.bounds).find(
-                |((member, value), bound)| {
-                    bound.as_ref().is_none_or(|bound| member.beats(&member.worst_tolerated(bound), value))
-                },
-            )?;
-        let number = |value: &Val| (member.presenter)(Value::plain(value.clone())).to_real();
-        let (value, bound): (Real, Real) = (number(value)?, number(bound.as_ref()?)?);
-        Some((&value - &bound).abs() <= value.abs().min(bound.abs()) * gap)
-    }
-}
-
-impl Observer for Tracker<'_> {
-    fn improved(&mut self, model: &Arc<Model>) -> Result<(), StopReason> {
-        let order: &Order = &self.part.plan.order;
-        let value: Val =
-            evaluating(model, &self.shared.signature, |evaluator| evaluator.eval(&order.term()))?;
-        // A step that is better for one member may trade against another that is yet to be settled.
-        // Under a tolerance, though, only the stage in hand knows what is better.
-        if self.best.as_ref().is_some_and(|best| order.beats(&value, &best.1) == Some(false))
-            && !order.leaves().iter().any(|leaf| leaf.is_tolerant())
-        {
-            return Ok(());
-        }
-        self.best = Some((model.clone(), value));
-        self.report(true)
-    }
-
-    fn bounded(&mut self, member: &Arc<Scalar>, bound: &Val) -> Result<(), StopReason> {
-        let Some(place) =
-            bounded_members(&self.part.plan.order).iter().position(|own| Arc::ptr_eq(own, member))
-        else {
-            return Ok(());
-        };
-        self.bounds[place] = Some(bound.clone());
-        self.report(false)
-    }
 }

@@ -9,9 +9,10 @@ use super::{Finding, Options, Outcome, Problem, Reader, Report, Run, Solution, V
 use crate::calculus::{Derivation, Lack, Verdict};
 use crate::error::{CancelToken, Error};
 use crate::term::{IntoTerm, Sort, Term};
-use crate::value::Value;
+use crate::value::{Real, Value};
 
 type Callback<'a, V> = Box<dyn FnMut(&Progress<V>) -> ControlFlow<()> + 'a>;
+type BoundCallback<'a> = Box<dyn FnMut(&Value) -> ControlFlow<()> + 'a>;
 
 /// A search with options, from [`Problem::search`]. There is no limit but those set here.
 ///
@@ -40,6 +41,8 @@ pub struct Search<'a, V: Values> {
     problem: Problem<V>,
     pub(super) options: Options,
     callback: Option<Callback<'a, V>>,
+    /// With the bound that it was last told.
+    bound_callback: Option<(BoundCallback<'a>, Option<Value>)>,
 }
 
 /// A new best solution, as [`Search::on_improve`] is told of it.
@@ -72,12 +75,38 @@ impl<V> Progress<V> {
 
 impl<'a, V: Values> Search<'a, V> {
     pub(super) fn new(problem: Problem<V>) -> Self {
-        Self { problem, options: Options::default(), callback: None }
+        Self { problem, options: Options::default(), callback: None, bound_callback: None }
     }
 
     /// Stops after this long. For an iterator, the time runs from its first item to its last.
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.options.time_limit = Some(limit);
+        self
+    }
+
+    /// Stops after about this many ticks, of all threads together. A tick is a step of work, of the order
+    /// of ten nanoseconds. With `threads(1)` and one seed, the answer is the same on any machine.
+    pub fn effort_limit(mut self, ticks: u64) -> Self {
+        self.options.effort_limit = Some(ticks);
+        self
+    }
+
+    /// Stops once the process holds this many bytes more than when the search began, Z3's included.
+    /// That is looked at every few milliseconds, so leave some room.
+    pub fn memory_limit(mut self, bytes: usize) -> Self {
+        self.options.memory_limit = Some(bytes);
+        self
+    }
+
+    /// Varies the search's random choices. The default is 0.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.options.seed = seed;
+        self
+    }
+
+    /// Stops once the best value is at most this far from the bound. With [`gap`](Self::gap) too, either suffices.
+    pub fn absolute_gap(mut self, amount: impl IntoTerm<Real>) -> Self {
+        self.options.absolute_gap = Some(amount.to_term().raw);
         self
     }
 
@@ -115,6 +144,13 @@ impl<'a, V: Values> Search<'a, V> {
     /// Calls `callback`, on the calling thread, with each new best solution. `Break` stops the search.
     pub fn on_improve(mut self, callback: impl FnMut(&Progress<V>) -> ControlFlow<()> + 'a) -> Self {
         self.callback = Some(Box::new(callback));
+        self
+    }
+
+    /// Calls `callback`, on the calling thread, with each tighter bound from the first solution on: a value
+    /// that no solution beats. `Break` stops the search.
+    pub fn on_bound(mut self, callback: impl FnMut(&Value) -> ControlFlow<()> + 'a) -> Self {
+        self.bound_callback = Some((Box::new(callback), None));
         self
     }
 
@@ -173,8 +209,21 @@ impl<'a, V: Values> Search<'a, V> {
         Ok((run, findings))
     }
 
-    /// A solution whose named values do not fit their types is passed over.
     fn tell(&mut self, report: &Report<'_>) -> bool {
+        self.tell_solution(report) && self.tell_bound(report)
+    }
+
+    fn tell_bound(&mut self, report: &Report<'_>) -> bool {
+        match (&mut self.bound_callback, &report.bound) {
+            (Some((callback, told)), Some(bound)) if told.as_ref() != Some(bound) => {
+                callback(told.insert(bound.clone())).is_continue()
+            }
+            _ => true,
+        }
+    }
+
+    /// A solution whose named values do not fit their types is passed over.
+    fn tell_solution(&mut self, report: &Report<'_>) -> bool {
         let Some(callback) = self.callback.as_mut().filter(|_| report.is_new_solution) else { return true };
         let Ok(solution) = (report.details)().and_then(|details| solution(&self.problem, details)) else {
             return true;
@@ -193,7 +242,8 @@ impl<'a, V: Values> Search<'a, V> {
         };
         let mut outcome: Outcome<V> =
             self.outcome(run, findings, (0..findings.len()).min_by_key(rank).unwrap_or(0), None)?;
-        if let (Outcome::Stopped { bound, .. }, true) = (&mut outcome, run.is_split()) {
+        if let (Outcome::Stopped { bound, gap, .. }, true) = (&mut outcome, run.is_split()) {
+            *gap = findings.iter().try_fold(0.0, |widest, finding| Some(finding.gap?.max(widest)));
             *bound = findings
                 .iter()
                 .enumerate()
@@ -235,6 +285,8 @@ impl<'a, V: Values> Search<'a, V> {
                 best: finding.best.as_ref().map(read).transpose()?,
                 bound: run.bound(part, finding),
                 reason: reason.clone(),
+                gap: finding.gap,
+                stats: run.stats(),
             },
         })
     }

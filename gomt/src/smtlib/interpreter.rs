@@ -18,9 +18,11 @@ use super::request::Request;
 use super::statements::{Effect, Statements, text};
 use crate::calculus::{Derivation, Rules, Strategy};
 use crate::error::{CancelToken, Error};
+use crate::limits::resident_memory;
 use crate::problem::{Options, Report, Spec};
 use crate::syntax::{Fault, Lexer, Parsed, Token, quote_string};
-use crate::value::Value;
+use crate::term::IntoTerm;
+use crate::value::{Real, Value};
 
 /// What an [`Interpreter`] has to say beside its answers.
 #[derive(Debug)]
@@ -131,6 +133,36 @@ impl<'a> Interpreter<'a> {
     /// Stops each search after this long, or sooner if the script's `:timeout` says so.
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.search.time_limit = Some(limit);
+        self
+    }
+
+    /// As [`Search::effort_limit`](crate::Search::effort_limit), for each search.
+    pub fn effort_limit(mut self, ticks: u64) -> Self {
+        self.search.effort_limit = Some(ticks);
+        self
+    }
+
+    /// Stops a search once the process holds this many bytes more than at this call.
+    pub fn memory_limit(mut self, bytes: usize) -> Self {
+        (self.search.memory_limit, self.search.memory_baseline) = (Some(bytes), Some(resident_memory()));
+        self
+    }
+
+    /// As [`Search::seed`](crate::Search::seed).
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.search.seed = seed;
+        self
+    }
+
+    /// As [`Search::gap`](crate::Search::gap).
+    pub fn gap(mut self, fraction: f64) -> Self {
+        self.search.gap = Some(fraction);
+        self
+    }
+
+    /// As [`Search::absolute_gap`](crate::Search::absolute_gap).
+    pub fn absolute_gap(mut self, amount: impl IntoTerm<Real>) -> Self {
+        self.search.absolute_gap = Some(amount.to_term().raw);
         self
     }
 

@@ -188,11 +188,22 @@ impl Queries<'_> {
                 .chars(),
             ),
             b"all-statistics" => {
-                let Stats { elapsed, oracle_calls, splits, solutions, closes } =
-                    self.check.as_ref().map(|check| check.run.stats()).unwrap_or_default();
+                let Stats {
+                    elapsed,
+                    ticks,
+                    conflicts,
+                    peak_memory,
+                    oracle_calls,
+                    splits,
+                    solutions,
+                    closes,
+                    ..
+                } = self.check.as_ref().map(|check| check.run.stats()).unwrap_or_default();
                 return Ok(format!(
-                    "(:time {:.2}\n :oracle-calls {oracle_calls}\n :splits {splits}\n :solutions {solutions}\n :closes {closes})",
-                    elapsed.as_secs_f64()
+                    "(:time {:.2}\n :oracle-calls {oracle_calls}\n :splits {splits}\n :solutions {solutions}\n :closes {closes}\n \
+                     :ticks {ticks}\n :conflicts {conflicts}\n :max-memory {:.2})",
+                    elapsed.as_secs_f64(),
+                    peak_memory as f64 / f64::from(1 << 20)
                 ));
             }
             _ => return Ok("unsupported".to_owned()),

@@ -24,8 +24,8 @@ const STRATEGIES: [(&str, Choice); 8] = [
     ("parallel", |interpreter| interpreter.strategy(Parallel(Binary))),
 ];
 
-const Z3_FLAGS: [&str; 11] =
-    ["-in", "-smt2", "-version", "-t", "-T", "-nw", "-v", "-st", "-model", "-file", "-?"];
+const Z3_FLAGS: [&str; 12] =
+    ["-in", "-smt2", "-version", "-t", "-T", "-nw", "-v", "-st", "-model", "-file", "-memory", "-?"];
 
 pub enum Task {
     Help,
@@ -45,6 +45,12 @@ pub struct Arguments {
     pub threads: Option<usize>,
     pub time_limit: Option<Duration>,
     pub total_time_limit: Option<Duration>,
+    pub effort_limit: Option<u64>,
+    pub memory_limit: Option<usize>,
+    pub gap: Option<f64>,
+    pub absolute_gap: Option<Real>,
+    pub seed: u64,
+    pub is_verbose: bool,
     pub json: bool,
     pub trace: bool,
     pub shows_statistics: bool,
@@ -68,6 +74,27 @@ fn whole<N: FromStr + PartialOrd + Display>(
     let text: String = parser.value()?.string()?;
     let number: Option<N> = text.parse().ok().filter(|number| *number >= least);
     Ok(number.ok_or(format!("{flag} takes a whole number from {least} upward, not `{text}`"))?)
+}
+
+fn amount(flag: &str, parser: &mut Parser) -> Result<Real, lexopt::Error> {
+    let text: String = parser.value()?.string()?;
+    let number: Option<Real> = text.parse().ok().filter(|number| *number >= 0);
+    Ok(number.ok_or(format!("{flag} takes a number from 0 upward, not `{text}`"))?)
+}
+
+/// As in `512`, which is megabytes, `512M` or `1.5GB`.
+fn bytes(flag: &str, text: &str) -> Result<usize, String> {
+    let number: &str = text.trim_end_matches(char::is_alphabetic);
+    let shift: Option<u32> = match text[number.len()..].to_ascii_uppercase().as_str() {
+        "B" => Some(0),
+        "K" | "KB" | "KIB" => Some(10),
+        "" | "M" | "MB" | "MIB" => Some(20),
+        "G" | "GB" | "GIB" => Some(30),
+        _ => None,
+    };
+    let size = number.parse::<f64>().ok().filter(|count| *count >= 0.0).zip(shift);
+    size.map(|(count, shift)| (count * f64::from(1 << shift)) as usize)
+        .ok_or_else(|| format!("{flag} takes megabytes, or a size such as 2G, not `{text}`"))
 }
 
 impl Task {
@@ -95,6 +122,9 @@ impl Task {
                     ("-st", "") => arguments.shows_statistics = true,
                     ("-model", "") => arguments.preamble += "(set-option :dump_models true)",
                     ("-file", path) if !path.is_empty() => inputs.push(Some(path.into())),
+                    ("-memory", text) => {
+                        arguments.memory_limit = Some(bytes("-memory", text)?).filter(|limit| *limit > 0)
+                    }
                     ("-?", "") => return Ok(Self::Help),
                     ("-version", "") => return Ok(Self::Version),
                     // MiniZinc's form.
@@ -125,13 +155,26 @@ impl Task {
                 Some(Arg::Short('a')) => arguments.listing.shows_all = true,
                 Some(Arg::Short('i')) => arguments.listing.shows_improvements = true,
                 Some(Arg::Short('f')) => arguments.listing.is_free = true,
-                Some(Arg::Short('s')) => arguments.shows_statistics = true,
+                Some(Arg::Short('s') | Arg::Long("stats")) => arguments.shows_statistics = true,
                 Some(Arg::Short('n')) => {
                     // To MiniZinc, 0 is no limit.
                     let count: usize = whole("-n", &mut parser, 0)?;
                     arguments.listing.count = Some(if count == 0 { usize::MAX } else { count });
                 }
-                Some(Arg::Short('r')) => drop(parser.value()?.parse::<i128>()?),
+                // MiniZinc may pass a negative seed.
+                Some(Arg::Short('r')) => arguments.seed = parser.value()?.parse::<i128>()? as u64,
+                Some(Arg::Long("seed")) => arguments.seed = whole("--seed", &mut parser, 0)?,
+                Some(Arg::Long("effort-limit")) => {
+                    arguments.effort_limit = Some(whole("--effort-limit", &mut parser, 0)?)
+                }
+                Some(Arg::Long("memory-limit")) => {
+                    arguments.memory_limit = Some(bytes("--memory-limit", &parser.value()?.string()?)?)
+                }
+                Some(Arg::Long("gap")) => arguments.gap = Some(amount("--gap", &mut parser)?.to_f64()),
+                Some(Arg::Long("absolute-gap")) => {
+                    arguments.absolute_gap = Some(amount("--absolute-gap", &mut parser)?)
+                }
+                Some(Arg::Long("verbose")) => arguments.is_verbose = true,
                 Some(Arg::Short('p')) => arguments.threads = Some(whole("-p", &mut parser, 1)?),
                 Some(Arg::Long("json")) => arguments.json = true,
                 Some(Arg::Long("trace")) => arguments.trace = true,

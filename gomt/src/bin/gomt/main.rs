@@ -4,6 +4,7 @@ mod arguments;
 mod interrupt;
 mod minizinc;
 mod status_line;
+mod verbose;
 
 use std::cell::RefCell;
 use std::fs::{self, File};
@@ -73,7 +74,7 @@ impl Certificates {
 }
 
 fn configured(arguments: &Arguments) -> Interpreter<'static> {
-    let mut interpreter: Interpreter<'static> = Interpreter::new();
+    let mut interpreter: Interpreter<'static> = Interpreter::new().seed(arguments.seed);
     if let Some(choose) = arguments.strategy {
         interpreter = choose(interpreter);
     }
@@ -82,6 +83,18 @@ fn configured(arguments: &Arguments) -> Interpreter<'static> {
     }
     if let Some(limit) = arguments.time_limit {
         interpreter = interpreter.time_limit(limit);
+    }
+    if let Some(ticks) = arguments.effort_limit {
+        interpreter = interpreter.effort_limit(ticks);
+    }
+    if let Some(bytes) = arguments.memory_limit {
+        interpreter = interpreter.memory_limit(bytes);
+    }
+    if let Some(fraction) = arguments.gap {
+        interpreter = interpreter.gap(fraction);
+    }
+    if let Some(amount) = &arguments.absolute_gap {
+        interpreter = interpreter.absolute_gap(amount);
     }
     if let Some((limit, deadline)) =
         arguments.total_time_limit.and_then(|limit| Some((limit, Instant::now().checked_add(limit)?)))
@@ -117,7 +130,10 @@ fn solve(arguments: &Arguments) -> Result<usize, String> {
     // Lines that are printed during the search would run into the status line.
     let is_streamed: bool =
         matches!(format, Format::Wcnf | Format::Opb | Format::FlatZinc) && !arguments.json;
-    let shows_status: bool = !is_streamed || !io::stdout().is_terminal();
+    let shows_status: bool = !(arguments.is_verbose || is_streamed && io::stdout().is_terminal());
+    if arguments.is_verbose {
+        verbose::install();
+    }
     let mut status_line: Option<StatusLine> = None;
     interrupt::install();
     let mut interpreter: Interpreter<'static> = configured(arguments).on_event(move |event| match event {

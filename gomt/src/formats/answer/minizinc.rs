@@ -29,6 +29,9 @@ pub(super) fn statistics(format: Format, check: &Check) -> String {
     let mut figures = vec![
         ("solveTime", format!("{:.3}", stats.elapsed.as_secs_f64())),
         ("nSolutions", stats.solutions.to_string()),
+        ("failures", stats.conflicts.to_string()),
+        ("ticks", stats.ticks.to_string()),
+        ("peakMem", format!("{:.2}", stats.peak_memory as f64 / f64::from(1 << 20))),
     ];
     if let Some((_, value)) = objective(check) {
         let bound = check.entries[0].bound();

@@ -26,6 +26,9 @@ use worker::{Mode, Reply, Request, Worker};
 /// Z3 counts steps of its own; about this many make a conflict.
 const STEPS_PER_EFFORT: u64 = 200;
 
+/// A step of Z3's takes about as long as this many ticks.
+const TICKS_PER_STEP: u64 = 20;
+
 /// Z3 cannot be interrupted while it reads, so long input is sent in pieces of about this size.
 const PIECE: usize = 1 << 18;
 
@@ -136,15 +139,20 @@ impl Z3 {
         self.flush(query.limits)?;
         let assumed: Vec<usize> = formulas().map(|formula| self.assumed[&formula.id()]).collect();
         let features: Features = self.features | Features::of(formulas());
+        let affordable =
+            query.limits.ticks_left().and_then(|left| u32::try_from(left / TICKS_PER_STEP + 1).ok());
+        let wanted = query
+            .effort
+            .map(|effort| u32::try_from(effort.max(1).saturating_mul(STEPS_PER_EFFORT)).unwrap_or(u32::MAX));
         let request = Request::Check {
             introduced: std::mem::take(&mut self.introduced),
             assumed: assumed.clone(),
             modes: Mode::suited_to(features, query.assumptions.is_empty(), &self.printer.names.signature),
-            steps: query.effort.map(|effort| {
-                u32::try_from(effort.max(1).saturating_mul(STEPS_PER_EFFORT)).unwrap_or(u32::MAX)
-            }),
+            steps: wanted.into_iter().chain(affordable).min(),
         };
         let reply: Reply = self.send(request, query.limits)?;
+        query.limits.meter.spend(self.worker.as_ref().map_or(0, Worker::take_steps) * TICKS_PER_STEP, 0);
+        query.limits.meter.credit("z3");
         // After an interruption Z3's answer is not to be trusted.
         query.limits.check()?;
         Ok(match reply {

@@ -1,5 +1,6 @@
 //! The thread that owns a Z3 context.
 
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
@@ -74,6 +75,8 @@ pub(super) struct Worker {
     interrupter: SharedInterrupter,
     thread: Option<JoinHandle<()>>,
     was_interrupted: bool,
+    /// The steps of checks, since they were last taken.
+    steps: Arc<AtomicU64>,
 }
 
 impl Worker {
@@ -81,11 +84,14 @@ impl Worker {
         let ((requests, inbox), (outbox, replies)) = (channel(), channel());
         let interrupter: SharedInterrupter = Arc::default();
         let slot: SharedInterrupter = interrupter.clone();
+        let steps: Arc<AtomicU64> = Arc::default();
+        let counter = steps.clone();
         let work = move || {
             let served: Checked<()> = Api::new().and_then(|api| {
                 let mut server = Server {
                     api: &api,
                     slot: &slot,
+                    steps: &counter,
                     solver: api.solver(true)?,
                     asserted: Vec::new(),
                     assumable: Vec::new(),
@@ -105,7 +111,12 @@ impl Worker {
             interrupter,
             thread: Some(thread),
             was_interrupted: false,
+            steps,
         })
+    }
+
+    pub fn take_steps(&self) -> u64 {
+        self.steps.swap(0, Ordering::Relaxed)
     }
 
     /// A limit interrupts a check, and leaves Z3 whole for later ones.
@@ -161,6 +172,7 @@ impl Drop for Loan<'_> {
 struct Server<'a> {
     api: &'a Api,
     slot: &'a SharedInterrupter,
+    steps: &'a AtomicU64,
     solver: Solver<'a>,
     asserted: Vec<Formula>,
     /// Each formula that may be assumed, with its switch once the incremental solver has one.
@@ -190,7 +202,12 @@ impl Server<'_> {
                 if assumed.iter().any(|&number| number >= self.assumable.len()) {
                     return Err("a formula was lost".to_owned());
                 }
-                self.check_in_turns(&assumed, modes.to_vec(), steps)
+                let before = self.solver.steps_used()?;
+                let reply = self.check_in_turns(&assumed, modes.to_vec(), steps);
+                // After an interruption there may be no statistics.
+                let after = self.solver.steps_used().unwrap_or(before);
+                self.steps.fetch_add(after.wrapping_sub(before) & u64::from(u32::MAX), Ordering::Relaxed);
+                reply
             }
         }
     }

@@ -1,0 +1,116 @@
+//! What a search may spend, and what it has spent.
+
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::time::Instant;
+
+use crate::error::{CancelToken, StopReason};
+
+/// How old a reading of the process's memory may be, in microseconds. A reading takes about ten.
+const READING_LIFE: u64 = 2000;
+
+/// The limits that all long-running code polls. A limit that is reached stays reached.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Limits {
+    pub deadline: Option<Instant>,
+    /// The count of ticks to stop at.
+    pub last_tick: Option<u64>,
+    /// The resident bytes of the process to stop above. They include Z3's.
+    pub memory_ceiling: Option<usize>,
+    pub tokens: Vec<CancelToken>,
+    pub meter: Arc<Meter>,
+}
+
+/// The work of all the oracles and threads of one search. An oracle reaches it through its query's limits.
+#[derive(Debug, Default)]
+pub(crate) struct Meter {
+    ticks: AtomicU64,
+    conflicts: AtomicU64,
+    peak_memory: AtomicUsize,
+    finder: Mutex<Option<&'static str>>,
+}
+
+impl Limits {
+    pub fn check(&self) -> Result<(), StopReason> {
+        let now = Instant::now();
+        let memory = self.meter.observe(recent_memory(now));
+        if self.tokens.iter().any(CancelToken::is_cancelled) {
+            Err(StopReason::Cancelled)
+        } else if self.ticks_left() == Some(0) {
+            Err(StopReason::EffortLimit)
+        } else if self.memory_ceiling.is_some_and(|ceiling| memory > ceiling) {
+            Err(StopReason::MemoryLimit)
+        } else if self.deadline.is_some_and(|deadline| now >= deadline) {
+            Err(StopReason::TimeLimit)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Checks on one step in many, for loops whose steps are cheaper than reading the clock.
+    pub fn check_at(&self, step: usize) -> Result<(), StopReason> {
+        if step % 1024 == 1023 { self.check() } else { Ok(()) }
+    }
+
+    pub fn ticks_left(&self) -> Option<u64> {
+        self.last_tick.map(|last| last.saturating_sub(self.meter.ticks()))
+    }
+}
+
+impl Meter {
+    /// Counts work that has been done.
+    pub fn spend(&self, ticks: u64, conflicts: u64) {
+        self.ticks.fetch_add(ticks, Relaxed);
+        self.conflicts.fetch_add(conflicts, Relaxed);
+    }
+
+    /// Names the worker whose solution or bound the kernel is about to be given.
+    pub fn credit(&self, worker: &'static str) {
+        *self.finder.lock().unwrap_or_else(PoisonError::into_inner) = Some(worker);
+    }
+
+    /// The worker that was last credited.
+    pub fn finder(&self) -> Option<&'static str> {
+        *self.finder.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn ticks(&self) -> u64 {
+        self.ticks.load(Relaxed)
+    }
+
+    pub fn conflicts(&self) -> u64 {
+        self.conflicts.load(Relaxed)
+    }
+
+    pub fn peak_memory(&self) -> usize {
+        self.observe(recent_memory(Instant::now()))
+    }
+
+    /// Gives the peak. It writes only a new one, so that threads that poll do not contend.
+    fn observe(&self, memory: usize) -> usize {
+        let peak = self.peak_memory.load(Relaxed);
+        if memory > peak { self.peak_memory.fetch_max(memory, Relaxed).max(memory) } else { peak }
+    }
+}
+
+static LAST_READING: AtomicUsize = AtomicUsize::new(0);
+
+/// The resident bytes of the process, or 0 on a system that does not tell.
+pub(crate) fn resident_memory() -> usize {
+    let bytes = memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem);
+    LAST_READING.store(bytes, Relaxed);
+    bytes
+}
+
+/// All searches share one reading, so that many small ones pay next to nothing for it.
+fn recent_memory(now: Instant) -> usize {
+    static EPOCH: LazyLock<Instant> = LazyLock::new(Instant::now);
+    static EXPIRY: AtomicU64 = AtomicU64::new(0);
+    let time = now.saturating_duration_since(*EPOCH).as_micros() as u64;
+    let reading = LAST_READING.load(Relaxed);
+    if time < EXPIRY.load(Relaxed) && reading > 0 {
+        return reading;
+    }
+    EXPIRY.store(time + READING_LIFE, Relaxed);
+    resident_memory()
+}

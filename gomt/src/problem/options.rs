@@ -1,0 +1,72 @@
+//! The controls of a search.
+
+use std::num::NonZero;
+use std::sync::{Arc, LazyLock};
+use std::time::{Duration, Instant};
+
+use crate::calculus::{OracleMaker, Start};
+use crate::error::{CancelToken, Error};
+use crate::limits::{Limits, Meter, resident_memory};
+use crate::term::raw::Raw;
+use crate::value::Real;
+
+#[derive(Clone, Default)]
+pub(crate) struct Options {
+    pub time_limit: Option<Duration>,
+    pub effort_limit: Option<u64>,
+    pub memory_limit: Option<usize>,
+    /// The memory that does not count toward the limit. By default, what the process holds when the search begins.
+    pub memory_baseline: Option<usize>,
+    pub gap: Option<f64>,
+    pub absolute_gap: Option<Raw>,
+    pub threads: Option<usize>,
+    pub seed: u64,
+    pub tokens: Vec<CancelToken>,
+    pub start: Start,
+    pub is_traced: bool,
+    /// Tests put faulty oracles here.
+    pub oracles: Option<OracleMaker>,
+}
+
+/// How near to the bound is near enough. Either one suffices.
+#[derive(Clone)]
+pub(super) struct Gaps {
+    pub relative: Option<Real>,
+    pub absolute: Option<Real>,
+}
+
+impl Options {
+    /// They run from this call, and from what `meter` shows.
+    pub(super) fn limits(&self, meter: Arc<Meter>) -> Limits {
+        let baseline = || self.memory_baseline.unwrap_or_else(resident_memory);
+        Limits {
+            deadline: self.time_limit.and_then(|limit| Instant::now().checked_add(limit)),
+            last_tick: self.effort_limit.map(|limit| meter.ticks().saturating_add(limit)),
+            memory_ceiling: self.memory_limit.map(|limit| baseline().saturating_add(limit)),
+            tokens: self.tokens.clone(),
+            meter,
+        }
+    }
+
+    pub(super) fn gaps(&self) -> Result<Gaps, Error> {
+        if let Some(gap) = self.gap.filter(|gap| gap.is_nan() || *gap < 0.0) {
+            return Err(Error::invalid("gap", format!("{gap} is not a fraction from 0 upward")));
+        }
+        let absolute = self.absolute_gap.as_ref().map(|gap| {
+            gap.check("absolute_gap")?;
+            let amount = gap.expr.as_number().filter(|amount| !amount.is_negative());
+            amount
+                .cloned()
+                .ok_or_else(|| Error::invalid("absolute_gap", "it needs a plain number from 0 upward"))
+        });
+        let relative = self.gap.and_then(|gap| Real::from_float(gap.min(f64::MAX)));
+        Ok(Gaps { relative, absolute: absolute.transpose()? })
+    }
+
+    pub(super) fn thread_count(&self) -> usize {
+        // Asking the system takes longer than a small search does.
+        static AVAILABLE: LazyLock<usize> =
+            LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZero::get));
+        self.threads.unwrap_or_else(|| *AVAILABLE).max(1)
+    }
+}
