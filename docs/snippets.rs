@@ -10,6 +10,9 @@ mod readme {}
 #[doc = include_str!("command-line.md")]
 mod command_line {}
 
+#[doc = include_str!("fine-points.md")]
+mod fine_points {}
+
 #[doc = include_str!("formats.md")]
 mod formats {}
 
@@ -18,6 +21,9 @@ mod language {}
 
 #[doc = include_str!("objectives.md")]
 mod objectives {}
+
+#[doc = include_str!("recipes.md")]
+mod recipes {}
 
 #[doc = include_str!("strategies.md")]
 mod strategies {}

@@ -70,6 +70,19 @@ macro_rules! fronts {
     )*};
 }
 
+#[derive(Sort, Clone, Debug, PartialEq)]
+pub enum Disk {
+    Absent,
+    Solid(i8, Option<bool>),
+}
+
+gomt! {
+    pub problem Bay() {
+        var disk: Disk;
+        minimize size: i8 = if let Disk::Solid(size, None) = disk { size } else { 0 };
+    }
+}
+
 outcomes! {
     tolerances_in_a_lex {
         var x, y, z: i64 in 1..=9;
@@ -88,6 +101,9 @@ outcomes! {
     strings { var s: String in 'a'..='z'; require s.len() == 2 && s.contains("a"); maximize s; } => "optimal";
     quantifiers { var x: Real; require forall(|y: Real| implies(y < 3, y < x)); minimize x; } => "optimal";
     names_that_solvers_reserve { var abs, exp, div, select: i64 in 0..=3; minimize abs + exp + div + select; } => "optimal";
+    an_option { var x: Option<i64> in -3..=3; require x != Some(3); maximize x; } => "optimal";
+    a_set { var s: std::collections::BTreeSet<u8> in 0..3; require !s.contains(&1); maximize s.len(); } => "optimal";
+    parts_with_variants { var a, b: Bay(); require a.disk != b.disk; lex { maximize a.disk; maximize b.size; } } => "optimal";
     no_objective { var x: i64 in 0..=3; require x > 2; } => "optimal";
     soft { var x: i64 in 0..=9; soft { prefer x > 5 weight 0.5; prefer x < 3 weight -2; prefer x == 4 weight x; } } => "optimal";
     minmax { var x: i64 in 0..=9; lex { minmax x, 9 - x; maxmin x, 2 * x - 3; } } => "optimal";

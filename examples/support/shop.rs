@@ -1,7 +1,8 @@
 //! A job shop, and its text in JSPLIB's format.
 
-use std::path::Path;
 use std::str::FromStr;
+
+use crate::rows::{at, lines, numbers};
 
 pub struct Operation {
     pub machine: usize,
@@ -15,19 +16,6 @@ pub struct Shop {
 }
 
 impl Shop {
-    /// Reads UTF-8 or, after its byte order mark, UTF-16. Comments may be in any encoding.
-    pub fn read(path: &Path) -> Result<Self, String> {
-        let bytes: Vec<u8> = std::fs::read(path).map_err(|error| error.to_string())?;
-        let utf16 = |unit: fn([u8; 2]) -> u16| {
-            String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<u16>>())
-        };
-        match bytes[..] {
-            [0xff, 0xfe, ..] => utf16(u16::from_le_bytes).parse(),
-            [0xfe, 0xff, ..] => utf16(u16::from_be_bytes).parse(),
-            _ => String::from_utf8_lossy(&bytes).parse(),
-        }
-    }
-
     /// The time that one operation after another would take.
     pub fn total_duration(&self) -> i64 {
         self.jobs.iter().flatten().map(|operation| operation.duration).sum()
@@ -44,10 +32,8 @@ impl FromStr for Shop {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let text: String = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
-        let uncommented = text.split(['\n', '\r']).map(|line| line.split('#').next().unwrap_or_default());
-        let mut rows = (1_usize..).zip(uncommented).filter(|(_, row)| !row.trim().is_empty());
-        let at = |line: usize| move |cause: String| format!("line {line}: {cause}");
+        let uncommented = lines(text).map(|(line, row)| (line, row.split('#').next().unwrap_or_default()));
+        let mut rows = uncommented.filter(|(_, row)| !row.trim().is_empty());
 
         let (first, header): (usize, &str) = rows.next().ok_or("there is no shop in this file")?;
         let (count, machines): (usize, usize) = size(header).map_err(at(first))?;
@@ -91,11 +77,4 @@ fn job(row: &str, machines: usize) -> Result<Vec<Operation>, String> {
         Ok(Operation { machine: machine as usize, duration: duration.into() })
     };
     numbers.as_chunks().0.iter().map(operation).collect()
-}
-
-fn numbers(row: &str) -> Result<Vec<u32>, String> {
-    let number = |word: &str| {
-        word.parse().map_err(|_| format!("`{word}` is not a whole number from 0 to {}", u32::MAX))
-    };
-    row.split_whitespace().map(number).collect()
 }

@@ -36,6 +36,7 @@ use errors::Errors;
 /// | `var x, y: S in DOMAIN;` | variables; `S` may be an array `[S; n]` |
 /// | `var ship[k: K in keys]: S;` | one variable per key |
 /// | `var total: S = E;` | a term to read back by name |
+/// | `var rack: [Server(&catalog); 8];` | copies of an item-form problem, as parts of this one |
 /// | `let PATTERN = E;` | binds a Rust value or a term |
 /// | `require E;` `require "label {i}": E;` | a constraint |
 /// | `for P in ITER { … }` `if C { … } else { … }` | control flow over Rust data |

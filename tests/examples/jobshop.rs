@@ -1,17 +1,11 @@
 //! The job shop: its optima, its schedules, and files as people save them.
 
-use crate::{numbers, output, run, scratch};
+use crate::{numbers, output, run, save, scratch};
 
 /// For each job, the machine and the duration of each operation.
 type Jobs = Vec<Vec<(usize, i64)>>;
 
 const TWO_JOBS: &str = "2 2\n0 3 1 2\n1 4 0 1\n";
-
-fn save(name: &str, content: impl AsRef<[u8]>) -> String {
-    let path = scratch(name);
-    std::fs::write(&path, content).unwrap();
-    path
-}
 
 fn jobs_in(text: &str) -> Jobs {
     let rows = text.lines().filter(|line| !line.starts_with('#')).skip(1);

@@ -1,7 +1,10 @@
 //! Runs each example as a user would, and checks what it prints.
 
 mod answers;
+mod configurator;
+mod delivery;
 mod jobshop;
+mod project;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -36,6 +39,19 @@ fn output(example: &str, arguments: &[&str]) -> String {
 
 fn scratch(name: &str) -> String {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join(name).into_os_string().into_string().unwrap()
+}
+
+fn save(name: &str, content: impl AsRef<[u8]>) -> String {
+    let path = scratch(name);
+    std::fs::write(&path, content).unwrap();
+    path
+}
+
+/// The error that a file with this content gets.
+fn complaint(example: &str, content: &str) -> String {
+    let output = run(example, &[&save(&format!("bad-{example}"), content)]);
+    assert_eq!(output.status.code(), Some(1));
+    String::from_utf8(output.stderr).unwrap()
 }
 
 fn numbers(text: &str) -> Vec<i64> {

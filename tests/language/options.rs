@@ -38,6 +38,9 @@ fn a_domain_is_blamed_and_relaxed_by_name() {
 
 #[test]
 fn methods_are_as_in_rust() {
+    assert_as_in_rust!(|x, y| -> Option<i64> {
+        (x != 0).then_some(x).filter(|v| 6 / *v > y).and_then(|v| (v > 0).then_some(v / y))
+    });
     assert_as_in_rust!(|x, y| -> Option<i64> { (x > 0).then_some(6 / y) });
     assert_as_in_rust!(|x, y| -> Option<i64> {
         (y != 0).then(|| x / y).map(|v| v * 2).or((x > 1).then_some(x))

@@ -111,3 +111,19 @@ fn the_builder_copies_one_problem_twice() {
     let found = best(&model.build::<Vec<Kit>>(kits));
     assert_eq!((found[0].spare, found[0].tools.len(), found[1].spare), (None, 2, Some(2)));
 }
+
+#[test]
+fn a_script_of_parts_and_compound_sorts_has_the_same_optimum() {
+    let problem = gomt! {
+        var rack: [Server(&CATALOG); 2];
+        var spare: Option<usize> in 1..3;
+        var on: std::collections::BTreeSet<usize> in 0..2;
+        require matches!(spare, Some(cpu) if cpu != rack[0].cpu && CATALOG[cpu].watts < 250);
+        require on.len() == 1;
+        lex { minimize sum(rack[i].price * (1 + on.contains(&i) as i64) for i in 0..2); maximize spare; }
+    };
+    assert_eq!(best(&problem).objective().to_string(), "(17, Some(2))");
+    let script = gomt::smtlib::load(&problem.to_smtlib()).unwrap();
+    assert_eq!(best(&script).objective().to_string(), "(17, (true, 2))");
+    assert_eq!(best(&script)["rack[0].cpu"].to_string(), "0");
+}

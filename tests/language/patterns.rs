@@ -89,6 +89,19 @@ fn a_match_binds_fields() {
 }
 
 #[test]
+fn a_match_on_options_of_untyped_literals() {
+    assert_as_in_rust!(|x, y| -> i64 {
+        match if x > 0 { None } else { Some(0) } {
+            Some(0 | 1) => y,
+            Some(n) => n,
+            None => 9,
+        }
+    });
+    let table = [Some(4), None, Some(-1)];
+    assert_as_in_rust!(|x, y| -> bool { matches!(table[x as usize], Some(4)) });
+}
+
+#[test]
 fn a_match_takes_tuples_of_terms_and_values() {
     let extra = Some(5_i8);
     assert_disks_as_in_rust!(|d, o| -> i8 {

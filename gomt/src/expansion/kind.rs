@@ -102,7 +102,7 @@ for_each_tuple!(compound);
 pub mod in_scope {
     pub use super::probes::{
         AsAnything as _, AsCompound as _, AsConstants as _, AsFloat as _, AsInteger as _, AsOperand as _,
-        Uncomputed as _, Unjoined as _,
+        AsOption as _, Uncomputed as _, Unjoined as _,
     };
     pub use crate::expansion::declared::Undeclared as _;
     pub use crate::expansion::located::{Shown as _, Unlocated as _, Unshown as _};
@@ -164,6 +164,19 @@ pub mod probes {
                 type Kind = $Kind;
             }
         )*};
+    }
+
+    /// A plain option. Going by `K`, which the compiler infers, `Some(1)` has its sort before its literal has a type.
+    pub trait AsOption<K> {
+        /// The kind.
+        type Kind: Default;
+        /// The kind.
+        fn __gomt_kind(&self) -> Self::Kind {
+            Self::Kind::default()
+        }
+    }
+    impl<K, T: operand::Scalar<K, Nature = operand::Constant>> AsOption<K> for &&&&Probe<Option<T>> {
+        type Kind = Data<Option<T::Sort>>;
     }
 
     probes! {

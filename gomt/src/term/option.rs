@@ -215,6 +215,20 @@ impl<S: Sort> Term<Option<S>> {
         self.is_some().then(|| compute(self.inner()).scalar())
     }
 
+    /// The option that `compute` makes of the value that it holds, or else `None`.
+    pub fn and_then<'a, R: Sort>(
+        &'a self,
+        compute: impl FnOnce(&'a Term<S>) -> Term<Option<R>>,
+    ) -> Term<Option<R>> {
+        Term::from_raw(self.is_some().raw.choose(&self.applied::<Option<R>, _>(compute).raw, &constant(None)))
+    }
+
+    /// Itself where it holds a value that passes `test`, and else `None`.
+    #[must_use]
+    pub fn filter<'a, T: IntoTerm<bool>>(&'a self, test: impl FnOnce(&'a Term<S>) -> T) -> Self {
+        Term::from_raw(self.is_some_and(test).raw.choose(&self.raw, &constant(None)))
+    }
+
     /// Itself where it holds a value, and else `other`.
     #[must_use]
     pub fn or(&self, other: impl IntoTerm<Option<S>>) -> Self {
