@@ -155,6 +155,7 @@ fn a_stopped_search_proves_its_bound() {
     let (outcome, derivation) =
         problem.search().on_improve(|_| ControlFlow::Break(())).solve_traced().unwrap();
     assert!(matches!(outcome, Outcome::Stopped { bound: Some(_), .. }));
+    assert!(derivation.certificate().starts_with("; PARTIAL: the search stopped early"));
     check(&derivation.certificate());
 }
 

@@ -6,6 +6,9 @@ use std::time::Instant;
 
 use crate::error::{CancelToken, StopReason};
 
+/// What a step of Z3 counts for. A script's `:rlimit` is in such steps.
+pub(crate) const TICKS_PER_Z3_STEP: u64 = 20;
+
 /// How old a reading of the process's memory may be, in microseconds. A reading takes about ten.
 const READING_LIFE: u64 = 2000;
 

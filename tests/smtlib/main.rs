@@ -1,16 +1,21 @@
 //! Scripts, through the library's interpreter.
 
+mod certificates;
+mod corners;
 mod dialects;
 mod faults;
 mod input;
 mod linear;
+mod random_theories;
 mod round_trip;
 #[path = "../support/seeds.rs"]
 mod seeds;
 mod stand_in;
+mod structures;
 mod theories;
 #[path = "../support/z3_script.rs"]
 mod z3_script;
+mod z3py;
 
 use std::time::Duration;
 

@@ -72,3 +72,10 @@ fn a_wheel_for_a_newer_glibc_is_refused() {
     assert_eq!(glibc::check("manylinux_2_38_aarch64", "glibc 2.100"), Ok(()));
     assert_eq!(glibc::check("macosx_13_0_arm64", ""), Ok(()));
 }
+
+#[test]
+fn a_resource_limit_stops_a_search() {
+    let output = run(format!("(set-option :rlimit 50000) {ENDLESS} (check-sat) (get-info :reason-unknown)"));
+    assert_eq!(output, "unknown (:reason-unknown \"max. resource limit exceeded\")");
+    assert_eq!(optima(&format!("(set-option :rlimit 50000) {X} (maximize x)")), ["10"]);
+}

@@ -1,11 +1,11 @@
 //! The record of a search: its rules, and the queries that prove its outcome.
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::sync::Arc;
 
-use super::Session;
+use super::{Session, Subject};
 use crate::objective::Order;
-use crate::syntax::{Printer, Style};
+use crate::syntax::Printer;
 use crate::term::{Evaluator, Expr, Model, Signature, free_variables};
 use crate::value::{Val, Value};
 
@@ -24,19 +24,35 @@ pub(super) enum Step {
 pub(crate) struct Trace {
     pub(super) steps: Vec<Step>,
     pub claims: Vec<Claim>,
+    /// Why the claims prove no outcome.
+    pub shortcoming: Option<String>,
 }
 
 /// A query on top of φ, with its answer.
 #[derive(Clone)]
 pub(crate) struct Claim {
-    comment: String,
+    pub(super) comment: String,
     pub formulas: Vec<Expr>,
-    is_sat: bool,
+    pub(super) kind: Kind,
+}
+
+#[derive(Clone)]
+pub(super) enum Kind {
+    Sat,
+    Unsat,
+    /// As `Unsat`, with formulas that hold a copy of φ.
+    Restating,
+    /// No query on top of φ: wherever these hold, φ and the formulas do.
+    Implied(Vec<Expr>),
 }
 
 impl Claim {
     pub fn unsat(comment: &str, formulas: Vec<Expr>) -> Self {
-        Self { comment: comment.to_owned(), formulas, is_sat: false }
+        Self::new(Kind::Unsat, comment, formulas)
+    }
+
+    pub(super) fn new(kind: Kind, comment: &str, formulas: Vec<Expr>) -> Self {
+        Self { comment: comment.to_owned(), formulas, kind }
     }
 
     pub fn nothing_beats(order: &Order, value: &Val, context: &[Expr]) -> Self {
@@ -54,11 +70,7 @@ impl Claim {
         });
         let formulas: Vec<Expr> =
             context.iter().cloned().chain(values).chain([order.equals(value)]).collect();
-        Self {
-            comment: "These values are a solution, with this value of the objective.".to_owned(),
-            formulas,
-            is_sat: true,
-        }
+        Self::new(Kind::Sat, "These values are a solution, with this value of the objective.", formulas)
     }
 }
 
@@ -69,42 +81,23 @@ impl Claim {
 #[derive(Clone)]
 pub struct Derivation {
     trace: Trace,
-    constraints: Vec<Expr>,
-    signature: Arc<Signature>,
+    subject: Subject,
 }
 
 impl Derivation {
-    /// `constraints` hold in every claim.
-    pub(crate) fn new(trace: Trace, constraints: Vec<Expr>, signature: Arc<Signature>) -> Self {
-        Self { trace, constraints, signature }
+    pub(crate) fn new(trace: Trace, subject: Subject) -> Self {
+        Self { trace, subject }
     }
 
     /// A plain SMT-LIB script that proves the outcome to any SMT solver.
     ///
-    /// It asserts the problem's own constraints. Each `check-sat` stands under a comment on what it
-    /// shows and under the `(set-info :status …)` that it must get. For a `Stopped` outcome it shows
-    /// only that the best solution is one, and that the bound holds.
+    /// It speaks of the problem's own constraints and objective, and quotes a script's text. Each
+    /// `check-sat` stands under a comment on what it shows and under the `(set-info :status …)` that it
+    /// must get. For a `Stopped` outcome its first line says that it is partial: it shows only that the
+    /// best solution is one, and that the bound holds.
     #[must_use]
     pub fn certificate(&self) -> String {
-        let mut printer: Printer = Printer::new(self.signature.clone(), Style::Portable);
-        let mut script: String =
-            "; Each check-sat must answer as its :status says.\n(set-logic ALL)\n".to_owned();
-        let mut assertions = |formulas: &[Expr], script: &mut String| -> String {
-            let text: String = formulas
-                .iter()
-                .fold(String::new(), |text, formula| text + "(assert " + &printer.term(formula) + ")\n");
-            *script += &std::mem::take(&mut printer.preamble);
-            text
-        };
-        let constraints: String = assertions(&self.constraints, &mut script);
-        script += &constraints;
-        for claim in &self.trace.claims {
-            let _ = writeln!(script, "\n; {}", claim.comment);
-            let (own, status): (String, &str) =
-                (assertions(&claim.formulas, &mut script), if claim.is_sat { "sat" } else { "unsat" });
-            let _ = writeln!(script, "(push 1)\n{own}(set-info :status {status})\n(check-sat)\n(pop 1)");
-        }
-        script
+        self.subject.certificate(&self.trace)
     }
 }
 
@@ -128,13 +121,13 @@ pub(super) fn show_model(model: &Model, variables: &[Expr], signature: &Arc<Sign
 
 impl fmt::Display for Derivation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let show = |formula: &Expr| Printer::show(formula, &self.signature);
+        let show = |formula: &Expr| Printer::show(formula, &self.subject.signature);
         let deltas = self
             .trace
             .steps
             .iter()
             .filter_map(|step| if let Step::Start(_, _, delta) = step { Some(delta) } else { None });
-        let variables: Vec<Expr> = free_variables(self.constraints.iter().chain(deltas));
+        let variables: Vec<Expr> = free_variables(self.subject.searched.iter().chain(deltas));
         for (number, step) in self.trace.steps.iter().enumerate() {
             write!(f, "{number:>3}. ")?;
             match step {
@@ -143,7 +136,7 @@ impl fmt::Display for Derivation {
                     writeln!(
                         f,
                         "{rule} I = {}, with the value {value:?}\n{:13}Δ = {}",
-                        show_model(model, &variables, &self.signature),
+                        show_model(model, &variables, &self.subject.signature),
                         "",
                         show(delta)
                     )

@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
-use super::derivation::Step;
+use super::derivation::{Kind, Step};
 use super::{Claim, Lack, Shortfall, State, Stop};
 use crate::error::StopReason;
 use crate::objective::Scalar;
 use crate::oracle::{Answer, Engine, Oracle, Query};
-use crate::term::{Expr, Model, Op, Substitution, Ty, free_variables};
+use crate::term::{Expr, Features, Model, Op, Substitution, Ty, free_variables, post_order};
 use crate::value::{Real, Val};
+
+/// A certificate shows one solution that lies 2 to this power along a ray, or as near to a limit.
+const FAR: i64 = 128;
 
 /// The points `origin + k·steps`, all of which are to be solutions whose cost is at most `cost + k·slope`.
 pub(super) struct Path {
@@ -40,6 +43,28 @@ impl Path {
             cost: Some(cost.clone()),
             slope: near_cost - cost,
             is_ray: false,
+        }
+    }
+
+    /// A new variable k, and its range.
+    fn parameter(&self) -> (Expr, Expr) {
+        let (k, zero) = (Expr::var("k", if self.is_ray { Ty::Int } else { Ty::Real }), Expr::number(0));
+        let range = if self.is_ray { zero.le(&k) } else { zero.lt(&k).and(&k.le(&Expr::number(1))) };
+        (k, range)
+    }
+
+    /// The variables that move, each with its value at `k`.
+    fn point(&self, k: &Expr) -> impl Iterator<Item = (&Expr, Expr)> {
+        self.steps.iter().map(move |(variable, step)| {
+            (variable, k.scaled(step).plus(&Expr::number(self.start_of(variable))).to_sort(variable.ty()))
+        })
+    }
+
+    fn comment(&self) -> &'static str {
+        if self.is_ray {
+            "Each whole k >= 0 gives a solution, and the objective improves in step with k."
+        } else {
+            "Each k in (0, 1] gives a solution, and the objective nears the limit as k nears 0."
         }
     }
 
@@ -116,23 +141,49 @@ impl State<'_> {
     }
 
     /// That no point of the path fails, as a query in the one variable k.
-    pub(super) fn path_claim(&self, path: &Path) -> Result<Claim, StopReason> {
-        let k: Expr = Expr::var("k", if path.is_ray { Ty::Int } else { Ty::Real });
-        let (zero, one): (Expr, Expr) = (Expr::number(0), Expr::number(1));
-        let range: Expr = if path.is_ray { zero.le(&k) } else { zero.lt(&k).and(&k.le(&one)) };
-        let holds: Expr = Expr::all(self.premises().cloned().chain([self.promise(path, &k)?]));
-        let moved = path.steps.iter().map(|(variable, step)| {
-            (variable, k.scaled(step).plus(&Expr::number(path.start_of(variable))).to_sort(variable.ty()))
-        });
-        let on_path: Expr = Substitution::new(moved).apply(&holds);
-        let closed: Expr =
-            self.session.evaluating(&path.origin, |evaluator| Ok(evaluator.close(&on_path, Some(&k))))?;
-        let comment: &str = if path.is_ray {
-            "Each whole k >= 0 gives a solution, and the objective improves in step with k."
-        } else {
-            "Each k in (0, 1] gives a solution, and the objective nears the limit as k nears 0."
+    fn path_query(&self, path: &Path) -> Result<Claim, StopReason> {
+        let (k, range) = path.parameter();
+        let holds = Expr::all(self.premises().cloned().chain([self.promise(path, &k)?]));
+        let on_path = Substitution::new(path.point(&k)).apply(&holds);
+        let closed =
+            self.session.evaluating(&path.origin, |evaluator| Ok(evaluator.close(&on_path, &[k])))?;
+        Ok(Claim::new(Kind::Restating, path.comment(), vec![range, closed.not()]))
+    }
+
+    /// The same on φ itself, where equations can give its unknowns their values; and one far point of the path.
+    pub(super) fn path_claims(&self, path: &Path) -> Vec<Result<Claim, StopReason>> {
+        let terms: Vec<Expr> = self.premises().cloned().chain([self.at.order.term()]).collect();
+        let (k, range) = path.parameter();
+        let far = Expr::number(Real::power_of_two(if path.is_ray { FAR } else { -FAR }));
+        let whole = || {
+            let is_open = |node: &Expr| {
+                node.op().is_binder() && post_order([node], |_| true).any(Expr::may_be_unspecified)
+            };
+            if Features::of(&terms).has(Features::STRUCTURE) || post_order(&terms, |_| true).any(is_open) {
+                return self.path_query(path);
+            }
+            let premises = [vec![range], self.equations(path, &k, &terms)?].concat();
+            Ok(Claim::new(Kind::Implied(premises), path.comment(), self.in_context(self.promise(path, &k)?)))
         };
-        Ok(Claim::unsat(comment, vec![range, closed.not()]))
+        let one_point = || {
+            let formulas =
+                [self.equations(path, &far, &terms)?, self.in_context(self.promise(path, &far)?)].concat();
+            Ok(Claim::new(Kind::Sat, "This is one of those solutions, far along.", formulas))
+        };
+        vec![whole(), one_point()]
+    }
+
+    /// What the plain variables of `terms` are at `k`, and the results that SMT-LIB leaves open in them.
+    fn equations(&self, path: &Path, k: &Expr, terms: &[Expr]) -> Result<Vec<Expr>, StopReason> {
+        let mut point = Substitution::new(path.point(k));
+        let is_plain = |node: &&Expr| !node.features().has(Features::STRUCTURE);
+        let variables = free_variables(terms);
+        let open = post_order(terms, |node| !node.op().is_binder()).filter(|node| node.may_be_unspecified());
+        let kept = std::slice::from_ref(k);
+        self.session.evaluating(&path.origin, |evaluator| {
+            let equation = |term: &Expr| term.equals(&evaluator.close(&point.apply(term), kept));
+            Ok(variables.iter().chain(open).filter(is_plain).map(equation).collect())
+        })
     }
 
     /// A query beside φ, on an oracle of its own, so that the main one is not burdened with it.
@@ -182,10 +233,10 @@ impl State<'_> {
                 return Ok(false);
             }
         }
-        let claim: Claim = self.path_claim(&path)?;
-        let is_proved: bool = self.proves(&claim, effort)?;
+        let is_proved: bool = self.proves(&self.path_query(&path)?, effort)?;
         if is_proved {
-            self.conclude(Lack::Unbounded(scalar), vec![claim]);
+            let claims = self.claims(|state| state.path_claims(&path));
+            self.conclude(Lack::Unbounded(scalar), claims);
         }
         Ok(is_proved)
     }
@@ -205,7 +256,8 @@ impl State<'_> {
         let improves: Expr = successor
             .apply(&Expr::all(self.premises().cloned()))
             .and(&self.at.order.prefers(&successor.apply(&term), &term, true));
-        let claim = Claim::unsat(
+        let claim = Claim::new(
+            Kind::Restating,
             "Every solution has a successor that is a better solution.",
             self.in_context(improves.not()),
         );
@@ -236,7 +288,8 @@ impl State<'_> {
         }
         let order = self.at.order.clone();
         let is_optimal: Expr = self.for_no_solution(|other| order.prefers(other, &order.term(), true));
-        let none_is = Claim::unsat("Every solution has a better one.", self.in_context(is_optimal));
+        let none_is =
+            Claim::new(Kind::Restating, "Every solution has a better one.", self.in_context(is_optimal));
         let mut answer: Answer = self.ask_aside(
             &self.in_context(
                 Expr::all(none_is.formulas.iter().cloned()).and(&order.no_worse_than(&self.at.value)),
@@ -271,16 +324,29 @@ impl State<'_> {
         Ok(is_solution)
     }
 
+    fn some_solution_beats(&self, scalar: &Scalar, cost: &Real) -> Claim {
+        Claim::new(
+            Kind::Sat,
+            "Some solution beats this value.",
+            self.in_context(scalar.better_than(&scalar.value_at(cost))),
+        )
+    }
+
     /// For a number with no optimum: it is unbounded, or it has a limit.
     fn find_limit(&mut self, scalar: &Arc<Scalar>, effort: u64) -> Result<bool, StopReason> {
         let limit: Expr = Expr::var("limit", scalar.term.ty().clone());
         let none_beats =
             |state: &Self, level: &Expr| state.for_no_solution(|other| scalar.prefers(other, level, true));
         let is_bounded: Expr = none_beats(self, &limit);
-        let unbounded = Claim::unsat("No number bounds the objective.", self.in_context(is_bounded.clone()));
+        let unbounded = Claim::new(
+            Kind::Restating,
+            "No number bounds the objective.",
+            self.in_context(is_bounded.clone()),
+        );
         // Integers that have a bound have an optimum.
         if scalar.is_discrete() || self.proves(&unbounded, effort)? {
-            self.conclude(Lack::Unbounded(scalar.clone()), vec![unbounded]);
+            let far = self.some_solution_beats(scalar, &-Real::power_of_two(FAR));
+            self.conclude(Lack::Unbounded(scalar.clone()), vec![unbounded, far]);
             return Ok(true);
         }
         let worse: Expr = Expr::var("worse", Ty::Real);
@@ -295,13 +361,17 @@ impl State<'_> {
         let value: Val = self.session.eval(&model, &limit)?;
         let falls_short: Expr =
             scalar.prefers(&limit.constant_like(&value), &worse, true).and(&none_beats(self, &worse));
-        let approached = Claim::unsat(
+        let approached = Claim::new(
+            Kind::Restating,
             "Solutions beat every value that is worse than the limit.",
             self.in_context(falls_short),
         );
         let is_proved: bool = scalar.beats(&value, self.level()) && self.proves(&approached, effort)?;
         if is_proved {
-            self.approach(scalar, value, vec![approached]);
+            let near =
+                scalar.cost(&value).filter(Real::is_rational).map(|cost| cost + Real::power_of_two(-FAR));
+            let near = near.map(|cost| self.some_solution_beats(scalar, &cost));
+            self.approach(scalar, value, [approached].into_iter().chain(near).collect());
         }
         Ok(is_proved)
     }

@@ -32,6 +32,7 @@
 //! ```
 
 mod asking;
+mod certificate;
 mod cores;
 mod cube;
 mod derivation;
@@ -49,6 +50,7 @@ mod verdict;
 
 use std::fmt;
 
+pub(crate) use certificate::Subject;
 pub(crate) use cores::{Core, Probe};
 pub use derivation::Derivation;
 pub(crate) use derivation::{Claim, Trace};

@@ -75,7 +75,7 @@ impl State<'_> {
                 // The cube has checked the ray; the evaluator checks the cube, far out along it.
                 let is_sound: bool = self.path_holds_at(&path, &Real::power_of_two(40))?;
                 if is_sound {
-                    let claims = self.claims(|state| vec![state.path_claim(&path)]);
+                    let claims = self.claims(|state| state.path_claims(&path));
                     self.conclude(Lack::Unbounded(scalar.clone()), claims);
                 }
                 Ok(is_sound)
@@ -90,7 +90,7 @@ impl State<'_> {
                 let is_new: bool =
                     !self.is_saturated() && scalar.beats(&scalar.value_at(&cost), self.level());
                 if is_new && self.path_holds_at(&path, &Real::power_of_two(-30))? {
-                    let claims = self.claims(|state| vec![state.path_claim(&path)]);
+                    let claims = self.claims(|state| state.path_claims(&path));
                     self.approach(scalar, scalar.value_at(&cost), claims);
                     return Ok(true);
                 }

@@ -441,6 +441,22 @@ impl Goal {
     }
 
     /// Passes every term in it through `change`.
+    /// Those that [`rewrite`](Self::rewrite) changes.
+    pub(super) fn for_each_term(&self, visit: &mut impl FnMut(&Expr)) {
+        self.conditions
+            .iter()
+            .map(|own| &own.formula)
+            .chain(self.stand_ins.iter().map(|pair| &pair.1))
+            .for_each(&mut *visit);
+        if let Some(term) = self.term() {
+            [&term.expr, &term.defined()].into_iter().for_each(&mut *visit);
+        }
+        if let Shape::Scalar { preferences, .. } = &self.shape {
+            preferences.iter().flat_map(|(_, condition, weight)| [condition, weight]).for_each(&mut *visit);
+        }
+        self.members().iter().for_each(|member| member.for_each_term(visit));
+    }
+
     pub(crate) fn rewrite(&mut self, change: &mut impl FnMut(&Expr) -> Expr) {
         let conditions = self.conditions.iter_mut().map(|condition| &mut condition.formula);
         conditions

@@ -12,6 +12,7 @@ mod part;
 mod prepare;
 mod run;
 mod search;
+mod simplification;
 mod solution;
 mod tolerances;
 mod tracker;
@@ -38,7 +39,7 @@ pub use values::{Reader, Values};
 use crate::calculus::Rules;
 use crate::error::Error;
 use crate::oracle::Phase;
-use crate::syntax::Printer;
+use crate::syntax::{Printer, Source};
 use crate::term::{Expr, IntoTerm, Signature, raw::Raw};
 
 #[derive(Clone)]
@@ -57,6 +58,8 @@ pub(crate) struct Spec {
     pub constraints: Vec<Constraint>,
     pub goal: Option<Goal>,
     pub strategy: Option<Arc<dyn Rules>>,
+    /// The text of the script that states it.
+    pub source: Option<Arc<Source>>,
     /// Variables that stand for named members of a `boxed`, with their terms.
     pub stand_ins: Vec<(Expr, Expr)>,
     /// Labels such as `t[3]` that a key's domain has in place of its variable's name, each after that name.

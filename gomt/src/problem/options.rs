@@ -24,6 +24,8 @@ pub(crate) struct Options {
     pub tokens: Vec<CancelToken>,
     pub start: Start,
     pub is_traced: bool,
+    /// Whether a front has every optimal assignment, and not one for each value.
+    pub lists_assignments: bool,
     /// Tests put faulty oracles here.
     pub oracles: Option<OracleMaker>,
 }

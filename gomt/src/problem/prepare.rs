@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::definitions::written_out;
+use super::simplification::Simplification;
 use super::{Constraint, Goal, Shape, Spec};
 use crate::calculus::{Plan, Rules, Staging};
-use crate::error::Error;
+use crate::error::{Error, Limits};
 use crate::objective::{Custom, Order, Scalar};
 use crate::strategy::Auto;
 use crate::term::{Expr, FpOp, Op, Substitution, Ty};
@@ -25,6 +26,8 @@ pub(crate) struct Part {
     /// What holds for this part alone.
     pub context: Vec<Constraint>,
     pub notes: Notes,
+    /// The same for all the parts.
+    pub simplification: Arc<Simplification>,
 }
 
 /// What a solution needs in order to be read.
@@ -66,8 +69,17 @@ impl Spec {
         Ok((constraints, goal))
     }
 
-    pub(super) fn prepare(&self, may_split: bool) -> Result<Prepared, Error> {
-        let (mut constraints, goal): (Vec<Constraint>, Goal) = self.resolved()?;
+    /// With `lists_assignments`, every part of every variable is an unknown of the result.
+    pub(super) fn prepare(
+        &self,
+        may_split: bool,
+        lists_assignments: bool,
+        limits: &Limits,
+    ) -> Result<Prepared, Error> {
+        let (mut constraints, mut goal) = self.resolved()?;
+        let wanted = if lists_assignments { &self.variables[..] } else { &[] };
+        let simplification =
+            Arc::new(Simplification::of(&mut constraints, &mut goal, wanted, &self.signature, limits));
         let rules: Arc<dyn Rules> = goal
             .strategy
             .clone()
@@ -79,7 +91,7 @@ impl Spec {
             let mut notes: Notes = Notes::default();
             let plan: Plan = plan(goal, &rules, &[&constraints, &context], &mut notes);
             context.append(&mut notes.copies);
-            Part { plan, context, notes }
+            Part { plan, context, notes, simplification: simplification.clone() }
         };
         let mut parts: Vec<Part> = if is_split {
             goal.members().iter().map(|member| part(member, member.shared_conditions())).collect()

@@ -9,12 +9,14 @@ use super::solution::{Details, evaluating};
 use super::tracker::{Tracker, whole_bound};
 use super::{Conflict, Spec};
 use crate::calculus::{
-    Claim, Derivation, Front, OracleMaker, Session, Shared, Start, Stats, Trace, Verdict, check_orders, solve,
+    Claim, Derivation, Front, OracleMaker, Session, Shared, Start, Stats, Subject, Trace, Verdict,
+    check_orders, solve,
 };
 use crate::error::{Error, Limits, StopReason};
 use crate::objective::Order;
 use crate::oracle::Router;
-use crate::term::{Expr, Model};
+use crate::syntax::Source;
+use crate::term::{Expr, Model, Substitution};
 use crate::value::{Val, Value};
 
 /// Progress on one part.
@@ -51,6 +53,7 @@ pub(crate) struct Run {
     options: Options,
     gaps: Gaps,
     front: Front,
+    source: Option<Arc<Source>>,
     /// Whether every order is known to be one.
     is_checked: bool,
 }
@@ -60,7 +63,12 @@ impl Run {
     pub fn new(spec: &Spec, mut options: Options, may_split: bool) -> Result<Self, Error> {
         options.start.hints.extend_from_slice(&spec.hints);
         let (limits, gaps): (Limits, Gaps) = (options.limits(Arc::default()), options.gaps()?);
-        let mut prepared: Prepared = spec.prepare(may_split)?;
+        let mut prepared: Prepared = spec.prepare(may_split, options.lists_assignments, &limits)?;
+        let front = match &prepared.parts[0].simplification.flattening {
+            _ if !options.lists_assignments => Front::default(),
+            Some(flattening) => Front::of_assignments(flattening.leaves.clone()),
+            None => Front::of_assignments(spec.variables.clone()),
+        };
         let threads: usize = options.thread_count();
         log::info!(
             target: "gomt",
@@ -96,7 +104,8 @@ impl Run {
             stand_ins: spec.stand_ins.clone(),
             options,
             gaps,
-            front: Front::default(),
+            front,
+            source: spec.source.clone(),
             is_checked,
         })
     }
@@ -145,9 +154,15 @@ impl Run {
         let verdict: Result<Verdict, StopReason> =
             solve(&mut self.session, &part.plan, &part.context(), &start, &mut tracker);
         let mut finding: Finding = tracker.finish(verdict);
-        finding.best = finding.best.or(start.model.filter(|_| {
-            finding.verdict.is_err() && self.options.start.model.is_none() && part.context.is_empty()
-        }));
+        if finding.best.is_none()
+            && finding.verdict.is_err()
+            && self.options.start.model.is_none()
+            && part.context.is_empty()
+        {
+            finding.best = start
+                .model
+                .and_then(|model| part.simplification.restore(&model, &self.session.shared.signature).ok());
+        }
         self.claim(place, &finding);
         finding
     }
@@ -162,7 +177,7 @@ impl Run {
         pool.iter().rev().min_by_key(cost).cloned()
     }
 
-    /// Makes [`next_optimum`](Self::next_optimum) give every assignment of these variables.
+    /// Makes [`next_optimum`](Self::next_optimum) give every assignment of these variables, which are plain.
     pub fn distinguish(&mut self, variables: Vec<Expr>) {
         self.front = Front::of_assignments(variables);
     }
@@ -185,6 +200,10 @@ impl Run {
             return None;
         };
         let finding: Finding = tracker.finish(verdict);
+        if let Some(trace) = &mut self.session.trace {
+            let is_open = matches!(finding.verdict, Ok(Verdict::Optimal(_)));
+            trace.shortcoming = is_open.then(|| "the front may have more points".to_owned());
+        }
         self.claim(0, &finding);
         Some(finding)
     }
@@ -223,11 +242,17 @@ impl Run {
                 )
             })),
         }
-        self.session.trace.iter_mut().for_each(|trace| trace.claims.append(&mut claims));
+        if let Some(trace) = &mut self.session.trace {
+            trace.claims.append(&mut claims);
+            if let Err(reason) = &finding.verdict {
+                trace.shortcoming = Some(format!("the search stopped early, since {reason}"));
+            }
+        }
         self.session.limits = limits;
     }
 
     fn claim_completeness(&mut self) {
+        self.session.trace.iter_mut().for_each(|trace| trace.shortcoming = None);
         let order: &Order = &self.prepared.parts[0].plan.order;
         let limits = self.prepared.parts[0].plan.limits();
         let escapes = || self.front.values.iter().map(|value| order.escapes(value)).chain(limits.clone());
@@ -251,7 +276,30 @@ impl Run {
 
     pub fn derivation(&self) -> Derivation {
         let trace: Trace = self.session.trace.clone().unwrap_or_default();
-        Derivation::new(trace, formulas(&self.prepared.constraints), self.session.shared.signature.clone())
+        let simplification = &self.prepared.parts[0].simplification;
+        let searched = formulas(&self.prepared.constraints);
+        let lemmas = simplification.flattening.as_ref().map_or(0, |flattening| flattening.lemmas.len());
+        let mut back = Substitution::default();
+        simplification.terms.iter().for_each(|(image, term)| back.restore(image, term));
+        let added: Vec<Expr> =
+            searched[simplification.stated.len() + lemmas..].iter().map(|own| back.apply(own)).collect();
+        let leaves = self.prepared.parts.iter().flat_map(|part| part.plan.order.leaves());
+        let objectives = leaves.map(|leaf| {
+            (
+                leaf.term(),
+                back.apply(&leaf.as_scalar().map_or_else(|| leaf.term(), |scalar| scalar.stated.clone())),
+            )
+        });
+        let subject = Subject {
+            signature: self.session.shared.signature.clone(),
+            source: self.source.clone(),
+            stated: [&simplification.stated[..], &added].concat(),
+            terms: objectives.collect(),
+            parts: simplification.terms.clone(),
+            searched,
+            flattening: simplification.flattening.clone(),
+        };
+        Derivation::new(trace, subject)
     }
 
     pub fn conflict(&self, part: usize) -> Conflict {
@@ -296,6 +344,8 @@ pub(super) fn read(
     parts: &[(&Part, &Arc<Model>, bool)],
     is_composed: bool,
 ) -> Result<Details, Error> {
+    let restored = parts.first().map(|part| part.0.simplification.restore(base, &shared.signature));
+    let base = &restored.transpose().map_err(Error::Stopped)?.unwrap_or_else(|| base.clone());
     let mut model: Arc<Model> = base.clone();
     let (mut objectives, mut violated): (Vec<Value>, Vec<String>) = (Vec::new(), Vec::new());
     let mut fill = |source: &Model, pairs: &[(Expr, Expr)]| {

@@ -184,7 +184,7 @@ impl<'a, V: Values> Search<'a, V> {
 
     /// As [`Problem::front`].
     pub fn front(self) -> Optima<'a, V> {
-        Optima { search: self, run: None, is_over_assignments: false, has_ended: false }
+        Optima { search: self, run: None, has_ended: false }
     }
 
     /// The whole of [`front`](Self::front), with the proof that each point is optimal and that none is missing.
@@ -199,8 +199,9 @@ impl<'a, V: Values> Search<'a, V> {
     }
 
     /// As [`Problem::all_optima`].
-    pub fn all_optima(self) -> Optima<'a, V> {
-        Optima { is_over_assignments: true, ..self.front() }
+    pub fn all_optima(mut self) -> Optima<'a, V> {
+        self.options.lists_assignments = true;
+        self.front()
     }
 
     fn run(&mut self) -> Result<(Run, Vec<Finding>), Error> {
@@ -307,7 +308,6 @@ fn solution<V: Values>(problem: &Problem<V>, details: Details) -> Result<Solutio
 pub struct Optima<'a, V: Values> {
     search: Search<'a, V>,
     run: Option<Run>,
-    is_over_assignments: bool,
     has_ended: bool,
 }
 
@@ -315,14 +315,7 @@ impl<'a, V: Values> Optima<'a, V> {
     fn started(&mut self) -> Result<(&mut Search<'a, V>, &mut Run), Error> {
         let run: &mut Run = match &mut self.run {
             Some(run) => run,
-            empty => {
-                let run: &mut Run =
-                    empty.insert(Run::new(&self.search.problem.spec, self.search.options.clone(), false)?);
-                if self.is_over_assignments {
-                    run.distinguish(self.search.problem.spec.variables.clone());
-                }
-                run
-            }
+            empty => empty.insert(Run::new(&self.search.problem.spec, self.search.options.clone(), false)?),
         };
         Ok((&mut self.search, run))
     }

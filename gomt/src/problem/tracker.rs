@@ -75,7 +75,10 @@ impl<'a> Tracker<'a> {
             Ok(Verdict::Short(shortfall)) => Some(shortfall.witness.clone()),
             _ => self.best.map(|best| best.0),
         };
-        Finding { verdict, best, bounds: self.bounds, gap }
+        match best.map(|best| self.part.simplification.restore(&best, &self.shared.signature)).transpose() {
+            Ok(best) => Finding { verdict, best, bounds: self.bounds, gap },
+            Err(reason) => Finding { verdict: Err(reason), best: None, bounds: self.bounds, gap: None },
+        }
     }
 
     fn report(&mut self, is_new_solution: bool) -> Result<(), StopReason> {

@@ -18,6 +18,7 @@ use super::request::Request;
 use super::statements::{Effect, Statements, text};
 use crate::calculus::{Derivation, Rules, Strategy};
 use crate::error::{CancelToken, Error};
+use crate::limits::TICKS_PER_Z3_STEP;
 use crate::limits::resident_memory;
 use crate::problem::{Options, Report, Spec};
 use crate::syntax::{Fault, Lexer, Parsed, Token, quote_string};
@@ -66,6 +67,8 @@ pub struct Interpreter<'a> {
     options: ScriptOptions,
     last: Option<(Request, Check)>,
     refusals: Refusals,
+    /// The time taken by statements since the last check, which counts against the next one's limit.
+    reading: Duration,
     /// Why the last check made no search.
     unanswered: Option<String>,
     /// A client that never reads notes would else be blocked by their number.
@@ -114,6 +117,7 @@ impl<'a> Interpreter<'a> {
             options: ScriptOptions::default(),
             last: None,
             refusals: Refusals::default(),
+            reading: Duration::ZERO,
             unanswered: None,
             notes_given: FxHashSet::default(),
         }
@@ -130,7 +134,7 @@ impl<'a> Interpreter<'a> {
         self
     }
 
-    /// Stops each search after this long, or sooner if the script's `:timeout` says so.
+    /// Stops each search after this long, the reading of its statements included, or sooner if the script's `:timeout` says so.
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.search.time_limit = Some(limit);
         self
@@ -174,6 +178,10 @@ impl<'a> Interpreter<'a> {
     /// Records each search, and gives it out as [`Event::Derived`].
     pub fn traced(mut self) -> Self {
         self.search.is_traced = true;
+        // The text can be quoted only from its start.
+        if self.statements.is_blank() {
+            self.statements = Statements::quoting();
+        }
         self
     }
 
@@ -265,7 +273,10 @@ impl<'a> Interpreter<'a> {
             return lexer.next().and_then(|_| lexer.expected("`(` to begin a command"));
         }
         let name: &[u8] = lexer.symbol()?;
-        match self.statements.state(name, lexer, line) {
+        let began = Instant::now();
+        let effect = self.statements.state(name, lexer, line);
+        self.reading += began.elapsed();
+        match effect {
             Ok(None) => {}
             Ok(Some(Effect::Declared)) => return Ok(Next::Succeed),
             Ok(Some(Effect::Changed)) => {
@@ -311,7 +322,9 @@ impl<'a> Interpreter<'a> {
             b"exit" => Next::Exit,
             b"reset" => {
                 self.forget_check();
-                (self.statements, self.refusals) = Default::default();
+                self.statements =
+                    if self.search.is_traced { Statements::quoting() } else { Statements::default() };
+                self.refusals = Refusals::default();
                 self.options.reset();
                 Next::Succeed
             }
@@ -370,12 +383,18 @@ impl<'a> Interpreter<'a> {
     fn search_options(&self, request: &Request, token: &CancelToken) -> Options {
         let left: Option<Duration> =
             self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-        let time_limit: Option<Duration> =
-            [self.search.time_limit, self.options.timeout, request.time_limit, left]
-                .into_iter()
-                .flatten()
-                .min();
-        Options { time_limit, tokens: vec![token.clone()], ..self.search.clone() }
+        let time_limit: Option<Duration> = [
+            self.search.time_limit.map(|limit| limit.saturating_sub(self.reading)),
+            self.options.timeout,
+            request.time_limit,
+            left,
+        ]
+        .into_iter()
+        .flatten()
+        .min();
+        let of_script = self.options.resource_limit.map(|steps| steps.saturating_mul(TICKS_PER_Z3_STEP));
+        let effort_limit = self.search.effort_limit.into_iter().chain(of_script).min();
+        Options { time_limit, effort_limit, tokens: vec![token.clone()], ..self.search.clone() }
     }
 
     fn check(&mut self, request: Request) -> Result<String, Error> {
@@ -384,6 +403,7 @@ impl<'a> Interpreter<'a> {
         }
         let token: CancelToken = CancelToken::new();
         let options: Options = self.search_options(&request, &token);
+        self.reading = Duration::ZERO;
         let mut check: Check = match self.last.take_if(|last| last.0.is_same(&request) && last.1.goes_on()) {
             Some((_, mut check)) => {
                 check.run.renew_limits(&options);

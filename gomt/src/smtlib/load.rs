@@ -83,7 +83,8 @@ impl Values for Constants {
 /// [`Error::Syntax`], with the line, column and cause of the first mistake.
 pub fn load(script: impl AsRef<[u8]>) -> Result<Problem<Constants>, Error> {
     let mut commands: Commands<&[u8]> = Commands::new(script.as_ref());
-    let (mut statements, mut options): (Statements, ScriptOptions) = Default::default();
+    let (mut statements, mut options): (Statements, ScriptOptions) =
+        (Statements::quoting(), ScriptOptions::default());
     let mut request: Option<Request> = None;
     while request.is_none() {
         // Reading from memory does not fail.
@@ -128,7 +129,7 @@ fn command(
     match name {
         b"set-option" => options.set(lexer, statements)?,
         b"reset" => {
-            *statements = Statements::default();
+            *statements = Statements::quoting();
             options.reset();
         }
         b"set-logic" | b"set-info" | b"echo" | b"exit" | [b'g', b'e', b't', b'-', ..] => {

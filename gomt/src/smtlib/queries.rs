@@ -181,6 +181,8 @@ impl Queries<'_> {
                     _ if self.reason_unknown.is_some() => self.reason_unknown.unwrap_or_default(),
                     Some(Status::Stopped(StopReason::Unknown(why))) => why,
                     Some(Status::Stopped(StopReason::TimeLimit)) => "timeout",
+                    Some(Status::Stopped(StopReason::EffortLimit)) => "max. resource limit exceeded",
+                    Some(Status::Stopped(StopReason::MemoryLimit)) => "memout",
                     Some(Status::Stopped(_)) => "canceled",
                     Some(Status::NoOptimum) => "there is no optimum: every solution has a better one",
                     _ => "",

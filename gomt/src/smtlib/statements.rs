@@ -4,8 +4,11 @@ use std::sync::Arc;
 
 use super::objectives::{Objectives, ObjectivesMark};
 use crate::problem::{Constraint, Goal, Spec};
-use crate::syntax::{Fault, Lexer, Mark, Parsed, Scope, Symbol, Token};
-use crate::term::{Definition, Expr, Function, Op, Substitution, Ty};
+use crate::syntax::{Fault, Lexer, Mark, Parsed, Passage, Scope, Source, Symbol, Token};
+use crate::term::{Definition, Expr, Function, Op, Substitution, Ty, post_order};
+
+/// A definition with more nodes is not copied into other definitions.
+const LARGE_DEFINITION: usize = 256;
 
 type Parameters<'a> = Vec<(&'a [u8], Expr)>;
 
@@ -23,6 +26,7 @@ struct Level {
     constants: usize,
     named: usize,
     assertions: usize,
+    passages: usize,
     objectives: ObjectivesMark,
 }
 
@@ -37,6 +41,8 @@ pub(super) struct Statements {
     /// Each with how many pushes it stands for.
     levels: Vec<(Level, u64)>,
     pub has_global_declarations: bool,
+    /// The text so far, if the scope quotes it.
+    passages: Vec<Passage>,
 }
 
 /// What a statement did to the problem.
@@ -55,7 +61,11 @@ impl Statements {
     pub fn state(&mut self, name: &[u8], lexer: &mut Lexer<'_>, line: usize) -> Parsed<Option<Effect>> {
         let before: Level = self.level();
         (self.scope.used_fallback, self.scope.expanded) = (false, false);
+        self.scope.quoted.iter_mut().for_each(Vec::clear);
         let effect: Parsed<Option<Effect>> = self.dispatch(name, lexer, line);
+        if let Ok(Some(effect)) = &effect {
+            self.quote(name, lexer, effect);
+        }
         self.named.append(&mut self.scope.named);
         match &effect {
             Ok(Some(_)) => self.objectives.is_marked |= self.scope.used_fallback,
@@ -63,6 +73,38 @@ impl Statements {
             Err(_) => self.return_to(before, false),
         }
         effect
+    }
+
+    /// With the text kept, for certificates.
+    pub fn quoting() -> Self {
+        let mut statements = Self::default();
+        statements.scope.quoted = Some(Vec::new());
+        statements
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.scope.names().is_empty() && self.scope.signature.sorts.is_empty() && self.assertions.is_empty()
+    }
+
+    fn quote(&mut self, name: &[u8], lexer: &Lexer<'_>, effect: &Effect) {
+        // No other solver could read a term that is an objective's name.
+        self.scope.quoted.take_if(|_| self.scope.used_fallback || self.scope.has_own_functions);
+        let Some(terms) = &mut self.scope.quoted else { return };
+        if *effect == Effect::Declared {
+            return self.passages.push(Passage::Declaration(lexer.source_from(0)));
+        }
+        let passage = if name == b"assert" { Passage::Assertion } else { Passage::Term };
+        self.passages.extend(terms.drain(..).map(|(term, text)| passage(term, text)));
+    }
+
+    fn source(&self) -> Option<Arc<Source>> {
+        self.scope.quoted.as_ref()?;
+        Some(Arc::new(Source {
+            passages: self.passages.clone(),
+            constants: self.constants.clone(),
+            names: self.scope.names(),
+            uses_builtin_list: self.scope.list.is_some(),
+        }))
     }
 
     fn dispatch(&mut self, name: &[u8], lexer: &mut Lexer<'_>, line: usize) -> Parsed<Option<Effect>> {
@@ -147,13 +189,26 @@ impl Statements {
         let (name, at): (&[u8], usize) = (lexer.symbol()?, lexer.start);
         let locals: Parameters<'_> = if has_list { self.scope.parameters(lexer)? } else { Vec::new() };
         let result: Ty = self.scope.sort(lexer)?;
-        let body: Expr = self.scope.term_of(lexer, &locals, &result)?;
+        self.scope.is_defining = !locals.is_empty();
+        let body = self.scope.term_of(lexer, &locals, &result);
+        self.scope.is_defining = false;
+        let body = body?;
         let parameters: Vec<Expr> = locals.into_iter().map(|local| local.1).collect();
         let sorts: Vec<Ty> = parameters.iter().map(|parameter| parameter.ty().clone()).collect();
         let symbol: Symbol = if sorts.is_empty() {
             Symbol::Term(body)
         } else {
-            Symbol::Macro(Arc::new(Definition { parameters, body }))
+            let function = post_order([&body], |_| true).nth(LARGE_DEFINITION).map(|_| {
+                let functions = &mut Arc::make_mut(&mut self.scope.signature).functions;
+                functions.push(Function {
+                    name: text(name),
+                    parameters: parameters.clone(),
+                    result,
+                    body: Some(body.clone()),
+                });
+                functions.len() - 1
+            });
+            Symbol::Macro(Arc::new(Definition { parameters, body }), function)
         };
         self.introduce(name, at, &sorts, symbol)
     }
@@ -196,6 +251,7 @@ impl Statements {
             constants: self.constants.len(),
             named: self.named.len(),
             assertions: self.assertions.len(),
+            passages: self.passages.len(),
             objectives: self.objectives.mark(),
         }
     }
@@ -206,6 +262,9 @@ impl Statements {
             self.constants.truncate(level.constants);
             self.named.truncate(level.named);
         }
+        let mut later = self.passages.split_off(level.passages.min(self.passages.len()));
+        later.retain(|passage| keeps_declarations && matches!(passage, Passage::Declaration(_)));
+        self.passages.append(&mut later);
         self.assertions.truncate(level.assertions);
         self.objectives.undo_to(level.objectives);
     }
@@ -267,6 +326,7 @@ impl Statements {
             variables: self.constants.clone(),
             constraints,
             goal,
+            source: self.source(),
             ..Spec::default()
         }
     }

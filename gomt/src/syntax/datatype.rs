@@ -25,6 +25,17 @@ impl Scope {
         Ok(self.templates.len() - 1)
     }
 
+    pub(super) fn list_template(&mut self) -> usize {
+        *self.list.get_or_insert_with(|| {
+            let name = |text: &str| Name::from(text.as_bytes());
+            let tail = Pattern::Applied(SortName::List, vec![Pattern::Parameter(0)]);
+            let fields = vec![(name("head"), Pattern::Parameter(0)), (name("tail"), tail)];
+            let constructors = vec![(name("nil"), Vec::new()), (name("insert"), fields)];
+            self.templates.push(Template { name: name("List"), arity: 1, constructors });
+            self.templates.len() - 1
+        })
+    }
+
     /// The rest of a `declare-datatype`.
     pub fn declare_datatype(&mut self, lexer: &mut Lexer<'_>) -> Parsed<()> {
         let name: &[u8] = lexer.symbol()?;

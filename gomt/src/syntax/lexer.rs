@@ -203,6 +203,11 @@ impl<'a> Lexer<'a> {
         Ok(())
     }
 
+    /// The text from `begin` to here.
+    pub fn source_from(&self, begin: usize) -> std::sync::Arc<str> {
+        String::from_utf8_lossy(&self.source[begin..self.position]).into()
+    }
+
     /// The tokens from `begin` to here, on one line and without comments.
     pub fn tidy_source(&self, begin: usize) -> String {
         let mut lexer: Lexer<'_> = Lexer::new(&self.source[begin..self.position]);

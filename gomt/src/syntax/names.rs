@@ -4,14 +4,16 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::builtin::{self, BIT_OPERATORS, FLOAT_OPERATORS, Head, ROUNDING_MODES, STRING_OPERATORS};
+use super::builtin::{
+    self, BIT_OPERATORS, FLOAT_OPERATORS, Head, ROUNDING_MODES, SEQUENCE_OPERATORS, STRING_OPERATORS,
+};
 use super::{Scope, quote_string, quote_symbol, write_number};
 use crate::term::{BvOp, Expr, FpOp, Id, Op, Signature, StrOp, Ty};
 use crate::value::{Bits, Fp, Val};
 
 /// Words that Z3, cvc5 or the standard keep for themselves, beside the functions that we read.
 const RESERVED: &str = "! _ as let forall exists lambda match par root-obj assert push pop exit reset echo simplify include \
-    BINARY DECIMAL HEXADECIMAL NUMERAL STRING Bool Int Real String Array List Set Seq Bag Tuple Table Relation \
+    BINARY DECIMAL HEXADECIMAL NUMERAL STRING Bool Int Real String Array List Set Seq Bag Unicode Tuple Table Relation \
     is update map default union intersection complement subset setminus insert nil head tail tuple bag sep pto wand \
     exp sqrt pi euler sin cos tan csc sec cot asin acos atan arcsin arccos arctan arccsc arcsec arccot \
     sinh cosh tanh asinh acosh atanh iand piand eqrange bvite bvultbv bvsltbv div0 mod0 rem0 /0 ^0 equals equiv oo epsilon";
@@ -24,8 +26,17 @@ pub(crate) enum Style {
     Script,
     /// For any solver: as `Script`, with algebraic numbers as constrained constants.
     Portable,
+    /// To follow a script's own text: as `Portable`, with the names and sorts that the script has declared.
+    Appendix,
     /// For an answer: the user's names as they are.
     Answer,
+}
+
+impl Style {
+    /// Whether the reader already has the script's declarations.
+    pub(super) fn follows_script(self) -> bool {
+        matches!(self, Self::Answer | Self::Appendix)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -65,6 +76,16 @@ impl Names {
         name
     }
 
+    /// Calls `key` exactly this.
+    pub fn assign(&mut self, key: Key, name: String) {
+        self.given.insert(key, name.into());
+    }
+
+    /// Keeps [`fresh`](Self::fresh) from giving this name.
+    pub fn reserve(&mut self, name: &str) {
+        self.taken.insert(name.to_owned(), 1);
+    }
+
     /// A name that nothing else has.
     pub fn fresh(&mut self, wish: &str) -> String {
         let legal =
@@ -72,7 +93,7 @@ impl Names {
         let mut name: String = match self.style {
             Style::Answer => return quote_symbol(&wish.replace('|', "_")),
             Style::Solver => "g!".to_owned(),
-            Style::Script | Style::Portable => wish.chars().map(legal).collect(),
+            Style::Script | Style::Portable | Style::Appendix => wish.chars().map(legal).collect(),
         };
         if self.style != Style::Solver && is_reserved(&name) {
             name.insert_str(0, "v_");
@@ -91,29 +112,36 @@ impl Names {
     /// The name of a sort, constructor, field or function of the signature, or of an element.
     pub fn declared(&mut self, key: Key) -> Arc<str> {
         let signature: Arc<Signature> = self.signature.clone();
-        match key {
-            Key::Term(_) => self.name(key, "t"),
-            Key::Sort(sort) => self.name(key, &signature.sorts[sort].name),
-            Key::Constructor(sort, position) => {
-                self.name(key, &signature.sorts[sort].constructors[position].name)
-            }
+        let wish = match key {
+            Key::Term(_) => return self.name(key, "t"),
+            Key::Sort(sort) => &signature.sorts[sort].name,
+            Key::Constructor(sort, position) => &signature.sorts[sort].constructors[position].name,
             Key::Field(sort, position, field) => {
-                self.name(key, &signature.sorts[sort].constructors[position].fields[field].0)
+                &signature.sorts[sort].constructors[position].fields[field].0
             }
-            Key::Function(function) => self.name(key, &signature.functions[function].name),
-            Key::Element(sort, element) => {
-                self.name(key, &format!("{}!val!{element}", signature.sorts[sort].name))
-            }
-        }
+            Key::Function(function) => &signature.functions[function].name,
+            Key::Element(sort, element) => &format!("{}!val!{element}", signature.sorts[sort].name),
+        };
+        if self.style == Style::Appendix { quote_symbol(wish).into() } else { self.name(key, wish) }
+    }
+
+    /// The sorts of an array's several indices, if `ty` holds those and they are to be written apart.
+    pub(super) fn apart(&self, ty: &Ty) -> Option<Vec<Ty>> {
+        self.signature.indices(ty).filter(|_| self.style.follows_script()).map(<[Ty]>::to_vec)
     }
 
     pub fn sort(&mut self, ty: &Ty) -> String {
+        if let Some(indices) = self.apart(ty) {
+            return indices.iter().map(|index| self.sort(index)).collect::<Vec<_>>().join(" ");
+        }
         match ty {
             Ty::Bool | Ty::Int | Ty::Real | Ty::Tuple => format!("{ty:?}"),
             Ty::Bits(width) => format!("(_ BitVec {width})"),
             Ty::Float(format) => format!("(_ FloatingPoint {} {})", format.exponent, format.precision),
             Ty::Rounding => "RoundingMode".to_owned(),
             Ty::Text => "String".to_owned(),
+            Ty::Char => "Unicode".to_owned(),
+            Ty::Seq(element) => format!("(Seq {})", self.sort(element)),
             Ty::Regex => "RegLan".to_owned(),
             Ty::Array(parts) => format!("(Array {} {})", self.sort(&parts.0), self.sort(&parts.1)),
             Ty::Named(sort) if self.is_parametric(*sort) => {
@@ -127,10 +155,10 @@ impl Names {
 
     /// Only answers keep a datatype's parameters; scripts declare each instance by itself.
     fn is_parametric(&self, sort: usize) -> bool {
-        self.style == Style::Answer && !self.signature.sorts[sort].arguments.is_empty()
+        self.style.follows_script() && !self.signature.sorts[sort].arguments.is_empty()
     }
 
-    /// A value that is not a datatype's or an array's, which the printer takes apart first.
+    /// A value that has no parts. The printer takes the others apart first.
     pub(super) fn scalar(&mut self, value: &Val, ty: &Ty) -> String {
         match (value, ty) {
             (Val::Bool(truth), _) => truth.to_string(),
@@ -140,11 +168,12 @@ impl Names {
             (Val::Rounding(mode), _) => {
                 ROUNDING_MODES.iter().filter(|entry| entry.2 == *mode).map(|entry| entry.1).collect()
             }
+            (Val::Text(codes), Ty::Char) => format!("(_ Char {})", codes[0]),
             (Val::Text(codes), _) => quote_string(codes.iter().copied()),
             (Val::Element(element), Ty::Named(sort)) => {
                 self.declared(Key::Element(*sort, *element)).to_string()
             }
-            _ => "re.none".to_owned(),
+            _ => format!("(as seq.empty {})", self.sort(ty)),
         }
     }
 
@@ -167,6 +196,12 @@ impl Names {
                 format!("(_ {} {width})", if self.style == Style::Solver { "int2bv" } else { "int_to_bv" })
             }
             Op::Bv(BvOp::ToNat) if self.style == Style::Solver => "bv2nat".to_owned(),
+            Op::Str(op)
+                if matches!(argument, Ty::Seq(_))
+                    || matches!(op, StrOp::Unit | StrOp::Nth | StrOp::LastIndexOf) =>
+            {
+                SEQUENCE_OPERATORS.iter().find(|entry| entry.1 == *op).map_or("", |entry| entry.0).to_owned()
+            }
             Op::Str(StrOp::Loop(least, most)) => format!("(_ re.loop {least} {most})"),
             Op::Fp(FpOp::FromBits | FpOp::Convert) => to_float("to_fp"),
             Op::Fp(FpOp::FromUnsigned) => to_float("to_fp_unsigned"),
@@ -229,6 +264,7 @@ fn plain_name(op: &Op) -> &'static str {
         Op::Store => "store",
         Op::Forall => "forall",
         Op::Exists => "exists",
+        Op::Lambda => "lambda",
         Op::Bv(op) => BIT_OPERATORS.iter().find(|entry| entry.1 == *op).map_or("", |entry| entry.0),
         Op::Str(op) => STRING_OPERATORS.iter().find(|entry| entry.1 == *op).map_or("", |entry| entry.0),
         Op::Fp(op) => FLOAT_OPERATORS.iter().find(|entry| entry.1 == *op).map_or("", |entry| entry.0),
@@ -244,8 +280,7 @@ fn is_reserved(name: &str) -> bool {
     name.is_empty()
         || RESERVED.split(' ').any(|word| word == name)
         || PREFIXES.iter().any(|prefix| name.starts_with(prefix))
-        || builtin::apply(&Scope::default(), &Head { name: name.as_bytes(), ..Head::default() }, Vec::new())
-            .is_some()
+        || builtin::apply(&Scope::default(), &Head::named(name.as_bytes()), Vec::new()).is_some()
 }
 
 fn write_bits(bits: &Bits) -> String {

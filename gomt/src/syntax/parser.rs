@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 use super::builtin::{self, Head};
 use super::literal::{read_constant, read_string};
 use super::{Fault, Lexer, Parsed, Scope, Symbol, Token, globals};
-use crate::term::{Definition, Evaluator, Expr, Id, Model, Op, Substitution, Ty, free_variables, post_order};
-use crate::value::{Array, Real, Val};
+use crate::term::{Expr, Id, Op, Ty, post_order};
+use crate::value::{Real, Val};
 
 /// A form whose next subterm is being read.
 enum Frame<'a> {
@@ -59,11 +59,15 @@ impl Scope {
 
     /// A term in which these names mean these terms.
     pub fn term_with<'a>(&mut self, lexer: &mut Lexer<'a>, locals: &[(&'a [u8], Expr)]) -> Parsed<Expr> {
+        let begin = lexer.ahead();
         let mut parser =
             Parser { scope: self, lexer, frames: Vec::new(), terms: Vec::new(), locals: Vec::new() };
         locals.iter().for_each(|(name, term)| parser.bind(name, term.clone()));
         let term: Parsed<Expr> = parser.run();
         parser.release(parser.locals.len());
+        if let (Some(quoted), Ok(term), []) = (&mut self.quoted, &term, locals) {
+            quoted.push((term.clone(), lexer.source_from(begin)));
+        }
         term
     }
 
@@ -85,125 +89,6 @@ impl Scope {
             let (name, ty): (&[u8], Ty) = (lexer.symbol()?, self.sort(lexer)?);
             lexer.close().map(|()| (name, Expr::var(&String::from_utf8_lossy(name), ty)))
         })
-    }
-
-    /// The declared meaning of `head` that takes `args`; `None` if the name has none.
-    fn apply_declared(&mut self, head: &Head<'_>, args: &[Expr]) -> Option<Result<Expr, String>> {
-        if let (Some(Symbol::Term(term)), []) = (self.meanings(head.name).last(), args) {
-            let term: Expr = term.clone();
-            self.expanded |= term.name().as_bytes() != head.name;
-            return Some(Ok(term));
-        }
-        for symbol in self.meanings(head.name).to_vec() {
-            if let Symbol::Generic(template, constructor) = symbol {
-                self.infer_instance(template, constructor, args);
-            }
-        }
-        let mut fitting: Vec<(usize, Symbol, Vec<Expr>)> = Vec::new();
-        let mut complaint: Option<String> = None;
-        for symbol in self.meanings(head.name).iter().rev() {
-            let (sorts, result): (Vec<&Ty>, &Ty) = match symbol {
-                Symbol::Term(term) | Symbol::Fallback(term) => (Vec::new(), term.ty()),
-                Symbol::Macro(definition) => {
-                    (definition.parameters.iter().map(Expr::ty).collect(), definition.body.ty())
-                }
-                Symbol::Operator(_, parameters, result) => (parameters.iter().collect(), result),
-                Symbol::Generic(..) => {
-                    complaint.get_or_insert_with(|| "its sort is unclear; write `(as NAME SORT)`".to_owned());
-                    continue;
-                }
-            };
-            match args
-                .iter()
-                .zip(&sorts)
-                .map(|(arg, ty)| self.coerce(arg, ty))
-                .collect::<Result<Vec<Expr>, String>>()
-            {
-                _ if sorts.len() != args.len() => {
-                    complaint = Some(format!("it takes {} arguments, not {}", sorts.len(), args.len()))
-                }
-                _ if head.sort.as_ref().is_some_and(|sort| sort != result) => {
-                    complaint = Some(format!("it is of sort {}", self.show(result)))
-                }
-                Ok(coerced) => {
-                    let penalty: usize =
-                        usize::from(coerced != args) + 2 * usize::from(matches!(symbol, Symbol::Fallback(_)));
-                    fitting.push((penalty, symbol.clone(), coerced));
-                }
-                Err(cause) => complaint = Some(cause),
-            }
-        }
-        Some(Ok(match fitting.into_iter().min_by_key(|candidate| candidate.0) {
-            Some((_, Symbol::Macro(definition), args)) => self.expand(&definition, args),
-            Some((_, Symbol::Operator(op, _, result), args)) => Expr::apply(op, args, result),
-            Some((_, Symbol::Fallback(term), _)) => {
-                self.used_fallback = true;
-                term
-            }
-            Some((_, Symbol::Term(term), _)) => term,
-            _ => return complaint.map(Err),
-        }))
-    }
-
-    fn apply(&mut self, head: &Head<'_>, args: Vec<Expr>) -> Result<Expr, String> {
-        let name = || String::from_utf8_lossy(head.name);
-        let declared: Option<Result<Expr, String>> = match (head.name, head.indices.as_slice()) {
-            (_, []) => self.apply_declared(head, &args),
-            (b"is", [constructor]) => self
-                .apply_declared(&Head { name: &[b"is-", *constructor].concat(), ..Head::default() }, &args),
-            (b"as-array", [function]) => Some(match self.meanings(function).last().cloned() {
-                Some(Symbol::Macro(definition)) => self.tabulate(&definition),
-                _ => Err("it needs a defined function".to_owned()),
-            }),
-            _ => None,
-        };
-        let result: Result<Expr, String> = match declared {
-            Some(Ok(term)) => Ok(term),
-            complaint => builtin::apply(self, head, args)
-                .or(complaint)
-                .ok_or_else(|| format!("unknown symbol `{}`", name()))?,
-        };
-        result.map_err(|cause| format!("in `{}`: {cause}", name()))
-    }
-
-    /// A function that is constant but at a few points, as an array.
-    fn tabulate(&self, function: &Definition) -> Result<Expr, String> {
-        const FEW: usize = 256;
-        let refusal =
-            || "only a function that compares its one argument with constants can be an array".to_owned();
-        let [index] = function.parameters.as_slice() else { return Err(refusal()) };
-        let all_indices: Option<Vec<Val>> = self.signature.few_values(index.ty(), FEW);
-        let mut points: Vec<Val> = Vec::new();
-        let elsewhere: Expr = Substitution::default().rewrite(&function.body, |node| {
-            match node.args().iter().find_map(Expr::value) {
-                Some(point) if *node.op() == Op::Eq && node.args().contains(index) => {
-                    points.push(point.clone());
-                    Expr::bool(false)
-                }
-                _ => node,
-            }
-        });
-        let at = |point: &Val| {
-            let mut model: Model = Model::default();
-            model.set(index, point.clone());
-            Evaluator::new(&model, &self.signature).eval(&function.body).ok()
-        };
-        let is_closed: bool = post_order([&function.body], |_| true)
-            .all(|node| node == index || !matches!(node.op(), Op::Var(_) | Op::Call(_)));
-        let default: Option<Val> = if free_variables([&elsewhere]).is_empty() {
-            Evaluator::new(&Model::default(), &self.signature).eval(&elsewhere).ok()
-        } else {
-            all_indices.iter().flatten().next().and_then(at)
-        };
-        let mut array =
-            Array { default: default.filter(|_| is_closed).ok_or_else(refusal)?, entries: Vec::new() };
-        for point in all_indices.unwrap_or(points) {
-            array = array.with(&point, &at(&point).ok_or_else(refusal)?);
-        }
-        Ok(Expr::constant(
-            self.signature.array_value(array, index.ty()),
-            Ty::Array(Arc::new((index.ty().clone(), function.body.ty().clone()))),
-        ))
     }
 }
 
@@ -236,15 +121,17 @@ impl<'a> Parser<'a, '_> {
         let atom: Result<Expr, String> = match token {
             Token::Open => return self.begin_form(at),
             Token::Text(inside) => read_string(inside),
-            Token::Word(word) if word[0] != b':' => read_constant(word)
-                .unwrap_or_else(|| self.scope.apply(&Head { name: word, ..Head::default() }, Vec::new())),
-            Token::Quoted(name) => self.scope.apply(&Head { name, ..Head::default() }, Vec::new()),
+            Token::Word(word) if word[0] != b':' => {
+                read_constant(word).unwrap_or_else(|| self.scope.apply(&Head::named(word), Vec::new()))
+            }
+            Token::Quoted(name) => self.scope.apply(&Head::named(name), Vec::new()),
             _ => return self.lexer.expected("a term"),
         };
         atom.map(Some).map_err(|cause| Fault { at, cause })
     }
 
     fn begin_form(&mut self, at: usize) -> Parsed<Option<Expr>> {
+        let before = self.lexer.clone();
         let frame: Frame<'a> = match self.lexer.next()? {
             Token::Word(word @ (b"_" | b"as")) => {
                 let head: Head<'a> = self.qualified(word)?;
@@ -270,13 +157,17 @@ impl<'a> Parser<'a, '_> {
                 Frame::Root { unknown }
             }
             Token::Word(name) | Token::Quoted(name) => {
-                Frame::Apply { head: Head { name, ..Head::default() }, base: self.terms.len() }
+                Frame::Apply { head: Head::named(name), base: self.terms.len() }
             }
             Token::Open => match self.lexer.next()? {
                 Token::Word(word @ (b"_" | b"as")) => {
                     Frame::Apply { head: self.qualified(word)?, base: self.terms.len() }
                 }
-                _ => return self.lexer.expected("`_` or `as`"),
+                // A term that stands first is an array.
+                _ => {
+                    *self.lexer = before;
+                    Frame::Apply { head: Head::named(b"select"), base: self.terms.len() }
+                }
             },
             _ => return self.lexer.expected("a function"),
         };
@@ -341,7 +232,7 @@ impl<'a> Parser<'a, '_> {
                     Some(op) => {
                         self.scope.coerce(&term, &Ty::Bool).map(|body| Expr::quantified(op, variables, body))
                     }
-                    None => self.scope.tabulate(&Definition { parameters: variables, body: term }),
+                    None => self.scope.lambda(&variables, &term),
                 });
             }
             Frame::Annotated => return self.annotate(&term).map(|()| Some(term)),

@@ -37,6 +37,8 @@ pub(crate) struct Printer {
     pub variables: Vec<Expr>,
     /// The nodes met so far whose value SMT-LIB may leave open, arguments first.
     pub partial: Vec<Expr>,
+    /// Whether the functions that have bodies are yet to be defined, which waits until one is called.
+    owes_definitions: bool,
     lowering: Substitution,
     seen: FxHashSet<Id>,
     locals: FxHashMap<Id, String>,
@@ -44,9 +46,14 @@ pub(crate) struct Printer {
 }
 
 impl Printer {
-    /// Its preamble starts with the signature, unless it is for answers.
+    /// For a solver, how the name of a constant begins whose first equation defines it.
+    pub const DEFINED: &str = "def!";
+
+    /// Its preamble starts with the signature, unless the reader has that already.
     pub fn new(signature: Arc<Signature>, style: Style) -> Self {
         let mut printer = Self {
+            owes_definitions: !style.follows_script()
+                && signature.functions.iter().any(|own| own.body.is_some()),
             names: Names::new(signature, style),
             preamble: String::new(),
             variables: Vec::new(),
@@ -56,7 +63,7 @@ impl Printer {
             locals: FxHashMap::default(),
             local_count: 0,
         };
-        if style != Style::Answer {
+        if !style.follows_script() {
             printer.declare_sorts();
             printer.declare_functions();
         }
@@ -68,7 +75,7 @@ impl Printer {
         Self::new(signature.clone(), Style::Answer).closed(term)
     }
 
-    /// The term with `let`s, and nothing added to the preamble.
+    /// The term with `let`s, and no part of it in the preamble.
     pub fn closed(&mut self, term: &Expr) -> String {
         let lowered: Expr = self.lower(term);
         self.write(Piece::Scope(lowered))
@@ -79,12 +86,13 @@ impl Printer {
         let lowered: Expr = self.lower(term);
         let is_unnamed = |node: &Expr| self.names.get(Key::Term(node.id())).is_none();
         let nodes: Vec<&Expr> = outside_binders(&lowered, is_unnamed);
-        let shared: FxHashSet<Id> = worth_naming(&nodes);
+        let shared = worth_naming(&nodes, &self.names);
         for node in nodes {
-            let was_seen: bool = is_large(node) && !self.seen.insert(node.id());
+            let was_seen: bool =
+                is_large(node) && self.names.apart(node.ty()).is_none() && !self.seen.insert(node.id());
             match node.op() {
                 Op::Var(_) => self.declare(node),
-                Op::Forall | Op::Exists => {
+                op if op.is_binder() => {
                     free_variables([node]).iter().for_each(|variable| self.declare(variable))
                 }
                 Op::Const(value) => self.declare_constant(node, value),
@@ -94,11 +102,28 @@ impl Printer {
             if was_seen || shared.contains(&node.id()) {
                 let (sort, body): (String, String) =
                     (self.names.sort(node.ty()), self.write(Piece::Term(node.clone())));
-                let name: Arc<str> = self.names.declared(Key::Term(node.id()));
-                let _ = writeln!(self.preamble, "(define-fun {name} () {sort} {body})");
+                self.define(node, &sort, &body);
             }
         }
         self.write(Piece::Term(lowered))
+    }
+
+    /// Z3 would repeat each `define-fun` in each model, expanded. So it gets an equation, which its thread solves.
+    fn define(&mut self, node: &Expr, sort: &str, body: &str) {
+        let key = Key::Term(node.id());
+        let _ = if self.names.style == Style::Solver {
+            let name = format!("{}{}", Self::DEFINED, self.names.fresh(""));
+            self.names.assign(key, name.clone());
+            writeln!(self.preamble, "(declare-const {name} {sort})(assert (= {name} {body}))")
+        } else {
+            writeln!(self.preamble, "(define-fun {} () {sort} {body})", self.names.declared(key))
+        };
+    }
+
+    /// Whether Z3 has been told of a function with a body.
+    pub fn has_defined_functions(&self) -> bool {
+        !self.owes_definitions
+            && self.names.signature.functions.iter().any(|function| function.body.is_some())
     }
 
     pub fn declare(&mut self, variable: &Expr) {
@@ -111,8 +136,10 @@ impl Printer {
 
     /// The standard has no literal for an irrational, so it is a constant that only it can equal.
     fn declare_constant(&mut self, node: &Expr, value: &Val) {
-        let Some(root) =
-            value.as_number().and_then(Real::as_root).filter(|_| self.names.style == Style::Portable)
+        let Some(root) = value
+            .as_number()
+            .and_then(Real::as_root)
+            .filter(|_| matches!(self.names.style, Style::Portable | Style::Appendix))
         else {
             return;
         };
@@ -126,6 +153,12 @@ impl Printer {
     }
 
     fn lower(&mut self, term: &Expr) -> Expr {
+        let may_call = |node: &Expr| node.features().has(Features::STRUCTURE) && self.name_of(node).is_none();
+        let is_defined = |node: &Expr| matches!(node.op(), Op::Call(own) if self.names.signature.functions[*own].body.is_some());
+        if self.owes_definitions && post_order([term], may_call).any(is_defined) {
+            self.owes_definitions = false;
+            self.define_functions();
+        }
         let keeps_globals = self.names.style == Style::Script;
         self.lowering.rewrite_within(
             term,
@@ -173,20 +206,27 @@ impl Printer {
     }
 
     fn declare_functions(&mut self) {
-        let signature: Arc<Signature> = self.names.signature.clone();
-        let (mut heads, mut bodies): (String, String) = (String::new(), String::new());
-        for (position, function) in signature.functions.iter().enumerate() {
-            let (name, result): (Arc<str>, String) =
+        let signature = self.names.signature.clone();
+        for (position, function) in signature.functions.iter().enumerate().filter(|own| own.1.body.is_none())
+        {
+            let (name, result) =
                 (self.names.declared(Key::Function(position)), self.names.sort(&function.result));
-            if let Some(body) = &function.body {
-                let _ = write!(heads, "({name} {} {result})", self.names.parameters(&function.parameters));
-                free_variables([body]).iter().for_each(|variable| self.declare(variable));
-                let _ = write!(bodies, " {}", self.closed(body));
-            } else {
-                let sorts: Vec<String> =
-                    function.parameters.iter().map(|parameter| self.names.sort(parameter.ty())).collect();
-                let _ = writeln!(self.preamble, "(declare-fun {name} ({}) {result})", sorts.join(" "));
-            }
+            let sorts: Vec<String> =
+                function.parameters.iter().map(|own| self.names.sort(own.ty())).collect();
+            let _ = writeln!(self.preamble, "(declare-fun {name} ({}) {result})", sorts.join(" "));
+        }
+    }
+
+    fn define_functions(&mut self) {
+        let signature = self.names.signature.clone();
+        let (mut heads, mut bodies) = (String::new(), String::new());
+        for (position, function) in signature.functions.iter().enumerate() {
+            let Some(body) = &function.body else { continue };
+            let (name, result) =
+                (self.names.declared(Key::Function(position)), self.names.sort(&function.result));
+            let _ = write!(heads, "({name} {} {result})", self.names.parameters(&function.parameters));
+            free_variables([body]).iter().for_each(|variable| self.declare(variable));
+            let _ = write!(bodies, " {}", self.closed(body));
         }
         if !heads.is_empty() {
             let _ = writeln!(self.preamble, "(define-funs-rec ({heads}) ({bodies}))");
@@ -220,7 +260,7 @@ impl Printer {
 
     fn open_scope(&mut self, body: Expr, pieces: &mut Vec<Piece>) {
         let nodes: Vec<&Expr> = outside_binders(&body, |node| self.name_of(node).is_none());
-        let shared: FxHashSet<Id> = worth_naming(&nodes);
+        let shared = worth_naming(&nodes, &self.names);
         let named: Vec<&Expr> = nodes.into_iter().filter(|node| shared.contains(&node.id())).collect();
         for &node in &named {
             self.local_count += 1;
@@ -277,16 +317,36 @@ impl Printer {
                 }
                 return;
             }
+            (Op::Const(Val::Seq(parts)), Ty::Seq(element)) if !parts.is_empty() => {
+                let units = parts.iter().map(|part| {
+                    [Piece::Plain("(seq.unit "), Piece::Term(constant(part, element)), Piece::Plain(")")]
+                });
+                let (open, close) = if parts.len() == 1 { ("", "") } else { ("(seq.++ ", ")") };
+                *text += open;
+                let spaced = units.flat_map(|unit| [Piece::Plain(" ")].into_iter().chain(unit)).skip(1);
+                return pieces.extend(spaced.chain([Piece::Plain(close)]));
+            }
             (Op::Const(value), ty) => return *text += &self.names.scalar(value, ty),
-            (Op::Forall | Op::Exists, ty) => {
-                let (variables, body): (&[Expr], &[Expr]) = term.args().split_at(term.args().len() - 1);
+            (op, ty) if op.is_binder() => {
+                let (mut variables, mut body) =
+                    (term.args().to_vec(), term.args()[term.args().len() - 1].clone());
+                variables.pop();
+                if let (Op::Lambda, Some(sorts)) = (op, self.names.apart(variables[0].ty())) {
+                    let joined = variables[0].ty().clone();
+                    variables = sorts
+                        .into_iter()
+                        .zip(0..)
+                        .map(|(ty, place)| Expr::var(&format!("x!{place}"), ty))
+                        .collect();
+                    body = term.select(&Expr::apply(Op::Construct(0), variables.clone(), joined));
+                }
                 let _ = write!(
                     text,
                     "({} {} ",
                     self.names.head(term.op(), ty, ty),
-                    self.names.parameters(variables)
+                    self.names.parameters(&variables)
                 );
-                return pieces.extend([Piece::Scope(body[0].clone()), Piece::Plain(")")]);
+                return pieces.extend([Piece::Scope(body), Piece::Plain(")")]);
             }
             (Op::Global(global), _) => return self.open_global(*global, term, pieces),
             (op, _) => match term.lowered() {
@@ -294,6 +354,10 @@ impl Printer {
                 None => (op.clone(), term.args().to_vec()),
             },
         };
+        if op == Op::Construct(0) && self.names.apart(term.ty()).is_some() {
+            return pieces
+                .extend(args.into_iter().flat_map(|arg| [Piece::Plain(" "), Piece::Term(arg)]).skip(1));
+        }
         let head: String = self.names.head(&op, args.first().unwrap_or(term).ty(), term.ty());
         if args.is_empty() {
             return *text += &head;
@@ -307,7 +371,7 @@ impl Printer {
 
 /// The nodes under `root` that `enters` accepts, arguments first. A quantifier counts as a leaf.
 fn outside_binders(root: &Expr, enters: impl Fn(&Expr) -> bool) -> Vec<&Expr> {
-    let is_binder = |node: &Expr| matches!(node.op(), Op::Forall | Op::Exists);
+    let is_binder = |node: &Expr| node.op().is_binder();
     let inner: Vec<&Expr> = post_order([root], |node| enters(node) && !is_binder(node)).collect();
     if !root.features().has(Features::QUANTIFIER) {
         return inner;
@@ -324,11 +388,11 @@ fn is_large(node: &Expr) -> bool {
     !node.args().is_empty() && *node.op() != Op::Tuple
 }
 
-fn worth_naming(nodes: &[&Expr]) -> FxHashSet<Id> {
+fn worth_naming(nodes: &[&Expr], names: &Names) -> FxHashSet<Id> {
     let mut named: FxHashSet<Id> = FxHashSet::default();
     // For each node, how deep its text is, and whether it has been used.
     let mut states: FxHashMap<Id, (usize, bool)> = FxHashMap::default();
-    for node in nodes.iter().filter(|node| is_large(node)) {
+    for node in nodes.iter().filter(|node| is_large(node) && names.apart(node.ty()).is_none()) {
         let mut depth: usize = 0;
         for arg in node.args() {
             if let Some((below, is_used)) = states.get_mut(&arg.id()) {

@@ -7,15 +7,16 @@ use rustc_hash::FxHashMap;
 use super::datatype::Template;
 use super::sorts::SortName;
 use super::{Names, Style};
-use crate::term::{Definition, Expr, Id, Op, Signature, Substitution, Ty};
+use crate::term::{Definition, Expr, Id, Op, Signature, Ty};
 
 pub(super) type Name = Box<[u8]>;
 
 #[derive(Clone)]
 pub(crate) enum Symbol {
     Term(Expr),
-    /// A `define-fun` with parameters.
-    Macro(Arc<Definition>),
+    /// A `define-fun` with parameters. A large one is also a function of the signature, which other
+    /// definitions call, since copies within copies could double with each one.
+    Macro(Arc<Definition>, Option<usize>),
     /// A declared function, or a datatype's constructor, field or tester.
     Operator(Op, Arc<[Ty]>, Ty),
     /// A constructor of a parametric datatype, by template and position.
@@ -54,6 +55,14 @@ pub(crate) struct Scope {
     pub used_fallback: bool,
     /// Whether a definition or a `let` was expanded since the caller cleared this.
     pub expanded: bool,
+    /// Whether the body of a definition with parameters is being read.
+    pub is_defining: bool,
+    /// If it is set, each whole term with its text, for the caller to collect.
+    pub quoted: Option<Vec<(Expr, Arc<str>)>>,
+    /// Whether the signature has functions that the script has not declared.
+    pub has_own_functions: bool,
+    /// The template of Z3's `List`, once that has been used.
+    pub list: Option<usize>,
 }
 
 impl Scope {
@@ -120,11 +129,15 @@ impl Scope {
         self.symbols.get(name).map_or(&[], Vec::as_slice)
     }
 
+    pub fn names(&self) -> Vec<String> {
+        self.symbols.keys().map(|name| String::from_utf8_lossy(name).into_owned()).collect()
+    }
+
     /// Whether `name` already means something for arguments of these sorts.
     pub fn is_taken(&self, name: &[u8], parameters: &[Ty]) -> bool {
         self.meanings(name).iter().any(|symbol| match symbol {
             Symbol::Term(_) => parameters.is_empty(),
-            Symbol::Macro(definition) => definition.parameters.iter().map(Expr::ty).eq(parameters),
+            Symbol::Macro(definition, _) => definition.parameters.iter().map(Expr::ty).eq(parameters),
             Symbol::Operator(_, taken, _) => **taken == *parameters,
             Symbol::Generic(..) | Symbol::Fallback(_) => false,
         })
@@ -133,8 +146,7 @@ impl Scope {
     pub(super) fn expand(&mut self, definition: &Definition, args: Vec<Expr>) -> Expr {
         self.expanded = true;
         let key: (Id, Vec<Id>) = (definition.parameters[0].id(), args.iter().map(Expr::id).collect());
-        let expansion = || Substitution::new(definition.parameters.iter().zip(args)).apply(&definition.body);
-        self.expansions.entry(key).or_insert_with(expansion).clone()
+        self.expansions.entry(key).or_insert_with(|| definition.apply(args)).clone()
     }
 
     /// A sort as the user wrote it.

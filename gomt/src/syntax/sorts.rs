@@ -9,7 +9,7 @@ use crate::value::Format;
 
 /// Sorts are handled recursively, so their nesting and size are limited.
 pub(super) const MAX_SORT_DEPTH: usize = 64;
-const MAX_SORT_SIZE: usize = 1000;
+pub(super) const MAX_SORT_SIZE: usize = 1000;
 
 /// The evaluator computes with a float's exact value, whose digits double with each exponent bit.
 const MAX_EXPONENT_BITS: u32 = 20;
@@ -26,6 +26,10 @@ pub(crate) enum Pattern {
 #[derive(Clone)]
 pub(crate) enum SortName {
     Array,
+    Set,
+    Seq,
+    /// Z3's own.
+    List,
     /// A `define-sort` with so many parameters.
     Alias(usize, Arc<Pattern>),
     /// A datatype or an uninterpreted sort.
@@ -53,6 +57,7 @@ fn builtin_sort(name: &[u8]) -> Option<Ty> {
         b"Int" => Ty::Int,
         b"Real" => Ty::Real,
         b"String" => Ty::Text,
+        b"Unicode" => Ty::Char,
         b"RegLan" => Ty::Regex,
         b"RoundingMode" => Ty::Rounding,
         b"Float16" => Ty::Float(Format { exponent: 5, precision: 11 }),
@@ -63,8 +68,12 @@ fn builtin_sort(name: &[u8]) -> Option<Ty> {
     })
 }
 
-fn size(ty: &Ty) -> usize {
-    if let Ty::Array(parts) = ty { 1 + size(&parts.0) + size(&parts.1) } else { 1 }
+pub(super) fn size(ty: &Ty) -> usize {
+    match ty {
+        Ty::Array(parts) => 1 + size(&parts.0) + size(&parts.1),
+        Ty::Seq(element) => 1 + size(element),
+        _ => 1,
+    }
 }
 
 impl Scope {
@@ -130,10 +139,14 @@ impl Scope {
             (_, _, Some(ty)) if !is_applied => return Ok(Pattern::Plain(ty)),
             _ if name == b"RegEx" => return Ok(Pattern::Plain(Ty::Regex)),
             _ if name == b"Array" => SortName::Array,
+            _ if name == b"Set" => SortName::Set,
+            _ if name == b"Seq" => SortName::Seq,
+            _ if name == b"List" => SortName::List,
             _ => return Err(fail(format!("unknown sort `{}`", shown()))),
         };
         let arity: usize = match &meaning {
-            SortName::Array => 2,
+            SortName::Array => arguments.len().max(2),
+            SortName::Set | SortName::Seq | SortName::List => 1,
             SortName::Alias(arity, _) => *arity,
             SortName::Template(template) => self.templates[*template].arity,
         };
@@ -163,10 +176,18 @@ impl Scope {
         };
         let parts: Vec<Ty> =
             patterns.iter().map(|part| self.resolve(part, arguments, depth + 1)).collect::<Result<_, _>>()?;
+        let limited = |ty: Ty| if size(&ty) <= MAX_SORT_SIZE { Ok(ty) } else { Err(too_large()) };
         match name {
-            SortName::Array => Some(Ty::Array(Arc::new((parts[0].clone(), parts[1].clone()))))
-                .filter(|ty| size(ty) <= MAX_SORT_SIZE)
-                .ok_or_else(too_large),
+            SortName::Array => {
+                let last = parts.len() - 1;
+                limited(Ty::array(self.index_sort(&parts[..last]), parts[last].clone()))
+            }
+            SortName::Set => limited(Ty::array(parts[0].clone(), Ty::Bool)),
+            SortName::Seq => limited(Ty::sequence(parts[0].clone())),
+            SortName::List => {
+                let template = self.list_template();
+                self.instantiate(template, parts, depth + 1)
+            }
             SortName::Alias(_, body) => self.resolve(body, &parts, depth + 1),
             SortName::Template(template) => self.instantiate(*template, parts, depth + 1),
         }

@@ -1,6 +1,7 @@
 //! Exact values of every sort.
 
 mod algebraic;
+mod array;
 mod bits;
 mod bitvec;
 #[cfg(feature = "serde")]
@@ -18,6 +19,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub(crate) use algebraic::Algebraic;
+pub(crate) use array::{Array, Symbolic};
 pub(crate) use bits::Bits;
 pub use bitvec::{BitVec, SignedBitVec};
 pub use float::{Float32, Float64};
@@ -30,7 +32,7 @@ pub use real::Real;
 /// The greatest character of SMT-LIB's strings.
 pub(crate) const LAST_CHARACTER: u32 = 0x2_FFFF;
 
-/// A value as the evaluator holds it. Equality is SMT-LIB's `=`.
+/// A value as the evaluator holds it. Equality is SMT-LIB's `=`, where it [is canonical](Self::is_canonical).
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Val {
     Bool(bool),
@@ -39,7 +41,7 @@ pub(crate) enum Val {
     Bits(Bits),
     Float(Arc<Fp>),
     Rounding(Rounding),
-    /// Code points, since SMT-LIB's strings may hold surrogates.
+    /// Code points, since SMT-LIB's strings may hold surrogates. A character is a text of one.
     Text(Arc<[u32]>),
     /// With its depth.
     Regex(Arc<regex::Regex>, usize),
@@ -47,34 +49,11 @@ pub(crate) enum Val {
     /// A datatype's constructor, by position, and its fields.
     Data(usize, Arc<[Val]>),
     Array(Arc<Array>),
+    Symbolic(Symbolic),
+    /// A sequence of anything but characters.
+    Seq(Arc<[Val]>),
     /// An element of an uninterpreted sort.
     Element(usize),
-}
-
-/// An array that holds `default` everywhere but at its entries, which differ from it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Array {
-    pub default: Val,
-    pub entries: Vec<(Val, Val)>,
-}
-
-impl Array {
-    /// No index is given twice.
-    pub fn new(default: Val, entries: impl Iterator<Item = (Val, Val)>) -> Self {
-        let mut entries: Vec<(Val, Val)> = entries.filter(|entry| entry.1 != default).collect();
-        // A fixed order makes equal arrays equal values.
-        entries.sort_by_cached_key(|entry| format!("{:?}", entry.0));
-        Self { default, entries }
-    }
-
-    pub fn get(&self, index: &Val) -> &Val {
-        self.entries.iter().find(|entry| entry.0 == *index).map_or(&self.default, |entry| &entry.1)
-    }
-
-    pub fn with(&self, index: &Val, value: &Val) -> Self {
-        let others = self.entries.iter().filter(|entry| entry.0 != *index).cloned();
-        Self::new(self.default.clone(), others.chain([(index.clone(), value.clone())]))
-    }
 }
 
 impl Val {
@@ -102,9 +81,25 @@ impl Val {
         if let Self::Text(text) = self { Some(text) } else { None }
     }
 
-    /// The fields of a tuple or of a datatype's value.
+    /// The fields of a tuple or of a datatype's value, or the elements of a sequence.
     pub fn parts(&self) -> &[Val] {
-        if let Self::Tuple(parts) | Self::Data(_, parts) = self { parts } else { &[] }
+        if let Self::Tuple(parts) | Self::Data(_, parts) | Self::Seq(parts) = self { parts } else { &[] }
+    }
+
+    /// False if a value that is written otherwise may mean the same.
+    pub fn is_canonical(&self) -> bool {
+        let (mut next, mut open) = (Some(self), Vec::new());
+        while let Some(value) = next {
+            match value {
+                Self::Regex(..) | Self::Symbolic(_) => return false,
+                Self::Array(array) => {
+                    open.extend(array.entries.iter().map(|entry| &entry.1).chain([&array.default]));
+                }
+                _ => open.extend(value.parts()),
+            }
+            next = open.pop();
+        }
+        true
     }
 }
 

@@ -213,6 +213,10 @@ impl Builder<'_, '_> {
 
     /// Pins, and gives the rows to the simplex.
     fn finish(&mut self) {
+        // A function's body may use variables that are none of its arguments.
+        if post_order(&self.pinned, |_| true).any(|node| matches!(node.op(), Op::Call(_))) {
+            self.pinned.extend(self.evaluator.signature.functions.iter().filter_map(|own| own.body.clone()));
+        }
         let cube: &mut Cube = &mut self.cube;
         for &column in post_order(&self.pinned, |_| true)
             .filter(|node| node.is_var())

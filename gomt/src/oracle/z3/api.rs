@@ -1,14 +1,16 @@
 //! The few calls of Z3's C interface that we use, with every error checked.
 //!
-//! The `z3` crate owns the context. Its own wrappers hide parse errors and panic on others, so they
-//! are not used for the rest.
+//! The `z3` crate's own wrappers hide parse errors and panic on others, so they are not used.
 
 #![allow(unsafe_code)]
 
 use std::ffi::{CStr, CString};
-use std::sync::Once;
+use std::sync::{Mutex, PoisonError};
 
 use z3_sys as sys;
+
+use super::ast::Interpretation;
+use crate::term::Features;
 
 pub(super) type Checked<T> = Result<T, String>;
 
@@ -17,11 +19,45 @@ pub(super) type Formula = sys::Z3_ast;
 
 const OLDEST_USABLE: (u32, u32, u32) = (4, 13, 3);
 
-/// This thread's context, with a parser that remembers declarations.
+/// What is not set here, a context takes from the program's global parameters.
+const CONTEXT_SETTINGS: [(&CStr, &CStr); 7] = [
+    (c"model", c"true"),
+    (c"proof", c"false"),
+    (c"unsat_core", c"false"),
+    (c"timeout", c"4294967295"),
+    (c"rlimit", c"0"),
+    (c"auto_config", c"true"),
+    (c"smtlib2_compliant", c"false"),
+];
+
+/// The same for a solver.
+const SOLVER_LIMITS: [&CStr; 2] = [c"timeout", c"max_conflicts"];
+
+/// Global parameters that no context can set for itself, and that change what such terms mean.
+const MEANINGS: [(&CStr, &str, Features); 2] =
+    [(c"encoding", "unicode", Features::TEXT), (c"rewriter.hi_fp_unspecified", "false", Features::FLOAT)];
+
+/// Why Z3 cannot be trusted on terms with these features, as this program has set it up.
+pub(super) fn harmful_setting(features: Features) -> Option<String> {
+    // Z3 has one buffer for the answer.
+    static ASKING: Mutex<()> = Mutex::new(());
+    MEANINGS.iter().filter(|meaning| features.has(meaning.2)).find_map(|(name, needed, _)| {
+        let _turn = ASKING.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut answer: sys::Z3_string = std::ptr::null();
+        // SAFETY: the name is a C string, and the answer is copied at once.
+        let value =
+            unsafe { sys::Z3_global_param_get(name.as_ptr(), &raw mut answer).then(|| text(answer))? };
+        (value != *needed).then(|| {
+            format!("Z3's global parameter `{}` is `{value}`, and must be `{needed}`", name.to_string_lossy())
+        })
+    })
+}
+
+/// A context, with a parser that remembers declarations.
 ///
 /// Each unsafe block below passes handles of this context, on its thread, while they are referenced.
 pub(super) struct Api {
-    context: z3::Context,
+    context: sys::Z3_context,
     parser: sys::Z3_parser_context,
     /// Holds a reference to every [`Formula`] handed out.
     kept: sys::Z3_ast_vector,
@@ -42,26 +78,31 @@ impl Api {
                 "this program was linked to Z3 {major}.{minor}.{build}, which is too old to trust"
             ));
         }
-        // Else each model repeats every `define-fun`, expanded, which takes time quadratic in a term's depth.
-        // Z3 has this setting only for the whole process.
-        static SETTING: Once = Once::new();
-        SETTING.call_once(|| z3::set_global_param("model.user_functions", "false"));
-        let context: z3::Context = z3::Context::thread_local();
-        let raw: sys::Z3_context = context.get_z3_context();
+        // SAFETY: the configuration and the strings outlive the calls that take them.
+        let raw = unsafe {
+            let config = sys::Z3_mk_config().ok_or("Z3 is out of memory")?;
+            for (name, value) in CONTEXT_SETTINGS {
+                sys::Z3_set_param_value(config, name.as_ptr(), value.as_ptr());
+            }
+            let raw = sys::Z3_mk_context_rc(config);
+            sys::Z3_del_config(config);
+            raw.ok_or("Z3 is out of memory")?
+        };
         // SAFETY: see the type.
         unsafe {
+            sys::Z3_set_error_handler(raw, None);
             sys::Z3_set_ast_print_mode(raw, sys::AstPrintMode::Smtlib2Compliant);
             let parser: sys::Z3_parser_context =
                 sys::Z3_mk_parser_context(raw).ok_or("Z3 is out of memory")?;
             sys::Z3_parser_context_inc_ref(raw, parser);
             let kept: sys::Z3_ast_vector = sys::Z3_mk_ast_vector(raw).ok_or("Z3 is out of memory")?;
             sys::Z3_ast_vector_inc_ref(raw, kept);
-            Ok(Self { context, parser, kept })
+            Ok(Self { context: raw, parser, kept })
         }
     }
 
-    fn raw(&self) -> sys::Z3_context {
-        self.context.get_z3_context()
+    pub fn raw(&self) -> sys::Z3_context {
+        self.context
     }
 
     /// Interrupts this context from any thread. It must not be used once the `Api` is dropped.
@@ -70,7 +111,7 @@ impl Api {
     }
 
     /// The result of the last call, unless that failed.
-    fn checked<T>(&self, result: Option<T>) -> Checked<T> {
+    pub fn checked<T>(&self, result: Option<T>) -> Checked<T> {
         // SAFETY: see the type.
         unsafe {
             match (sys::Z3_get_error_code(self.raw()), result) {
@@ -80,7 +121,7 @@ impl Api {
         }
     }
 
-    fn keep(&self, formula: Option<Formula>) -> Checked<Formula> {
+    pub fn keep(&self, formula: Option<Formula>) -> Checked<Formula> {
         let formula: Formula = self.checked(formula)?;
         // SAFETY: see the type.
         unsafe { sys::Z3_ast_vector_push(self.raw(), self.kept, formula) };
@@ -88,7 +129,7 @@ impl Api {
     }
 
     /// The members of a vector that has just been made.
-    fn members(
+    pub fn members(
         &self,
         vector: Option<sys::Z3_ast_vector>,
         take: impl Fn(Option<Formula>) -> Checked<Formula>,
@@ -149,6 +190,7 @@ impl Drop for Api {
         unsafe {
             sys::Z3_ast_vector_dec_ref(self.raw(), self.kept);
             sys::Z3_parser_context_dec_ref(self.raw(), self.parser);
+            sys::Z3_del_context(self.context);
         }
     }
 }
@@ -171,6 +213,10 @@ impl Solver<'_> {
             let params: sys::Z3_params = self.api.checked(sys::Z3_mk_params(context))?;
             sys::Z3_params_inc_ref(context, params);
             sys::Z3_params_set_uint(context, params, limit, steps.unwrap_or(0));
+            for name in SOLVER_LIMITS {
+                sys::Z3_params_set_uint(context, params, symbol(name)?, u32::MAX);
+            }
+            sys::Z3_params_set_bool(context, params, symbol(c"model")?, true);
             // Ctrl-C belongs to the program that uses us.
             sys::Z3_params_set_bool(context, params, signals, false);
             sys::Z3_solver_set_params(context, self.raw, params);
@@ -184,17 +230,11 @@ impl Solver<'_> {
         }
     }
 
-    pub fn model(&self) -> Checked<String> {
+    pub fn model(&self) -> Checked<Interpretation<'_>> {
         // SAFETY: see `Api`.
-        unsafe {
-            let model: sys::Z3_model =
-                self.api.checked(sys::Z3_solver_get_model(self.api.raw(), self.raw))?;
-            sys::Z3_model_inc_ref(self.api.raw(), model);
-            let printed: Checked<String> =
-                self.api.checked(Some(text(sys::Z3_model_to_string(self.api.raw(), model))));
-            sys::Z3_model_dec_ref(self.api.raw(), model);
-            printed
-        }
+        self.api
+            .checked(unsafe { sys::Z3_solver_get_model(self.api.raw(), self.raw) })
+            .map(|raw| Interpretation::new(self.api, raw))
     }
 
     /// Some of the last check's assumptions, which are kept already.
@@ -253,7 +293,7 @@ impl Interrupter {
 
 /// # Safety
 /// `pointer` is null, or a string that Z3 has just returned.
-unsafe fn text(pointer: sys::Z3_string) -> String {
+pub(super) unsafe fn text(pointer: sys::Z3_string) -> String {
     // SAFETY: the caller's promise.
     if pointer.is_null() {
         String::new()

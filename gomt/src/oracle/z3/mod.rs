@@ -1,9 +1,10 @@
 //! Z3 as an oracle.
 //!
-//! Terms go to it as SMT-LIB text, and models come back as text. It runs on a thread of its own,
-//! which gives its recursion a large stack and leaves the caller free to watch the limits.
+//! Terms go to it as SMT-LIB text, and models are read through its API. It runs on a thread of its own,
+//! which gives its recursion enough stack and leaves the caller free to watch the limits.
 
 mod api;
+mod ast;
 mod model;
 mod spelling;
 mod strings;
@@ -16,18 +17,16 @@ use rustc_hash::FxHashMap;
 
 use super::{Answer, Oracle, Query};
 use crate::error::{Limits, StopReason};
+use crate::limits::TICKS_PER_Z3_STEP;
 use crate::syntax::{Printer, Style};
 use crate::term::{Expr, Features, Id, Signature, Substitution, Ty};
 use crate::value::Real;
-use model::ModelReader;
+use model::{Additions, ModelReader};
 use strings::{Shadows, order_as_regex};
 use worker::{Mode, Reply, Request, Worker};
 
 /// Z3 counts steps of its own; about this many make a conflict.
 const STEPS_PER_EFFORT: u64 = 200;
-
-/// A step of Z3's takes about as long as this many ticks.
-const TICKS_PER_STEP: u64 = 20;
 
 /// Z3 cannot be interrupted while it reads, so long input is sent in pieces of about this size.
 const PIECE: usize = 1 << 18;
@@ -36,7 +35,10 @@ pub(crate) struct Z3 {
     /// Started by the first query.
     worker: Option<Worker>,
     printer: Printer,
-    reader: ModelReader,
+    /// Terms whose value SMT-LIB may leave open, each with a variable that equals it, that the worker has yet to hear of.
+    witnesses: Vec<(Expr, Expr)>,
+    /// That of the deepest formula asserted.
+    depth: u32,
     rewriting: Substitution,
     asserted: Vec<Expr>,
     /// How many of those have been printed.
@@ -54,10 +56,18 @@ pub(crate) struct Z3 {
 
 impl Z3 {
     pub fn new(signature: Arc<Signature>) -> Self {
+        let depth = signature
+            .functions
+            .iter()
+            .filter_map(|own| own.body.as_ref())
+            .map(Expr::depth)
+            .max()
+            .unwrap_or(0);
         let printer: Printer = Printer::new(signature, Style::Solver);
         Self {
             worker: None,
-            reader: ModelReader::default(),
+            witnesses: Vec::new(),
+            depth,
             printer,
             rewriting: Substitution::default(),
             asserted: Vec::new(),
@@ -83,20 +93,34 @@ impl Z3 {
             let witness: Expr = node.variable_like("witness");
             let tie: String = self.printer.term(&witness.equals(&node));
             let _ = writeln!(self.printer.preamble, "(assert {tie})");
-            self.reader.witnesses.push((node, witness));
+            self.witnesses.push((node, witness));
         }
         self.printer.partial.clear();
         format!("(assert {text})\n")
     }
 
+    /// Starts afresh if the worker has been given up, or has too small a stack for terms this deep.
+    fn ensure_worker(&mut self, depth: u32) -> Result<(), StopReason> {
+        match &self.worker {
+            Some(worker) if worker.can_take(depth) => return Ok(()),
+            Some(_) => {
+                let (asserted, shadows) = (std::mem::take(&mut self.asserted), self.shadows.take());
+                let fresh = Self::new(self.printer.names.signature.clone());
+                *self = Self { asserted, shadows, features: self.features, depth: self.depth, ..fresh };
+            }
+            None => {}
+        }
+        self.worker = Some(Worker::start(ModelReader::new(&mut self.printer.names), depth)?);
+        Ok(())
+    }
+
     fn send(&mut self, request: Request, limits: &Limits) -> Result<Reply, StopReason> {
-        let worker: &mut Worker = match &mut self.worker {
-            Some(worker) => worker,
-            empty => empty.insert(Worker::start()?),
-        };
-        worker
-            .ask(request, limits)
-            .map_err(|cause| self.failure.insert(StopReason::Unknown(format!("Z3 failed: {cause}"))).clone())
+        let reply = self
+            .worker
+            .as_mut()
+            .ok_or_else(|| "it has no thread".to_owned())
+            .and_then(|own| own.ask(request, limits));
+        reply.map_err(|cause| self.failure.insert(StopReason::Unknown(format!("Z3 failed: {cause}"))).clone())
     }
 
     /// Sends the preamble, which the printer keeps to one command a line.
@@ -113,13 +137,19 @@ impl Z3 {
             self.send(Request::Assert(rest[..end].to_owned()), limits)?;
             rest = &rest[end..];
         }
-        Ok(())
+        limits.check()
     }
 
     fn decide(&mut self, query: &Query<'_>) -> Result<Answer, StopReason> {
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
         }
+        let formulas = || query.given.iter().chain(query.assumptions);
+        let features = self.features | Features::of(formulas());
+        if let Some(why) = api::harmful_setting(features) {
+            return if query.effort.is_some() { Ok(Answer::GaveUp) } else { Err(StopReason::Unknown(why)) };
+        }
+        self.ensure_worker(formulas().map(Expr::depth).fold(self.depth, u32::max))?;
         while let Some(formula) = self.asserted.get(self.sent).cloned() {
             self.sent += 1;
             let assertion: String = self.assertion(&formula);
@@ -128,7 +158,6 @@ impl Z3 {
                 self.flush(query.limits)?;
             }
         }
-        let formulas = || query.given.iter().chain(query.assumptions);
         for formula in formulas() {
             if !self.assumed.contains_key(&formula.id()) {
                 self.assumed.insert(formula.id(), self.assumed.len());
@@ -138,28 +167,30 @@ impl Z3 {
         }
         self.flush(query.limits)?;
         let assumed: Vec<usize> = formulas().map(|formula| self.assumed[&formula.id()]).collect();
-        let features: Features = self.features | Features::of(formulas());
         let affordable =
-            query.limits.ticks_left().and_then(|left| u32::try_from(left / TICKS_PER_STEP + 1).ok());
+            query.limits.ticks_left().and_then(|left| u32::try_from(left / TICKS_PER_Z3_STEP + 1).ok());
         let wanted = query
             .effort
             .map(|effort| u32::try_from(effort.max(1).saturating_mul(STEPS_PER_EFFORT)).unwrap_or(u32::MAX));
         let request = Request::Check {
             introduced: std::mem::take(&mut self.introduced),
             assumed: assumed.clone(),
-            modes: Mode::suited_to(features, query.assumptions.is_empty(), &self.printer.names.signature),
+            additions: Additions::of(&mut self.printer, std::mem::take(&mut self.witnesses)),
+            modes: Mode::suited_to(
+                features,
+                query.assumptions.is_empty(),
+                self.printer.has_defined_functions(),
+            ),
             steps: wanted.into_iter().chain(affordable).min(),
         };
         let reply: Reply = self.send(request, query.limits)?;
-        query.limits.meter.spend(self.worker.as_ref().map_or(0, Worker::take_steps) * TICKS_PER_STEP, 0);
+        query.limits.meter.spend(self.worker.as_ref().map_or(0, Worker::take_steps) * TICKS_PER_Z3_STEP, 0);
         query.limits.meter.credit("z3");
         // After an interruption Z3's answer is not to be trusted.
         query.limits.check()?;
         Ok(match reply {
-            Reply::Sat(text) => Answer::Sat(
-                self.reader
-                    .read(&text, &mut self.printer)
-                    .map_err(|cause| StopReason::Unknown(format!("Z3's model cannot be read: {cause}")))?,
+            Reply::Sat(model) => Answer::Sat(
+                *model.map_err(|cause| StopReason::Unknown(format!("Z3's model cannot be read: {cause}")))?,
             ),
             Reply::Unsat(core) => Answer::Unsat(
                 (0..query.assumptions.len())
@@ -191,6 +222,7 @@ fn without_roots(formula: Expr) -> Expr {
 impl Oracle for Z3 {
     fn assert(&mut self, formula: &Expr) {
         self.features = self.features | formula.features();
+        self.depth = self.depth.max(formula.depth());
         self.asserted.push(formula.clone());
     }
 

@@ -4,16 +4,23 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
 
 use super::api::{Api, Checked, Formula, Interrupter, Solver};
+use super::ast::Definitions;
+use super::model::{Additions, ModelReader};
 use crate::error::{Limits, StopReason};
-use crate::term::{Features, Signature};
+use crate::term::{Features, Model};
 
-/// Z3 recurses on some terms. Only the part of a stack that is used takes memory.
-const STACK: usize = 512 << 20;
+/// Z3 recurses on some terms. A stack that is not used takes no memory, but it does take address space.
+const LEAST_STACK: usize = 16 << 20;
+const MOST_STACK: usize = 512 << 20;
+const STACK_PER_LEVEL: usize = 4096;
+
+/// Z3 heeds no interruption in some of its work. So long after a limit, it is left to end by itself.
+const GRACE: Duration = Duration::from_millis(300);
 
 const POLL: Duration = Duration::from_millis(2);
 
@@ -30,8 +37,7 @@ pub(super) enum Mode {
 
 impl Mode {
     /// The modes to try in turn.
-    pub fn suited_to(features: Features, needs_no_core: bool, signature: &Signature) -> &'static [Self] {
-        let is_recursive: bool = signature.functions.iter().any(|function| function.body.is_some());
+    pub fn suited_to(features: Features, needs_no_core: bool, is_recursive: bool) -> &'static [Self] {
         if is_recursive
             || !features.has(Features::NONLINEAR | Features::QUANTIFIER | Features::FLOAT | Features::TEXT)
         {
@@ -55,6 +61,7 @@ pub(super) enum Request {
         /// Assertions of the formulas that are assumed for the first time, which get the next numbers.
         introduced: String,
         assumed: Vec<usize>,
+        additions: Additions,
         modes: &'static [Mode],
         steps: Option<u32>,
     },
@@ -62,7 +69,7 @@ pub(super) enum Request {
 
 pub(super) enum Reply {
     Done,
-    Sat(String),
+    Sat(Checked<Box<Model>>),
     Unsat(FxHashSet<usize>),
     Unknown(String),
 }
@@ -77,10 +84,21 @@ pub(super) struct Worker {
     was_interrupted: bool,
     /// The steps of checks, since they were last taken.
     steps: Arc<AtomicU64>,
+    stack: usize,
+}
+
+fn stack_for(depth: u32) -> usize {
+    (depth as usize).saturating_mul(STACK_PER_LEVEL).min(MOST_STACK).next_power_of_two().max(LEAST_STACK)
+}
+
+fn interrupt(interrupter: &SharedInterrupter) {
+    interrupter.lock().unwrap_or_else(PoisonError::into_inner).iter().for_each(Interrupter::interrupt);
 }
 
 impl Worker {
-    pub fn start() -> Result<Self, StopReason> {
+    /// For terms as deep as `depth`.
+    pub fn start(reader: ModelReader, depth: u32) -> Result<Self, StopReason> {
+        let stack = stack_for(depth);
         let ((requests, inbox), (outbox, replies)) = (channel(), channel());
         let interrupter: SharedInterrupter = Arc::default();
         let slot: SharedInterrupter = interrupter.clone();
@@ -92,6 +110,8 @@ impl Worker {
                     api: &api,
                     slot: &slot,
                     steps: &counter,
+                    reader,
+                    definitions: Definitions::default(),
                     solver: api.solver(true)?,
                     asserted: Vec::new(),
                     assumable: Vec::new(),
@@ -102,7 +122,7 @@ impl Worker {
             let _ = outbox.send(served.map(|()| Reply::Done));
         };
         let thread: JoinHandle<()> =
-            std::thread::Builder::new().name("gomt-z3".to_owned()).stack_size(STACK).spawn(work).map_err(
+            std::thread::Builder::new().name("gomt-z3".to_owned()).stack_size(stack).spawn(work).map_err(
                 |error| StopReason::Unknown(format!("no thread could be started for Z3: {error}")),
             )?;
         Ok(Self {
@@ -111,6 +131,7 @@ impl Worker {
             interrupter,
             thread: Some(thread),
             was_interrupted: false,
+            stack,
             steps,
         })
     }
@@ -119,7 +140,11 @@ impl Worker {
         self.steps.swap(0, Ordering::Relaxed)
     }
 
-    /// A limit interrupts a check, and leaves Z3 whole for later ones.
+    pub fn can_take(&self, depth: u32) -> bool {
+        self.thread.is_some() && stack_for(depth) <= self.stack
+    }
+
+    /// A limit interrupts a check, and leaves Z3 whole for later ones unless it has to be given up.
     pub fn ask(&mut self, request: Request, limits: &Limits) -> Checked<Reply> {
         if std::mem::take(&mut self.was_interrupted) {
             self.ask(Request::Recover, &Limits::default())?;
@@ -127,6 +152,7 @@ impl Worker {
         if let Some(requests) = &self.requests {
             let _ = requests.send(request);
         }
+        let mut overdue_since = None;
         loop {
             match self.replies.recv_timeout(POLL) {
                 Ok(reply) => return reply,
@@ -134,15 +160,32 @@ impl Worker {
                 // Again and again, since Z3 forgets an interruption when a new call begins.
                 Err(RecvTimeoutError::Timeout) if limits.check().is_err() => {
                     self.was_interrupted = true;
-                    self.interrupter
-                        .lock()
-                        .unwrap_or_else(PoisonError::into_inner)
-                        .iter()
-                        .for_each(Interrupter::interrupt);
+                    interrupt(&self.interrupter);
+                    if overdue_since.get_or_insert_with(Instant::now).elapsed() > GRACE && self.give_up() {
+                        return Ok(Reply::Done);
+                    }
                 }
                 Err(RecvTimeoutError::Timeout) => {}
             }
         }
+    }
+
+    /// Leaves Z3 to a thread that interrupts it until it ends; says whether there is such a thread.
+    fn give_up(&mut self) -> bool {
+        let (handover, interrupter) = (channel::<JoinHandle<()>>(), self.interrupter.clone());
+        let watch = move || {
+            for thread in handover.1 {
+                while !thread.is_finished() {
+                    interrupt(&interrupter);
+                    std::thread::sleep(POLL);
+                }
+            }
+        };
+        if std::thread::Builder::new().name("gomt-z3-end".to_owned()).spawn(watch).is_err() {
+            return false;
+        }
+        self.requests = None;
+        self.thread.take().is_some_and(|thread| handover.0.send(thread).is_ok())
     }
 }
 
@@ -173,6 +216,8 @@ struct Server<'a> {
     api: &'a Api,
     slot: &'a SharedInterrupter,
     steps: &'a AtomicU64,
+    reader: ModelReader,
+    definitions: Definitions,
     solver: Solver<'a>,
     asserted: Vec<Formula>,
     /// Each formula that may be assumed, with its switch once the incremental solver has one.
@@ -183,7 +228,7 @@ impl Server<'_> {
     fn serve(&mut self, request: Request) -> Checked<Reply> {
         match request {
             Request::Assert(commands) => {
-                for formula in self.api.parse(commands)? {
+                for formula in self.definitions.solve(self.api, self.api.parse(commands)?)? {
                     self.solver.assert(formula)?;
                     self.asserted.push(formula);
                 }
@@ -197,8 +242,10 @@ impl Server<'_> {
                 self.assumable.iter_mut().for_each(|(_, switch)| *switch = None);
                 Ok(Reply::Done)
             }
-            Request::Check { introduced, assumed, modes, steps } => {
-                self.assumable.extend(self.api.parse(introduced)?.into_iter().map(|formula| (formula, None)));
+            Request::Check { introduced, assumed, additions, modes, steps } => {
+                self.reader.add(additions);
+                let introduced = self.definitions.solve(self.api, self.api.parse(introduced)?)?;
+                self.assumable.extend(introduced.into_iter().map(|formula| (formula, None)));
                 if assumed.iter().any(|&number| number >= self.assumable.len()) {
                     return Err("a formula was lost".to_owned());
                 }
@@ -269,7 +316,10 @@ impl Server<'_> {
             solver.check(&switches, steps)
         };
         Ok(match answer {
-            Ok(Some(true)) => solver.model().map_or_else(Reply::Unknown, Reply::Sat),
+            Ok(Some(true)) => match solver.model() {
+                Ok(model) => Reply::Sat(self.reader.read(&model).map(Box::new)),
+                Err(cause) => Reply::Unknown(cause),
+            },
             Ok(Some(false)) if switches.is_empty() => Reply::Unsat(assumed.iter().copied().collect()),
             Ok(Some(false)) => {
                 let core: FxHashSet<Formula> = solver.core()?.into_iter().collect();

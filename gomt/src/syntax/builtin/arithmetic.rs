@@ -45,7 +45,8 @@ pub(super) fn build(call: &Call<'_>) -> Built {
                 Some(exponent @ 1..=EXPANDED_EXPONENT) => {
                     args[0].power(exponent as u32, Expr::number(1), Expr::times)
                 }
-                _ => Expr::apply(Op::Pow, args.iter().map(|arg| arg.to_sort(&Ty::Real)).collect(), Ty::Real),
+                _ if *args[0].ty() == Ty::Int => integer_power(&args[0], &args[1]),
+                _ => Expr::apply(Op::Pow, args, Ty::Real),
             }
         }
         "<=" => chain(&numbers(2)?, Expr::le),
@@ -61,6 +62,14 @@ pub(super) fn build(call: &Call<'_>) -> Built {
         "at-most" | "at-least" | "pble" | "pbge" | "pbeq" => pseudo_boolean(call)?,
         _ => return Ok(None),
     }))
+}
+
+/// Rounded toward 0. The cases that versions of Z3 differ on are spelled out.
+fn integer_power(base: &Expr, exponent: &Expr) -> Expr {
+    let [zero, one, two] = [0, 1, 2].map(Expr::number);
+    let of_unit = exponent.combine(Op::Mod, &two).equals(&zero).ite(&one, base);
+    let otherwise = base.abs().equals(&one).ite(&of_unit, &exponent.equals(&zero).indicator());
+    zero.lt(exponent).ite(&base.combine(Op::Pow, exponent), &otherwise)
 }
 
 fn pseudo_boolean(call: &Call<'_>) -> Result<Expr, String> {

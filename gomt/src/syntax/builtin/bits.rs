@@ -96,7 +96,30 @@ pub(super) fn build(call: &Call<'_>) -> Built {
         "bvuaddo" | "bvsaddo" => two(&|a, b| overflows(a, b, BvOp::Add, call.name == "bvsaddo"))?,
         "bvusubo" | "bvssubo" => two(&|a, b| overflows(a, b, BvOp::Sub, call.name == "bvssubo"))?,
         "bvumulo" | "bvsmulo" => two(&|a, b| overflows(a, b, BvOp::Mul, call.name == "bvsmulo"))?,
-        "bvsdivo" => two(&|a, b| overflows(a, b, BvOp::Sdiv, true))?,
+        "bvsdivo" => {
+            let [a, b] = call.vectors()?;
+            overflows(&filled(0)?, &a, BvOp::Sub, true).and(&b.equals(&filled(-1)?))
+        }
+        "bvumul_noovfl" => two(&|a, b| overflows(a, b, BvOp::Mul, false).not())?,
+        "bvsmul_noovfl" | "bvsmul_noudfl" => {
+            let ([a, b], zero) = (call.vectors()?, filled(0)?);
+            let are_alike = a.precedes(&zero, true, true).equals(&b.precedes(&zero, true, true));
+            let is_that_way = if call.name == "bvsmul_noovfl" { are_alike } else { are_alike.not() };
+            overflows(&a, &b, BvOp::Mul, true).and(&is_that_way).not()
+        }
+        "ext_rotate_left" | "ext_rotate_right" => {
+            let ([bits, count], width) =
+                (call.vectors()?, Expr::bits(Bits::wrapping(call.width()?, call.width()?)));
+            let places = count.combine(Op::Bv(BvOp::Urem), &width);
+            let mut counts = [places.clone(), width.combine(Op::Bv(BvOp::Sub), &places)];
+            counts.rotate_left(usize::from(call.name == "ext_rotate_right"));
+            let [high, low] = [(BvOp::Shl, &counts[0]), (BvOp::Lshr, &counts[1])]
+                .map(|(op, by)| bits.combine(Op::Bv(op), by));
+            high.combine(Op::Bv(BvOp::Or), &low)
+        }
+        "bvudiv_i" | "bvsdiv_i" | "bvurem_i" | "bvsrem_i" | "bvsmod_i" => {
+            return build(&Call { name: call.name.trim_end_matches("_i"), args: call.args.clone(), ..*call });
+        }
         name => match BIT_OPERATORS.iter().find(|entry| entry.0 == name) {
             Some(&(_, op)) => plain(call, op)?,
             None => return constant(call),

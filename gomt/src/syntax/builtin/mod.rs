@@ -1,24 +1,34 @@
 //! SMT-LIB's own functions, and Z3's additions: checks their sorts and builds their terms.
 
 mod arithmetic;
+mod arrays;
 mod bits;
 mod floats;
+mod sequences;
 mod strings;
 
+pub(super) use arrays::elements;
 pub(super) use bits::BIT_OPERATORS;
 pub(super) use floats::{FLOAT_OPERATORS, ROUNDING_MODES};
+pub(super) use sequences::SEQUENCE_OPERATORS;
 pub(super) use strings::STRING_OPERATORS;
 
 use super::Scope;
-use crate::term::{Expr, Op, Ty};
+use crate::term::{Expr, Ty};
 
 /// What stands first in an application.
 #[derive(Default)]
-pub(super) struct Head<'a> {
+pub(crate) struct Head<'a> {
     pub name: &'a [u8],
     pub indices: Vec<&'a [u8]>,
     /// From `(as name sort)`.
     pub sort: Option<Ty>,
+}
+
+impl<'a> Head<'a> {
+    pub fn named(name: &'a [u8]) -> Self {
+        Self { name, ..Self::default() }
+    }
 }
 
 struct Call<'a> {
@@ -34,8 +44,15 @@ type Built = Result<Option<Expr>, String>;
 /// `None` if there is no such function.
 pub(super) fn apply(scope: &Scope, head: &Head<'_>, args: Vec<Expr>) -> Option<Result<Expr, String>> {
     let call = Call { scope, head, name: str::from_utf8(head.name).ok()?, args };
-    let theories: [fn(&Call<'_>) -> Built; 5] =
-        [core, arithmetic::build, bits::build, strings::build, floats::build];
+    let theories: [fn(&Call<'_>) -> Built; 7] = [
+        core,
+        arithmetic::build,
+        bits::build,
+        arrays::build,
+        sequences::build,
+        strings::build,
+        floats::build,
+    ];
     theories.iter().find_map(|build| build(&call).transpose())
 }
 
@@ -107,8 +124,8 @@ fn core(call: &Call<'_>) -> Built {
     Ok(Some(match call.name {
         "true" | "false" => call.exactly(0).map(|()| Expr::bool(call.name == "true"))?,
         "not" => call.of_sorts(&[Ty::Bool])?[0].not(),
-        "and" => Expr::all(call.all_of(&Ty::Bool, 1)?),
-        "or" => Expr::any(call.all_of(&Ty::Bool, 1)?),
+        "and" => Expr::all(call.all_of(&Ty::Bool, 0)?),
+        "or" => Expr::any(call.all_of(&Ty::Bool, 0)?),
         "xor" => fold_left(&call.all_of(&Ty::Bool, 1)?, |a, b| a.equals(b).not()),
         "=>" | "implies" => {
             let parts: Vec<Expr> = call.all_of(&Ty::Bool, 2)?;
@@ -127,22 +144,6 @@ fn core(call: &Call<'_>) -> Built {
             let branches: Vec<Expr> = alike(call.scope, &call.args[1..])?;
             call.scope.coerce(&call.args[0], &Ty::Bool)?.ite(&branches[0], &branches[1])
         }
-        "select" | "store" => {
-            call.at_least(1)?;
-            let array: &Ty = call.args[0].ty();
-            let Ty::Array(parts) = array else { return call.wrong_sort("an array", &call.args[0]) };
-            let sorts: [Ty; 3] = [array.clone(), parts.0.clone(), parts.1.clone()];
-            match call.name {
-                "select" => Expr::apply(Op::Select, call.of_sorts(&sorts[..2])?, parts.1.clone()),
-                _ => Expr::apply(Op::Store, call.of_sorts(&sorts)?, array.clone()),
-            }
-        }
-        "const" => match &call.head.sort {
-            Some(array @ Ty::Array(parts)) => {
-                Expr::apply(Op::ConstArray, call.of_sorts(std::slice::from_ref(&parts.1))?, array.clone())
-            }
-            _ => return Err("write `((as const (Array INDEX ELEMENT)) VALUE)`".to_owned()),
-        },
         _ => return Ok(None),
     }))
 }

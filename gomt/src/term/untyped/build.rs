@@ -1,9 +1,12 @@
 //! Constructors. They fold constants, and take time in proportion to their own arguments only.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use super::{BvOp, Expr, FpOp, Global, Op, Signature, StrOp, Ty, semantics};
+use crate::value::regex::Regex;
 use crate::value::{Algebraic, Bits, Real, Val};
+
+const FOLDED_STORES: usize = 256;
 
 impl Expr {
     /// `op` of `args`, simplified. The caller has checked the sorts.
@@ -22,6 +25,10 @@ impl Expr {
             Op::Forall | Op::Exists if args.len() == 1 || args[args.len() - 1].value().is_some() => {
                 args.remove(args.len() - 1)
             }
+            Op::Lambda => Self::lambda(args[0].clone(), args[1].clone()),
+            Op::Is(constructor) if matches!(args[0].op(), Op::Construct(_)) => {
+                Self::bool(*args[0].op() == Op::Construct(constructor))
+            }
             Op::Field(constructor, field) if *args[0].op() == Op::Construct(constructor) => {
                 args[0].args()[field].clone()
             }
@@ -33,7 +40,11 @@ impl Expr {
         // A regular expression stays a term, since no solver reads it as a value. So does an array
         // whose indices only a script's signature can count.
         let has_value: bool = match &ty {
-            Ty::Array(parts) if op == Op::Store => !matches!(parts.0, Ty::Named(_) | Ty::Array(_)),
+            // Each store copies the entries, so a long chain of them stays a chain.
+            Ty::Array(parts) if op == Op::Store => {
+                !matches!(parts.0, Ty::Named(_) | Ty::Array(_))
+                    && matches!(args[0].value(), Some(Val::Array(array)) if array.entries.len() < FOLDED_STORES)
+            }
             other => *other != Ty::Regex,
         };
         let values: Option<Vec<Val>> = args.iter().map(|arg| arg.value().cloned()).collect();
@@ -47,6 +58,8 @@ impl Expr {
     pub fn constant(value: Val, ty: Ty) -> Self {
         match value {
             Val::Bool(truth) => Self::bool(truth),
+            Val::Regex(regex, _) => Self::of_regex(&regex),
+            Val::Symbolic(ref array) => array.lambda().cloned().unwrap_or_else(|| Self::bool(false)),
             _ => Self::node(Op::Const(value), Vec::new(), ty),
         }
     }
@@ -461,6 +474,30 @@ impl Expr {
             (StrOp::Union, 0) => Self::regex(StrOp::Nothing, args),
             (StrOp::Sequence | StrOp::Union | StrOp::Intersection, 1) => args.remove(0),
             _ => Self::node(Op::Str(op), args, Ty::Regex),
+        }
+    }
+
+    /// It recurses, no deeper than a regular expression's value may be.
+    fn of_regex(regex: &Regex) -> Self {
+        let of = |op: StrOp, parts: &[Arc<Regex>]| {
+            Self::regex(op, parts.iter().map(|part| Self::of_regex(part)).collect())
+        };
+        match regex {
+            Regex::Word(word) => Self::regex(StrOp::Word, vec![Self::text(word)]),
+            Regex::Range(low, high) => Self::letters(*low, *high),
+            Regex::Concat(parts) => of(StrOp::Sequence, parts),
+            Regex::Union(parts) => of(StrOp::Union, parts),
+            Regex::Intersection(parts) => of(StrOp::Intersection, parts),
+            Regex::Complement(inner) => Self::regex(StrOp::Complement, vec![Self::of_regex(inner)]),
+            Regex::Repeat(inner, least, most) => {
+                let inner = vec![Self::of_regex(inner)];
+                let counted = Self::regex(StrOp::Loop(*least, most.unwrap_or(*least)), inner.clone());
+                match (least, most) {
+                    (_, Some(_)) => counted,
+                    (0, None) => Self::regex(StrOp::Star, inner),
+                    _ => Self::regex(StrOp::Sequence, vec![counted, Self::regex(StrOp::Star, inner)]),
+                }
+            }
         }
     }
 

@@ -1,10 +1,11 @@
 //! The exact evaluator, which checks every model that a solver returns.
 
+use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
-use super::{Expr, Id, Model, Op, Signature, Substitution, Ty, free_variables, semantics};
+use super::{Application, Definition, Expr, FpOp, Id, Model, Op, Signature, semantics};
 use crate::error::{Limits, StopReason};
-use crate::value::Val;
+use crate::value::{Bits, Val};
 
 /// Calls nested deeper than this are taken for a recursion that does not end.
 const MAX_CALL_DEPTH: usize = 200_000;
@@ -17,10 +18,10 @@ pub(crate) type Judge<'a> = &'a dyn Fn(&Expr) -> Result<bool, Undecided>;
 
 /// Evaluates terms in one model, remembering shared nodes.
 pub(crate) struct Evaluator<'a> {
-    model: &'a Model,
-    signature: &'a Signature,
-    judge: Option<Judge<'a>>,
-    limits: Option<&'a Limits>,
+    pub(super) model: &'a Model,
+    pub signature: &'a Signature,
+    pub(super) judge: Option<Judge<'a>>,
+    pub(super) limits: Option<&'a Limits>,
     known: FxHashMap<Id, Val>,
     calls: FxHashMap<(usize, Vec<Val>), Val>,
     steps: usize,
@@ -83,7 +84,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn at_hand(&self, term: &Expr) -> Option<Val> {
+    pub(super) fn at_hand(&self, term: &Expr) -> Option<Val> {
         match term.op() {
             Op::Const(value) => Some(value.clone()),
             Op::Var(_) => self.model.get(term).cloned().or_else(|| self.signature.default_value(term.ty())),
@@ -106,7 +107,7 @@ impl<'a> Evaluator<'a> {
                 Op::Ite if done.len() == 1 => Some(if last_is(true) { 1 } else { 2 }),
                 Op::Lookup if done.len() == 1 => Some(1 + super::selected(&done[0], args.len() - 1)),
                 Op::Ite | Op::Lookup if done.len() == 2 => None,
-                Op::Forall | Op::Exists => None,
+                op if op.is_binder() => None,
                 _ => Some(frame.next).filter(|&next| next < args.len()),
             };
             if let Some(index) = wanted {
@@ -123,13 +124,20 @@ impl<'a> Evaluator<'a> {
             }
             let value: Val = match frame.term.op() {
                 Op::And | Op::Or | Op::Ite | Op::Lookup => done[done.len() - 1].clone(),
-                Op::Forall | Op::Exists => self.decide(&frame.term)?,
+                Op::Forall | Op::Exists => Val::Bool(self.decide(&frame.term)?),
+                Op::Lambda => self.array(&frame.term)?,
+                Op::Select if done.len() > args.len() => done[args.len()].clone(),
+                Op::Select if matches!(done[0], Val::Symbolic(_)) => {
+                    let element = args[0].constant_like(&done[0]).select(&args[1].constant_like(&done[1]));
+                    self.enter(&element, frames, values);
+                    continue;
+                }
                 Op::Call(function) if done.len() > args.len() => {
                     call_depth -= 1;
                     self.calls.insert((*function, done[..args.len()].to_vec()), done[args.len()].clone());
                     done[args.len()].clone()
                 }
-                Op::Call(function) => match self.calls.get(&(*function, done.to_vec())) {
+                Op::Call(function) => match self.result(*function, done) {
                     Some(value) => value.clone(),
                     None if call_depth == MAX_CALL_DEPTH => {
                         return Err(undecided("a recursive function does not end"));
@@ -155,6 +163,11 @@ impl<'a> Evaluator<'a> {
         values.pop().ok_or_else(|| undecided("a term has no value"))
     }
 
+    fn result(&self, function: usize, args: &[Val]) -> Option<&Val> {
+        let call = (function, args.to_vec());
+        self.model.results.get(&call).or_else(|| self.calls.get(&call))
+    }
+
     fn enter(&self, term: &Expr, frames: &mut Vec<Frame>, values: &mut Vec<Val>) {
         match self.at_hand(term) {
             Some(value) => values.push(value),
@@ -167,80 +180,59 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn apply(&self, term: &Expr, args: &[Val]) -> Result<Val, Undecided> {
-        semantics::apply(term.op(), args, term.ty(), self.signature)
-            .or_else(|| {
-                let chosen: Option<&Val> = self.model.unspecified.get(&(term.op().clone(), args.to_vec()));
-                // A power can be too large to compute, and then no value may be made up for it.
-                let is_free: bool = term.may_be_unspecified() && *term.op() != Op::Pow;
-                chosen.cloned().or_else(|| self.signature.default_value(term.ty()).filter(|_| is_free))
-            })
-            .ok_or_else(|| undecided(&format!("the model cannot be checked at the operator {:?}", term.op())))
+    pub(super) fn apply(&self, term: &Expr, args: &[Val]) -> Result<Val, Undecided> {
+        if let Some(value) = semantics::apply(term.op(), args, term.ty(), self.signature) {
+            return Ok(value);
+        }
+        let constants =
+            || term.args().iter().zip(args).map(|(arg, value)| arg.constant_like(value)).collect::<Vec<_>>();
+        match (term.op(), args) {
+            (Op::Eq | Op::Distinct, _) => self.compare(term.op(), &constants()).map(Val::Bool),
+            (Op::Store, [Val::Symbolic(_), ..]) => {
+                let (parts, index) = (constants(), term.args()[1].variable_like("i"));
+                let element = index.equals(&parts[1]).ite(&parts[2], &parts[0].select(&index));
+                self.array(&Expr::lambda(index, element))
+            }
+            _ => self.left_open(term, args).ok_or_else(|| {
+                undecided(&format!("the model cannot be checked at the operator {:?}", term.op()))
+            }),
+        }
+    }
+
+    /// The model's choice where SMT-LIB leaves a result open.
+    fn left_open(&self, term: &Expr, args: &[Val]) -> Option<Val> {
+        if let Some(chosen) = self.model.unspecified.get(&Application::of(term, args.to_vec())) {
+            return Some(chosen.clone());
+        }
+        match (term.op(), self.model.by_zero.get(term.op())) {
+            // A power can be too large to compute, and then no value may be made up for it.
+            (Op::Pow, _) => None,
+            (Op::Fp(FpOp::ToBits), _) => {
+                let width = term.ty().width();
+                Some(Val::Bits(Bits::wrapping(width, (IBig::ONE << (width as usize - 1)) - 1)))
+            }
+            (_, Some(definition)) => {
+                let constants = term.args().iter().zip(args).map(|(arg, value)| arg.constant_like(value));
+                definition.apply(constants.collect()).value().cloned()
+            }
+            _ => self.signature.default_value(term.ty()).filter(|_| term.may_be_unspecified()),
+        }
     }
 
     /// The function's body on these arguments.
-    fn unfold(&self, function: usize, args: Vec<Expr>) -> Result<Expr, Undecided> {
+    pub(super) fn unfold(&self, function: usize, args: Vec<Expr>) -> Result<Expr, Undecided> {
         let declared = &self.signature.functions[function];
-        let (parameters, body): (&[Expr], &Expr) = match (&declared.body, self.model.functions.get(&function))
-        {
-            (Some(body), _) => (&declared.parameters, body),
-            (None, Some(definition)) => (&definition.parameters, &definition.body),
-            (None, None) => {
-                let value: Val = self
-                    .signature
-                    .default_value(&declared.result)
-                    .ok_or_else(|| undecided("a sort has no value"))?;
-                return Ok(Expr::constant(value, declared.result.clone()));
-            }
-        };
-        Ok(Substitution::new(parameters.iter().zip(args)).apply(body))
-    }
-
-    /// The formula with the model's values and functions put in, but for the variable `kept`.
-    pub fn close(&self, formula: &Expr, kept: Option<&Expr>) -> Expr {
-        let variables: Vec<Expr> = free_variables([formula]);
-        let values = variables
-            .iter()
-            .filter(|variable| Some(*variable) != kept)
-            .filter_map(|variable| Some((variable, variable.constant_like(&self.at_hand(variable)?))));
-        Substitution::new(values).rewrite(formula, |node| match node.op() {
-            Op::Call(function) if self.signature.functions[*function].body.is_none() => {
-                self.unfold(*function, node.args().to_vec()).unwrap_or(node)
-            }
-            Op::Forall | Op::Exists => self.over_universes(node),
-            _ => node,
-        })
-    }
-
-    fn decide(&self, formula: &Expr) -> Result<Val, Undecided> {
-        let closed: Expr = self.close(formula, None);
-        let judge = || self.judge.ok_or_else(|| undecided("a quantifier cannot be evaluated here"))?(&closed);
-        closed.as_bool().map_or_else(judge, Ok).map(Val::Bool)
-    }
-
-    /// Spells out the variables of uninterpreted sorts, whose elements only this model knows.
-    fn over_universes(&self, formula: Expr) -> Expr {
-        let Some((body, variables)) = formula.args().split_last() else { return formula };
-        let mut body: Expr = body.clone();
-        let mut others: Vec<Expr> = Vec::new();
-        for variable in variables {
-            match variable.ty() {
-                Ty::Named(sort) if self.signature.sorts[*sort].constructors.is_empty() => {
-                    let elements = 0..self.model.universes.get(sort).copied().unwrap_or(1);
-                    let case = |element: usize| {
-                        Substitution::new([(variable, variable.constant_like(&Val::Element(element)))])
-                            .apply(&body)
-                    };
-                    let cases: Vec<Expr> = elements.map(case).collect();
-                    body = if *formula.op() == Op::Forall { Expr::all(cases) } else { Expr::any(cases) };
-                }
-                _ => others.push(variable.clone()),
-            }
+        match (&declared.body, self.model.functions.get(&function)) {
+            (Some(body), _) => Ok(Definition::applied(&declared.parameters, body, args)),
+            (None, Some(definition)) => Ok(definition.apply(args)),
+            (None, None) => match self.signature.default_value(&declared.result) {
+                Some(value) => Ok(Expr::constant(value, declared.result.clone())),
+                None => Err(undecided("a sort has no value")),
+            },
         }
-        Expr::quantified(formula.op().clone(), others, body)
     }
 }
 
-fn undecided(why: &str) -> Undecided {
+pub(super) fn undecided(why: &str) -> Undecided {
     StopReason::Unknown(why.to_owned())
 }

@@ -16,7 +16,10 @@ pub(crate) enum Ty {
     Float(Format),
     Rounding,
     Text,
+    Char,
     Regex,
+    /// Of anything but characters.
+    Seq(Arc<Ty>),
     /// A term of this sort is always an [`Op::Tuple`] node, so no solver meets one.
     Tuple,
     Array(Arc<(Ty, Ty)>),
@@ -27,6 +30,14 @@ pub(crate) enum Ty {
 impl Ty {
     pub fn is_number(&self) -> bool {
         matches!(self, Self::Int | Self::Real)
+    }
+
+    pub fn array(index: Self, element: Self) -> Self {
+        Self::Array(Arc::new((index, element)))
+    }
+
+    pub fn sequence(element: Self) -> Self {
+        if element == Self::Char { Self::Text } else { Self::Seq(Arc::new(element)) }
     }
 
     /// The width of a bit-vector; 0 for other sorts.
@@ -65,11 +76,12 @@ impl Features {
             Ty::Real => Self::REAL,
             Ty::Bits(_) => Self::BITS,
             Ty::Text | Ty::Regex => Self::TEXT,
+            Ty::Char | Ty::Seq(_) => Self::TEXT | Self::STRUCTURE,
             Ty::Float(_) | Ty::Rounding => Self::FLOAT,
             Ty::Array(_) | Ty::Named(_) => Self::STRUCTURE,
         };
         let of_op: Self = match op {
-            Op::Forall | Op::Exists => Self::QUANTIFIER,
+            Op::Forall | Op::Exists | Op::Lambda => Self::QUANTIFIER,
             Op::Call(_) => Self::STRUCTURE,
             Op::Max | Op::Min | Op::Lookup | Op::Global(_) => Self::COMPOUND,
             Op::Mul if args.iter().filter(|arg| arg.value().is_none()).count() > 1 => Self::NONLINEAR,
@@ -98,6 +110,7 @@ struct Node {
     args: Box<[Expr]>,
     ty: Ty,
     features: Features,
+    depth: u32,
 }
 
 /// A shared, immutable term. Two are equal when they are the same node.
@@ -109,7 +122,10 @@ impl Expr {
     pub(super) fn node(op: Op, args: Vec<Expr>, ty: Ty) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let features: Features = Features::of_node(&op, &args, &ty);
+        let own = if matches!(op, Op::Lookup | Op::Max | Op::Min) { args.len() as u32 } else { 1 };
+        let depth = args.iter().map(Self::depth).max().unwrap_or(0).saturating_add(own);
         Self(Arc::new(Node {
+            depth,
             id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
             op,
             args: args.into(),
@@ -141,6 +157,11 @@ impl Expr {
 
     pub fn features(&self) -> Features {
         self.0.features
+    }
+
+    /// About how deep it is nested, once it is written in SMT-LIB's own operators.
+    pub fn depth(&self) -> u32 {
+        self.0.depth
     }
 
     /// Whether anything but one parent may hold it. If not, a walk needs no memo for it.
@@ -183,7 +204,10 @@ impl Expr {
         use super::FpOp::{Max, Min, ToBits, ToReal, ToSigned, ToUnsigned};
         match self.op() {
             Op::Div | Op::IntDiv | Op::Mod => self.args()[1].as_number().is_none_or(Real::is_zero),
-            Op::Pow | Op::Field(..) | Op::Fp(Max | Min | ToBits | ToReal | ToSigned | ToUnsigned) => true,
+            Op::Pow => *self.ty() == Ty::Real,
+            Op::Str(StrOp::Nth)
+            | Op::Field(..)
+            | Op::Fp(Max | Min | ToBits | ToReal | ToSigned | ToUnsigned) => true,
             _ => false,
         }
     }

@@ -48,7 +48,15 @@ pub(crate) enum Op {
     /// The arguments are the bound variables, then the body.
     Forall,
     Exists,
+    /// An array, by one bound index and its element.
+    Lambda,
     Global(Global),
+}
+
+impl Op {
+    pub fn is_binder(&self) -> bool {
+        matches!(self, Self::Forall | Self::Exists | Self::Lambda)
+    }
 }
 
 /// A constraint that is kept whole. Its arguments are lists, end to end.
@@ -110,8 +118,12 @@ pub(crate) enum BvOp {
     FromInt,
 }
 
+/// Those up to `ReplaceAll` are of sequences too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum StrOp {
+    Unit,
+    Nth,
+    LastIndexOf,
     Concat,
     Len,
     Lt,

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use dashu_int::{IBig, UBig};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{BvOp, FpOp, Op, Signature, StrOp, Ty};
 use crate::value::regex::{MAX_DEPTH, Regex};
@@ -25,7 +25,10 @@ pub(super) fn apply(op: &Op, args: &[Val], ty: &Ty, signature: &Signature) -> Op
         Op::Or => Val::Bool(args.iter().any(Val::is_true)),
         Op::Ite => args[if args[0].is_true() { 1 } else { 2 }].clone(),
         Op::Lookup => args[1 + super::selected(&args[0], args.len() - 1)].clone(),
-        Op::Eq if matches!(args[0], Val::Regex(..)) && args[0] != args[1] => return None,
+        Op::Eq | Op::Distinct if args[0] != args[args.len() - 1] && !args.iter().all(Val::is_canonical) => {
+            return None;
+        }
+        Op::Select | Op::Store if !args[1].is_canonical() => return None,
         Op::Eq => Val::Bool(args[0] == args[1]),
         Op::Distinct => Val::Bool(args.iter().collect::<FxHashSet<&Val>>().len() == args.len()),
         Op::Add => Val::Number(numbers().fold(Real::ZERO, |sum, term| sum + term)),
@@ -39,12 +42,16 @@ pub(super) fn apply(op: &Op, args: &[Val], ty: &Ty, signature: &Signature) -> Op
         Op::Div => Val::Number(number(0)?.checked_div(number(1)?)?),
         Op::IntDiv => Val::Number(if number(1)?.is_negative() { -quotient()? } else { quotient()? }),
         Op::Mod => Val::Number(number(0)? - quotient()? * number(1)?.abs()),
-        Op::Pow => {
-            Val::Number(power(number(0)?, number(1)?).filter(|power| *ty == Ty::Real || power.is_integer())?)
+        Op::Pow if *ty == Ty::Int && number(1)?.is_negative() && number(0)?.abs() != 1 => {
+            Val::Number(Real::ZERO)
         }
+        Op::Pow => Val::Number(power(number(0)?, number(1)?)?),
         Op::Tuple => Val::Tuple(args.into()),
         Op::Bv(op) => return on_bits(*op, args, ty.width()),
         Op::Str(op) if *ty == Ty::Regex => return regex(*op, args),
+        Op::Str(op) if matches!(ty, Ty::Seq(_)) || matches!(args[0], Val::Seq(_)) => {
+            return on_sequences(*op, args);
+        }
         Op::Str(op) => return on_text(*op, args),
         Op::Fp(op) => return on_floats(*op, args, ty),
         Op::Select | Op::Store => match (args, ty) {
@@ -62,24 +69,29 @@ pub(super) fn apply(op: &Op, args: &[Val], ty: &Ty, signature: &Signature) -> Op
             _ => return None,
         },
         Op::Global(global) => Val::Bool(global.holds(args)),
-        Op::Var(_) | Op::Call(_) | Op::Forall | Op::Exists => return None,
+        Op::Var(_) | Op::Call(_) | Op::Forall | Op::Exists | Op::Lambda => return None,
     })
 }
 
+/// With Z3's values where mathematics has none: 0 to the 0 is 1, and to any other power 0.
 fn power(base: &Real, exponent: &Real) -> Option<Real> {
-    let small = |number: IBig| i64::try_from(number).ok().filter(|number| number.abs() <= MAX_EXPONENT);
-    let (top, bottom): (i64, i64) = (small(exponent.numerator())?, small(exponent.denominator())?);
-    if base.is_zero() {
-        return (top > 0).then_some(Real::ZERO);
+    if exponent.is_zero() || *base == 1 {
+        return Some(Real::ONE);
+    } else if base.is_zero() {
+        return Some(Real::ZERO);
     }
-    let whole: Real = base.pow(top.unsigned_abs() as u32);
-    let whole: Real = if top < 0 { whole.reciprocal() } else { whole };
+    let small = |number: IBig| i64::try_from(number).ok().filter(|number| number.abs() <= MAX_EXPONENT);
+    let exponent = Some(exponent).filter(|exponent| exponent.is_rational())?;
+    let (top, bottom) = (small(exponent.numerator())?, small(exponent.denominator())?);
+    let whole = base.pow(top.unsigned_abs() as u32);
+    let whole = if top < 0 { whole.reciprocal() } else { whole };
     if bottom == 1 {
         return Some(whole);
     }
-    let mut polynomial: Vec<Real> = vec![Real::ZERO; bottom as usize + 1];
+    let mut polynomial = vec![Real::ZERO; bottom as usize + 1];
     (polynomial[0], polynomial[bottom as usize]) = (-whole, Real::ONE);
-    (base.is_positive() && base.is_rational()).then(|| Real::root(polynomial, 2 - bottom as usize % 2))?
+    let has_root = (base.is_positive() || bottom % 2 == 1) && base.is_rational();
+    has_root.then(|| Real::root(polynomial, 2 - bottom as usize % 2))?
 }
 
 fn on_bits(op: BvOp, args: &[Val], width: u32) -> Option<Val> {
@@ -134,6 +146,14 @@ fn on_text(op: StrOp, args: &[Val]) -> Option<Val> {
     let position_or_minus_one = |found: Option<Real>| Val::Number(found.unwrap_or(-Real::ONE));
     let regex = || if let Val::Regex(regex, _) = &args[1] { Some(regex) } else { None };
     Some(match op {
+        StrOp::Unit => args[0].clone(),
+        StrOp::Nth => Val::Text([*text(0)?.get(position(1)?)?].into()),
+        StrOp::LastIndexOf => {
+            let (whole, sought) = (text(0)?, text(1)?);
+            position_or_minus_one(
+                (0..=whole.len()).rfind(|&start| whole[start..].starts_with(sought)).map(Real::from),
+            )
+        }
         StrOp::Concat => Val::Text(args.iter().filter_map(Val::as_text).flatten().copied().collect()),
         StrOp::Len => Val::Number(text(0)?.len().into()),
         StrOp::Lt => Val::Bool(text(0)? < text(1)?),
@@ -193,6 +213,28 @@ fn on_text(op: StrOp, args: &[Val]) -> Option<Val> {
         }
         StrOp::Matches => Val::Bool(regex()?.ends(text(0)?, 0)[text(0)?.len()]),
         _ => return None,
+    })
+}
+
+/// As on strings, with a code for each element that occurs.
+fn on_sequences(op: StrOp, args: &[Val]) -> Option<Val> {
+    match op {
+        StrOp::Unit => return Some(Val::Seq(args.into())),
+        StrOp::Len => return Some(Val::Number(args[0].parts().len().into())),
+        StrOp::Nth => return args[0].parts().get(args[1].as_number()?.to_usize()?).cloned(),
+        StrOp::Concat | StrOp::Substring => {}
+        _ if args.iter().all(Val::is_canonical) => {}
+        _ => return None,
+    }
+    let elements: Vec<&Val> = args.iter().flat_map(Val::parts).collect();
+    let codes: FxHashMap<&Val, u32> = elements.iter().copied().zip(0..).collect();
+    let as_text = |arg: &Val| match arg {
+        Val::Seq(parts) => Val::Text(parts.iter().map(|part| codes[part]).collect()),
+        other => other.clone(),
+    };
+    Some(match on_text(op, &args.iter().map(as_text).collect::<Vec<_>>())? {
+        Val::Text(text) => Val::Seq(text.iter().map(|&code| elements[code as usize].clone()).collect()),
+        other => other,
     })
 }
 

@@ -26,6 +26,11 @@ pub(crate) struct NamedSort {
     pub constructors: Vec<Constructor>,
 }
 
+impl NamedSort {
+    /// The name of a datatype that holds the indices of an array that has several. No symbol has a bar.
+    pub const INDICES: &str = "|indices|";
+}
+
 #[derive(Clone)]
 pub(crate) struct Constructor {
     pub name: String,
@@ -37,11 +42,26 @@ pub(crate) struct Function {
     pub name: String,
     pub parameters: Vec<Expr>,
     pub result: Ty,
-    /// A recursive function has one; an uninterpreted function has none.
+    /// A recursive or a large definition has one; an uninterpreted function has none.
     pub body: Option<Expr>,
 }
 
 impl Signature {
+    /// Those of a datatype; other sorts have none.
+    pub fn constructors(&self, ty: &Ty) -> &[Constructor] {
+        if let Ty::Named(sort) = ty {
+            self.sorts.get(*sort).map_or(&[], |sort| &sort.constructors)
+        } else {
+            &[]
+        }
+    }
+
+    /// The sorts of the indices, if `ty` stands for several.
+    pub fn indices(&self, ty: &Ty) -> Option<&[Ty]> {
+        let Ty::Named(sort) = ty else { return None };
+        self.sorts.get(*sort).filter(|sort| sort.name == NamedSort::INDICES).map(|sort| &sort.arguments[..])
+    }
+
     /// Some value of the sort, or `None` for a datatype that has none.
     pub fn default_value(&self, ty: &Ty) -> Option<Val> {
         self.default_avoiding(ty, &mut Vec::new())
@@ -55,6 +75,8 @@ impl Signature {
             Ty::Float(format) => Val::Float(Arc::new(Fp::zero(*format, false))),
             Ty::Rounding => Val::Rounding(Rounding::NearestEven),
             Ty::Text => Val::text(""),
+            Ty::Char => Val::text("A"),
+            Ty::Seq(_) => Val::Seq(Arc::new([])),
             Ty::Regex => Val::Regex(Arc::new(Regex::Union(Vec::new())), 1),
             Ty::Array(parts) => Val::Array(Arc::new(Array {
                 default: self.default_avoiding(&parts.1, open)?,
@@ -89,6 +111,7 @@ impl Signature {
             while let Some(ty) = open.pop() {
                 match ty {
                     Ty::Array(parts) => open.extend([parts.0.clone(), parts.1.clone()]),
+                    Ty::Seq(element) => open.push(Ty::clone(&element)),
                     Ty::Named(other) if reached.insert(other) => {
                         let fields =
                             self.sorts[other].constructors.iter().flat_map(|constructor| &constructor.fields);

@@ -36,7 +36,7 @@ pub(crate) fn free_variables<'a>(roots: impl IntoIterator<Item = &'a Expr>) -> V
     for node in post_order(roots, |_| true) {
         match node.op() {
             Op::Var(_) => variables.push(node.clone()),
-            Op::Forall | Op::Exists => bound.extend(&node.args()[..node.args().len() - 1]),
+            op if op.is_binder() => bound.extend(&node.args()[..node.args().len() - 1]),
             _ => {}
         }
     }
@@ -81,6 +81,14 @@ impl Substitution {
 
     pub fn insert(&mut self, variable: &Expr, image: Expr) {
         self.images.insert(variable.id(), image);
+    }
+
+    /// Undoes the rewriting of `term` to `image`. A constant stays, since it stands for more than that term.
+    pub fn restore(&mut self, image: &Expr, term: &Expr) {
+        for (image, term) in image.leaves().iter().zip(term.leaves()).filter(|pair| pair.0.value().is_none())
+        {
+            self.insert(image, term);
+        }
     }
 
     pub fn apply(&mut self, term: &Expr) -> Expr {
