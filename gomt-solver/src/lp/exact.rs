@@ -51,16 +51,35 @@ pub enum Exact {
 
 /// Solves a program's linear relaxation exactly. None if the budget is over first.
 pub fn solve_exactly(program: &Program, budget: &mut Budget) -> Option<Exact> {
-    let mut simplex = ExactSimplex::default();
-    Some(match simplex.run(program, budget)? {
-        Verdict::Optimal => Exact::Optimal {
-            values: simplex.values(budget)?,
-            duals: simplex.duals(budget)?,
-            reduced_costs: simplex.reduced_costs(budget)?,
-        },
-        Verdict::Unbounded => Exact::Unbounded { point: simplex.values(budget)?, ray: simplex.ray(budget)? },
-        Verdict::Infeasible => Exact::Infeasible { multipliers: simplex.duals(budget)? },
-    })
+    ExactSimplex::default().answer(program, budget)
+}
+
+/// Solves one program's relaxation for one objective after another, each from the basis of the last.
+pub struct ExactSolver {
+    program: Program,
+    simplex: ExactSimplex,
+}
+
+impl ExactSolver {
+    /// The program's own costs play no part.
+    #[must_use]
+    pub fn new(program: Program) -> Self {
+        Self { program, simplex: ExactSimplex::default() }
+    }
+
+    /// As [`solve_exactly`], for a cost of each column.
+    pub fn minimize(&mut self, costs: &[Rational], budget: &mut Budget) -> Option<Exact> {
+        self.program.columns.iter_mut().zip(costs).for_each(|(column, cost)| column.cost = cost.clone());
+        let ExactSimplex { mut form, float, refinements, .. } = std::mem::take(&mut self.simplex);
+        // A refinement has changed the floating-point program.
+        let mut float = float.filter(|_| refinements == 0);
+        form.iter_mut().for_each(|form| form.set_costs(&self.program));
+        float
+            .iter_mut()
+            .for_each(|float| float.set_costs(&costs.iter().map(super::program::float).collect::<Vec<_>>()));
+        self.simplex = ExactSimplex { form, float, ..ExactSimplex::default() };
+        self.simplex.answer(&self.program, budget)
+    }
 }
 
 /// What has been proved.
@@ -99,15 +118,8 @@ fn approximate(numerator: &IBig, denominator: &IBig) -> f64 {
 }
 
 impl ExactSimplex {
-    /// Starts from the basis of a floating-point solve of the same program.
-    pub fn starting_from(places: Vec<Place>, culprit: Option<usize>) -> Self {
-        Self { places, culprit, ..Self::default() }
-    }
-
-    /// Lets floating point start from places that are nearly a basis.
-    pub fn near(program: &Program, places: &[Place]) -> Self {
-        let mut float = program.to_simplex();
-        float.set_places(places);
+    /// Goes on from a floating-point simplex of the same program.
+    pub fn after(float: Simplex) -> Self {
         Self { float: Some(float), ..Self::default() }
     }
 
@@ -117,6 +129,18 @@ impl ExactSimplex {
         let verdict = self.search(program, &form, budget);
         self.form = Some(form);
         verdict
+    }
+
+    fn answer(&mut self, program: &Program, budget: &mut Budget) -> Option<Exact> {
+        Some(match self.run(program, budget)? {
+            Verdict::Optimal => Exact::Optimal {
+                values: self.values(budget)?,
+                duals: self.duals(budget)?,
+                reduced_costs: self.reduced_costs(budget)?,
+            },
+            Verdict::Unbounded => Exact::Unbounded { point: self.values(budget)?, ray: self.ray(budget)? },
+            Verdict::Infeasible => Exact::Infeasible { multipliers: self.duals(budget)? },
+        })
     }
 
     fn search(&mut self, program: &Program, form: &IntegerForm, budget: &mut Budget) -> Option<Verdict> {

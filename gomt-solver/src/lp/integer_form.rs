@@ -40,6 +40,9 @@ fn scaled(number: &Rational, scale: &IBig) -> IBig {
 
 /// A fraction in lowest terms. None if interrupted.
 pub(super) fn lowest_terms(numerator: IBig, denominator: &IBig, budget: &mut Budget) -> Option<Rational> {
+    if numerator.is_zero() {
+        return Some(Rational::ZERO);
+    }
     budget.spend(10 + 4 * product_ticks(&numerator, denominator) + 30 * words(&numerator) as Ticks);
     (!budget.is_interrupted()).then(|| RBig::from_parts(numerator, denominator.unsigned_abs()).into())
 }
@@ -94,20 +97,18 @@ impl IntegerForm {
             (convert(lower), convert(upper))
         });
         let bounds: Vec<_> = bounds.collect();
-        let cost_scale = common_denominator(program.columns.iter().map(|column| &column.cost));
-        let mut costs: Vec<_> =
-            program.columns.iter().map(|column| scaled(&column.cost, &cost_scale)).collect();
-        costs.resize(bounds.len(), IBig::ZERO);
         budget.spend(15 * bounds.len() as Ticks);
-        Some(Self {
-            columns: program.columns.len(),
-            rows,
-            row_scales,
-            bounds,
-            bound_scale,
-            costs,
-            cost_scale,
-        })
+        let columns = program.columns.len();
+        let mut form =
+            Self { columns, rows, row_scales, bounds, bound_scale, costs: Vec::new(), cost_scale: IBig::ONE };
+        form.set_costs(program);
+        Some(form)
+    }
+
+    pub fn set_costs(&mut self, program: &Program) {
+        self.cost_scale = common_denominator(program.columns.iter().map(|column| &column.cost));
+        self.costs = program.columns.iter().map(|column| scaled(&column.cost, &self.cost_scale)).collect();
+        self.costs.resize(self.bounds.len(), IBig::ZERO);
     }
 
     /// Factorizes the basis, after mending any places that are impossible or make it singular. None if

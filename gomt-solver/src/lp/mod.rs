@@ -17,7 +17,7 @@ mod sparse;
 pub(crate) mod tests;
 
 pub(crate) use engine::Place;
-pub use exact::{Exact, solve_exactly};
+pub use exact::{Exact, ExactSolver, solve_exactly};
 pub(crate) use exact::{ExactSimplex, Verdict};
 pub use program::{Column, Program, Row};
 pub use simplex::{Simplex, Status};

@@ -41,6 +41,10 @@ pub struct Row {
     pub upper: Option<Rational>,
 }
 
+pub(super) fn float(number: &Rational) -> f64 {
+    number.approximate().clamp(-HUGE, HUGE)
+}
+
 fn is_within(value: &Rational, lower: &Option<Rational>, upper: &Option<Rational>) -> bool {
     lower.as_ref().is_none_or(|lower| lower <= value) && upper.as_ref().is_none_or(|upper| value <= upper)
 }
@@ -93,7 +97,6 @@ impl Program {
 
     /// The relaxation, rounded to floats.
     pub(crate) fn to_simplex(&self) -> Simplex {
-        let float = |number: &Rational| number.to_f64().clamp(-HUGE, HUGE);
         let range = |lower: &Option<Rational>, upper: &Option<Rational>| {
             let lower = lower.as_ref().map(float).filter(|&lower| lower > -FAR);
             let upper = upper.as_ref().map(float).filter(|&upper| upper < FAR);

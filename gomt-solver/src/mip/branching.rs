@@ -8,7 +8,7 @@ use crate::Budget;
 use crate::lp::Status;
 
 /// A pseudocost is trusted after this many observations in each direction.
-const RELIABLE: f64 = 4.0;
+const RELIABLE: f64 = 3.0;
 /// Strong branching ends after this many candidates in a row that are no better.
 const LOOKAHEAD: usize = 6;
 /// Each trial ends after this many pivots.

@@ -1,9 +1,9 @@
 //! Where the search turns to exact arithmetic: to make a solution of a point, and to settle a node.
 
 use super::ball::Ball;
-use super::rounded::nearest_whole;
+use super::rounded::{FloatRow, floor, is_fractional, nearest_whole};
 use super::search::Search;
-use crate::lp::{Column, ExactSimplex, Place, Program, Row, Verdict};
+use crate::lp::{Column, ExactSimplex, Place, Program, Row, Simplex, Status, Verdict};
 use crate::{Budget, Rational, Ticks};
 
 /// What an exact solve makes of a node.
@@ -25,10 +25,15 @@ struct Remainder {
     /// Each column's value, which is zero unless it is fixed.
     values: Vec<Rational>,
     open: Vec<usize>,
-    culprit: Option<usize>,
 }
 
 impl Remainder {
+    fn to_simplex(&self) -> Simplex {
+        let mut simplex = self.program.to_simplex();
+        simplex.set_places(&self.places);
+        simplex
+    }
+
     fn complete(&self, values: Vec<Rational>) -> Vec<Rational> {
         let mut all = self.values.clone();
         self.open.iter().zip(values).for_each(|(&column, value)| all[column] = value);
@@ -42,17 +47,15 @@ impl Search {
     fn remainder(
         &self,
         range: impl Fn(usize) -> (f64, f64),
-        has_cuts: bool,
+        is_kept: impl Fn(&FloatRow) -> bool,
         budget: &mut Budget,
     ) -> Option<Remainder> {
         let (places, count) = (self.relaxation.simplex.places(), self.program.columns.len());
-        let culprit = self.relaxation.simplex.culprit();
         let mut rest = Remainder {
             program: Program::default(),
             places: Vec::new(),
             values: vec![Rational::ZERO; count],
             open: Vec::new(),
-            culprit: None,
         };
         let mut indices = vec![None; count];
         for (index, column) in self.program.columns.iter().enumerate() {
@@ -67,7 +70,6 @@ impl Search {
                     rest.values[index] = lower
                 }
                 _ => {
-                    rest.culprit = rest.culprit.or((culprit == Some(index)).then_some(rest.places.len()));
                     indices[index] = Some(rest.open.len());
                     rest.open.push(index);
                     rest.places.push(places[index]);
@@ -77,10 +79,13 @@ impl Search {
         }
         let first_cut = count + self.program.rows.len();
         let cuts = (first_cut..).zip(&self.relaxation.cuts);
-        let binds =
-            |variable: usize| has_cuts && (places[variable] != Place::Basic || culprit == Some(variable));
-        let cuts: Vec<(usize, Row)> =
-            cuts.filter(|cut| binds(cut.0)).map(|(variable, cut)| (variable, cut.to_exact())).collect();
+        let binds = |variable: usize| {
+            places[variable] != Place::Basic || self.relaxation.simplex.culprit() == Some(variable)
+        };
+        let cuts: Vec<(usize, Row)> = cuts
+            .filter(|cut| binds(cut.0) && is_kept(cut.1))
+            .map(|(variable, cut)| (variable, cut.to_exact()))
+            .collect();
         for (variable, row) in (count..).zip(&self.program.rows).chain(cuts.iter().map(|cut| (cut.0, &cut.1)))
         {
             budget.spend(10 + 2 * row.terms.len() as Ticks);
@@ -96,7 +101,6 @@ impl Search {
             if !terms.is_empty() {
                 let [lower, upper] =
                     [&row.lower, &row.upper].map(|side| side.as_ref().map(|side| side - &fixed));
-                rest.culprit = rest.culprit.or((culprit == Some(variable)).then_some(rest.places.len()));
                 rest.program.rows.push(Row { terms, lower, upper });
                 rest.places.push(places[variable]);
             }
@@ -126,8 +130,8 @@ impl Search {
             let value = nearest_whole(self.relaxation.point[column]).max(lower).min(upper);
             (value, value)
         };
-        let values = self.remainder(whole, false, budget).and_then(|rest| {
-            let mut simplex = ExactSimplex::near(&rest.program, &rest.places);
+        let values = self.remainder(whole, |_| false, budget).and_then(|rest| {
+            let mut simplex = ExactSimplex::after(rest.to_simplex());
             let verdict = budget
                 .overrun(self.effort.exact_allowance + 5 * self.effort.first_solve, |budget| {
                     simplex.run(&rest.program, budget)
@@ -141,14 +145,33 @@ impl Search {
     }
 
     /// None if the ticks did not do, and then there are more the next time.
-    pub fn solve_node_exactly(&mut self, budget: &mut Budget) -> Option<Settlement> {
-        let Some(rest) = self.remainder(|column| self.domain.bounds[column], true, budget) else {
+    ///
+    /// A cut that was rounded falls just short of a tie with the cutoff, and its long numbers make the solve slow,
+    /// so at a tie it stays out.
+    pub fn solve_node_exactly(&mut self, is_tie: bool, budget: &mut Budget) -> Option<Settlement> {
+        let is_short = |number: f64| number.to_bits().trailing_zeros() >= 16;
+        let is_kept = |cut: &FloatRow| {
+            !is_tie || (is_short(cut.sides.1) && cut.terms.iter().all(|term| is_short(term.1)))
+        };
+        let Some(rest) = self.remainder(|column| self.domain.bounds[column], is_kept, budget) else {
             return Some(Settlement::Closed);
         };
-        let mut simplex = match rest.culprit {
-            Some(_) => ExactSimplex::starting_from(rest.places.clone(), rest.culprit),
-            None => ExactSimplex::near(&rest.program, &rest.places),
-        };
+        let (mut float, fixed_cost) = (rest.to_simplex(), self.program.cost(&rest.values));
+        let status = budget.overrun(self.effort.exact_allowance, |budget| float.solve(f64::INFINITY, budget));
+        if is_tie && status == Status::Optimal && !self.is_tie(float.objective() + fixed_cost.approximate()) {
+            let splits = |&(column, value): &(usize, f64)| {
+                let (lower, upper) = self.domain.bounds[column];
+                self.rounded.is_integer[column] && is_fractional(value) && lower < value && value < upper
+            };
+            let values = rest.open.iter().enumerate().map(|(index, &column)| (column, float.value(index)));
+            let distance = |value: f64| (value - nearest_whole(value)).abs();
+            if let Some((column, value)) =
+                values.filter(splits).max_by(|a, b| distance(a.1).total_cmp(&distance(b.1)))
+            {
+                return Some(Settlement::Split { column, below: floor(value), bound: f64::NEG_INFINITY });
+            }
+        }
+        let mut simplex = ExactSimplex::after(float);
         let Some(verdict) =
             budget.overrun(self.effort.exact_allowance, |budget| simplex.run(&rest.program, budget))
         else {
@@ -160,7 +183,7 @@ impl Search {
             Verdict::Unbounded => return Some(Settlement::Ray),
             Verdict::Optimal => {}
         }
-        let cost = simplex.objective(budget)? + self.program.cost(&rest.values);
+        let cost = simplex.objective(budget)? + fixed_cost;
         if self
             .greatest_cost()
             .is_some_and(|(greatest, is_sought)| cost > greatest || (cost == greatest && !is_sought))

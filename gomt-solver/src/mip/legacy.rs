@@ -11,6 +11,7 @@ use crate::lp::{Program, Row};
 
 pub(super) struct Legacy {
     cuts: Vec<FloatRow>,
+    gain_of_cuts: f64,
     pseudocosts: Pseudocosts,
 }
 
@@ -39,13 +40,17 @@ impl Search {
     }
 
     pub fn legacy(&self) -> Legacy {
-        Legacy { cuts: self.relaxation.cuts.clone(), pseudocosts: self.pseudocosts.clone() }
+        Legacy {
+            cuts: self.relaxation.cuts.clone(),
+            gain_of_cuts: self.gain_of_cuts,
+            pseudocosts: self.pseudocosts.clone(),
+        }
     }
 
     /// Each solution here stands for one of the program before presolve, so the cuts of that program hold.
-    pub fn inherit(&mut self, Legacy { cuts, mut pseudocosts }: Legacy, postsolve: &Postsolve) {
+    pub fn inherit(&mut self, Legacy { cuts, gain_of_cuts, mut pseudocosts }: Legacy, postsolve: &Postsolve) {
         pseudocosts.records = postsolve.project(pseudocosts.records);
-        self.pseudocosts = pseudocosts;
+        (self.pseudocosts, self.gain_of_cuts) = (pseudocosts, gain_of_cuts);
         let mut sum = Sum::new(self.program.columns.len());
         let translate = |cut: FloatRow| {
             sum.clear();

@@ -15,6 +15,7 @@ mod relaxation;
 mod root;
 mod rounded;
 mod search;
+mod separation;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -291,13 +292,7 @@ impl BranchAndCut {
         if let State::Search(search) = &state
             && self.role != Role::Neighbourhood
         {
-            log::trace!(
-                "{end:?} {:?} {:?} {:?} pivots {}",
-                search.effort,
-                search.heuristics.dives,
-                search.heuristics.neighbourhoods,
-                search.relaxation.simplex.pivots()
-            );
+            log::trace!("{end:?} after {} nodes: {:?}", search.nodes, search.effort);
         }
         let assumed_too_much = self
             .assumed

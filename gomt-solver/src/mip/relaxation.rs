@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::domain::Domain;
 use super::proof::Proof;
-use super::rounded::{FloatRow, Range, Rounded};
+use super::rounded::{FloatRow, Range, Rounded, is_narrow};
 use crate::Budget;
 use crate::lp::{Place, Simplex, Status};
 
@@ -40,13 +40,10 @@ pub(super) struct Relaxation {
 
 /// A range as the simplex gets it: without far ends, and closed if only rounding has opened it.
 pub(super) fn for_simplex((lower, upper): Range) -> Range {
-    match upper - lower {
-        width if width.is_finite() && width.abs() <= 2e-15 * upper.abs() => (upper, upper),
-        _ => (
-            if lower < -1e15 { f64::NEG_INFINITY } else { lower },
-            if upper > 1e15 { f64::INFINITY } else { upper },
-        ),
+    if is_narrow((lower, upper)) {
+        return (upper, upper);
     }
+    (if lower < -1e15 { f64::NEG_INFINITY } else { lower }, if upper > 1e15 { f64::INFINITY } else { upper })
 }
 
 pub(super) fn add_row(simplex: &mut Simplex, row: &FloatRow) {

@@ -2,31 +2,22 @@
 
 use super::Role;
 use super::ball::Ball;
-use super::cuts::separate;
 use super::enclosure::enclose;
 use super::implications::Implications;
 use super::search::{End, Evaluation, Search};
+use super::separation::Rounds;
 use crate::{Budget, Rational, Ticks};
 
-/// The rounds of cuts end after this many in a row that gain next to nothing.
-const MOST_STALLS: u32 = 3;
 /// Presolve runs again once this share of the integers is fixed.
 const RESTART_SHARE: f64 = 0.15;
 /// A made-up cutoff is this many times the size of the root's costs above its bound.
 const ASSUMED_MARGIN: f64 = 100.0;
-/// A cut leaves the relaxation after it was slack at this many nodes in a row.
-const CUT_LIFETIME: u32 = 30;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Stage {
     Probing,
     FirstSolve,
-    Cutting {
-        round: u32,
-        stalls: u32,
-        first: f64,
-        last: f64,
-    },
+    Cutting(Rounds),
     /// The number of heuristics that have had their turn.
     Heuristics(usize),
     Tree,
@@ -37,7 +28,7 @@ impl Search {
         self.refresh_root(budget)?;
         if self.stage == Stage::Probing {
             let ticks = if self.role == Role::Neighbourhood { 10 } else { 100 } * self.size() + 100_000;
-            self.implications = budget.overrun(ticks.min(20_000_000), |budget| {
+            self.implications = budget.overrun(ticks.min(5_000_000), |budget| {
                 Implications::find(&self.rounded, &mut self.domain, budget)
             });
             self.stage = Stage::FirstSolve;
@@ -50,7 +41,10 @@ impl Search {
             self.effort.first_solve += budget.spent() - before;
         }
         match evaluation {
-            Evaluation::Paused => return Ok(()),
+            Evaluation::Paused => {
+                self.run_early_heuristics(budget);
+                return Ok(());
+            }
             Evaluation::Refuted => return Err(End::Exhausted),
             Evaluation::Unsure => {
                 self.stage = Stage::Tree;
@@ -65,18 +59,19 @@ impl Search {
         }
         self.domain.commit();
         let fractional = self.fractional();
-        log::trace!(
-            "{:?}: {objective}, {} cuts, {} fractional",
-            self.stage,
-            self.relaxation.cuts.len(),
-            fractional.len()
-        );
+        if self.role != Role::Neighbourhood {
+            log::trace!(
+                "{:?}: the relaxation costs {objective}, with {} cuts",
+                self.stage,
+                self.relaxation.cuts.len()
+            );
+        }
         self.heuristics.point.clone_from(&self.relaxation.point);
         match self.stage {
             Stage::FirstSolve => {
                 self.run_first_heuristics(&fractional, budget);
                 self.assume_cutoff(objective);
-                self.stage = Stage::Cutting { round: 0, stalls: 0, first: objective, last: objective };
+                self.stage = Stage::Cutting(Rounds::starting_at(objective));
             }
             _ if fractional.is_empty() => {
                 if self.is_tie(objective) || !self.try_point(budget) {
@@ -86,29 +81,13 @@ impl Search {
                     }
                 }
             }
-            Stage::Cutting { round, stalls, first, last } => {
-                let is_stalled =
-                    round > 0 && objective - last <= 0.005 * (objective - first) + 1e-9 * objective.abs();
-                let stalls = if is_stalled { stalls + 1 } else { 0 };
-                self.relaxation.age_cuts();
-                let most_rounds = if self.role == Role::Neighbourhood { 5 } else { 60 };
-                let is_costly =
-                    self.effort.total > 10 * self.effort.first_solve + 3000 * self.size() + 2_000_000;
-                if stalls < MOST_STALLS
-                    && round < most_rounds
-                    && !is_costly
-                    && self.add_cuts(400 * self.size() + 50_000, budget)
-                {
-                    self.pool.extend(self.relaxation.remove_cuts(2, 1));
-                    self.stage = Stage::Cutting { round: round + 1, stalls, first, last: objective };
-                } else {
-                    self.pool.extend(self.relaxation.remove_cuts(0, 1));
-                    self.stage = Stage::Heuristics(0);
-                }
+            Stage::Cutting(_) if self.may_restart && self.fixed_share() > 4.0 * RESTART_SHARE => {
+                return Err(End::Restart);
             }
+            Stage::Cutting(progress) => self.cut_at_root(progress, objective, budget),
             Stage::Heuristics(_) if self.is_restart_due() => return Err(End::Restart),
             Stage::Heuristics(turn) => {
-                let has_run = self.run_root_heuristic(turn, &fractional, budget);
+                let has_run = self.run_root_heuristic(turn, budget);
                 self.stage = if has_run { Stage::Heuristics(turn + 1) } else { Stage::Tree };
             }
             Stage::Probing | Stage::Tree => {}
@@ -176,44 +155,16 @@ impl Search {
         }
     }
 
-    pub fn is_restart_due(&self) -> bool {
+    /// The share of the integers that presolve would remove.
+    fn fixed_share(&self) -> f64 {
         let fixed = self.rounded.integers.iter().filter(|&&column| self.domain.is_fixed(column)).count();
-        let gone = fixed
-            + if self.stage == Stage::FirstSolve { self.implications.equivalences.len() / 2 } else { 0 };
+        let equal =
+            if self.stage == Stage::FirstSolve { self.implications.equivalences.len() / 2 } else { 0 };
+        (fixed + equal) as f64 / self.rounded.integers.len() as f64
+    }
+
+    pub fn is_restart_due(&self) -> bool {
         let share = if self.stage == Stage::Tree { 2.0 * RESTART_SHARE } else { RESTART_SHARE };
-        self.may_restart && gone as f64 > share * self.rounded.integers.len() as f64 && self.nodes < 2000
-    }
-
-    /// One round of cuts at the current optimum. Returns whether any went in.
-    fn add_cuts(&mut self, ticks: Ticks, budget: &mut Budget) -> bool {
-        let before = budget.spent();
-        let found = budget.overrun(ticks.min(20_000_000), |budget| {
-            separate(&mut self.relaxation, &self.implications, &self.domain.global, &mut self.rng, budget)
-        });
-        let longest = 100 + self.rounded.costs.len() / 5;
-        self.pool.extend(found.into_iter().map(|(_, cut)| cut).filter(|cut| cut.terms.len() <= longest));
-        let has_added = self.add_pooled_cuts(budget);
-        self.effort.separation += budget.spent() - before;
-        has_added
-    }
-
-    fn add_pooled_cuts(&mut self, budget: &mut Budget) -> bool {
-        let cuts = self.pool.select(&self.relaxation.point, 500 + self.rounded.nonzeros / 2, budget);
-        let has_cuts = !cuts.is_empty();
-        if has_cuts {
-            self.relaxation.add_cuts(cuts);
-        }
-        has_cuts
-    }
-
-    /// Now and then, a round of cuts in the tree. Returns whether any went in.
-    pub fn separate_at_node(&mut self, budget: &mut Budget) -> bool {
-        let _ = budget;
-        false
-    }
-
-    pub fn retire_cuts(&mut self) {
-        let fewest = 5 + self.relaxation.cuts.len() / 10;
-        self.pool.extend(self.relaxation.remove_cuts(CUT_LIFETIME, fewest));
+        self.may_restart && self.nodes < 2000 && self.fixed_share() > share
     }
 }

@@ -14,6 +14,11 @@ const INTEGRALITY_TOLERANCE: f64 = 1e-6;
 /// A lower and an upper bound, which may be infinite.
 pub(super) type Range = (f64, f64);
 
+/// Whether a range is one number, or only rounding has made it more.
+pub(super) fn is_narrow((lower, upper): Range) -> bool {
+    upper.is_finite() && (upper - lower).abs() <= 2e-15 * upper.abs()
+}
+
 pub(super) fn is_fractional(value: f64) -> bool {
     (value - nearest_whole(value)).abs() > INTEGRALITY_TOLERANCE
 }

@@ -23,7 +23,7 @@ use crate::lp::{Program, Status, ticks};
 use crate::{Budget, Rational, Ticks};
 
 /// A plunge goes on while its bound is within this share of the gap from the least bound.
-const PLUNGE_SHARE: f64 = 0.35;
+const PLUNGE_SHARE: f64 = 0.45;
 
 /// Why a search cannot go on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,7 +88,11 @@ pub(super) struct Search {
     taken: Vec<(Arc<Path>, usize)>,
     /// Where the current node's own deductions start.
     node_mark: usize,
+    /// By how much cuts have raised the bound at the roots so far, which further gains are measured by.
+    pub gain_of_cuts: f64,
     pub nodes: u64,
+    /// The count of nodes at the last round of cuts in the tree.
+    pub separated_at: u64,
     pub effort: Effort,
 }
 
@@ -98,7 +102,8 @@ pub(super) struct Effort {
     pub total: Ticks,
     pub first_solve: Ticks,
     pub strong_branching: Ticks,
-    pub separation: Ticks,
+
+    pub tree_separation: Ticks,
     pub exact: Ticks,
     /// Of the exact solves at ties, those that closed nothing.
     pub futile: Ticks,
@@ -144,6 +149,8 @@ impl Search {
             taken: Vec::new(),
             node_mark: 0,
             nodes: 0,
+            gain_of_cuts: 0.0,
+            separated_at: 0,
             effort: Effort { exact_allowance: 10_000_000, ..Effort::default() },
         })
     }
@@ -236,6 +243,7 @@ impl Search {
         }
         if let Some(node) = &mut self.node {
             node.bound = node.bound.max(bound);
+            node.objective = self.relaxation.simplex.objective();
         }
         if bound > self.limit { Evaluation::Refuted } else { Evaluation::Solved }
     }
@@ -291,25 +299,32 @@ impl Search {
         match evaluation {
             Evaluation::Paused => return Ok(()),
             Evaluation::Refuted => return self.close_node(),
-            Evaluation::Unsure => return self.settle_node(budget),
+            Evaluation::Unsure => return self.settle_node(false, budget),
             Evaluation::Solved if !self.fix_by_reduced_costs() => return Ok(()),
             Evaluation::Solved => {}
         }
         let fractional = self.fractional();
-        if fractional.is_empty() {
-            if !self.is_tie(objective) && self.try_point(budget) {
-                return Ok(());
-            }
-            return self.settle_node(budget);
+        let is_beyond = objective > self.limit + 1e-8 * self.limit.abs() + 1e-9;
+        if fractional.is_empty() && !self.is_tie(objective) && self.try_point(budget) {
+            return Ok(());
         }
-        if self.is_tie(objective) && self.effort.futile <= self.effort.total / 4 {
-            return self.settle_node(budget);
+        if fractional.is_empty()
+            || is_beyond
+            || (self.is_tie(objective) && self.effort.futile <= self.effort.total / 10)
+        {
+            return self.settle_node(!is_beyond, budget);
+        }
+        if self.node.as_ref().is_some_and(|node| node.depth == 0 && node.bound.is_infinite())
+            && self.role == Role::Proof
+        {
+            // No safe bound holds, so the root's is exact.
+            return self.settle_node(false, budget);
         }
         if self.separate_at_node(budget) {
             return Ok(());
         }
         let limit = self.limit;
-        self.run_heuristics_at_node(&fractional, budget);
+        self.run_heuristics_at_node(budget);
         if self.limit < limit {
             return Ok(());
         }
@@ -324,12 +339,12 @@ impl Search {
     }
 
     /// Leaves to exact arithmetic what floats cannot decide.
-    fn settle_node(&mut self, budget: &mut Budget) -> Result<(), End> {
+    fn settle_node(&mut self, is_tie: bool, budget: &mut Budget) -> Result<(), End> {
         if self.role == Role::Neighbourhood {
             return self.close_node();
         }
         let before = budget.spent();
-        let settlement = self.solve_node_exactly(budget);
+        let settlement = self.solve_node_exactly(is_tie, budget);
         self.effort.exact += budget.spent() - before;
         match settlement {
             None => Ok(()),
@@ -340,7 +355,8 @@ impl Search {
                 if let Some(node) = &mut self.node {
                     node.bound = node.bound.max(bound);
                 }
-                self.branch(column, below, None, bound)
+                let estimate = self.node.as_ref().map_or(0.0, |node| node.estimate);
+                self.branch(column, below, None, estimate)
             }
         }
     }
@@ -378,6 +394,7 @@ impl Search {
                 parent_objective,
             }),
             bound: node.bound,
+            objective: node.objective,
             estimate,
             depth: node.depth + 1,
         };

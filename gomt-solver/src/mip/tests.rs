@@ -183,7 +183,7 @@ fn cutoffs_and_offers_are_exact() {
 #[test]
 fn no_cut_excludes_a_solution() {
     use Family::*;
-    let mut unseen = vec![ImpliedBound, Clique, Cover, FlowCover, Mir, Gomory];
+    let mut unseen = vec![ImpliedBound, Clique, Cover, FlowCover, FlowPath, Mir, Gomory];
     for seed in seeds(600) {
         let (rng, budget) = (&mut Rng::with_seed(seed), &mut Budget::unlimited());
         let mut program = random_program(rng, Numbers::of(seed), 9);
@@ -196,7 +196,7 @@ fn no_cut_excludes_a_solution() {
                 break;
             }
             relaxation.read_point();
-            let cuts = separate(&mut relaxation, &implications, &domain.global, rng, budget);
+            let cuts = separate(&mut relaxation, &implications, &domain.global, true, rng, budget);
             for (family, cut) in &cuts {
                 let Row { terms, upper, .. } = cut.to_exact();
                 program.columns.iter_mut().for_each(|column| column.cost = Rational::ZERO);

@@ -41,14 +41,23 @@ pub(super) struct Node {
     pub branch: Option<Branch>,
     /// No solution below the node, within the cost's limit, costs less.
     pub bound: f64,
+    /// The cost of its parent's relaxation, which steers the search where no safe bound holds.
+    pub objective: f64,
     /// A guess at the cost of its best solution.
     pub estimate: f64,
     pub depth: usize,
 }
 
 impl Node {
-    pub const ROOT: Self =
-        Self { path: None, basis: None, branch: None, bound: f64::NEG_INFINITY, estimate: 0.0, depth: 0 };
+    pub const ROOT: Self = Self {
+        path: None,
+        basis: None,
+        branch: None,
+        bound: f64::NEG_INFINITY,
+        objective: f64::NEG_INFINITY,
+        estimate: 0.0,
+        depth: 0,
+    };
 
     fn bytes(&self) -> usize {
         300 + self.basis.as_ref().map_or(0, |basis| basis.bytes())
@@ -74,8 +83,12 @@ pub(super) struct Tree {
 impl Tree {
     fn keys(node: &Node, slot: usize) -> [(i64, i64, usize); 3] {
         let depth = -(node.depth as i64);
-        let promise = if node.bound.is_finite() { node.bound + node.estimate } else { node.estimate };
-        [(ordinal(node.bound), depth, slot), (ordinal(promise), depth, slot), (depth, 0, slot)]
+
+        [
+            (ordinal(node.bound), depth, slot),
+            (ordinal(node.objective + node.estimate), depth, slot),
+            (depth, 0, slot),
+        ]
     }
 
     pub fn push(&mut self, node: Node) {

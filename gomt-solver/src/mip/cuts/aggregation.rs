@@ -10,16 +10,31 @@ const LONGEST_PATH: usize = 6;
 /// A row starts a path only if its slack is at most this share of its largest coefficient.
 const MOST_SLACK: f64 = 1e-6;
 
+/// For each of the program's rows, whether its lower and its upper side bind.
+pub(super) struct Binding {
+    pub sides: Vec<[bool; 2]>,
+}
+
+impl Binding {
+    pub fn rows(&self) -> impl Iterator<Item = usize> {
+        (0..self.sides.len()).filter(|&row| self.sides[row] != [false; 2])
+    }
+}
+
 impl Separator<'_> {
-    pub(super) fn separate_paths(&mut self, rng: &mut Rng, budget: &mut Budget) {
+    pub(super) fn binding(&self) -> Binding {
         let (rounded, columns) = (&self.relaxation.rounded, self.bounds.len());
-        // For each row, whether its lower and its upper side bind.
-        let binds: Vec<[bool; 2]> = (rounded.rows.iter().zip(&self.values[columns..]))
+        let sides = (rounded.rows.iter().zip(&self.values[columns..]))
             .map(|(row, activity)| {
                 let tolerance = MOST_SLACK * row.terms.iter().fold(0.0, |most, term| term.1.abs().max(most));
                 [activity - row.sides.0 <= tolerance, row.sides.1 - activity <= tolerance]
             })
             .collect();
+        Binding { sides }
+    }
+
+    pub(super) fn separate_aggregations(&mut self, binding: &Binding, rng: &mut Rng, budget: &mut Budget) {
+        let (rounded, columns, binds) = (&self.relaxation.rounded, self.bounds.len(), &binding.sides);
         let distances: Vec<f64> = (0..columns)
             .map(|column| if rounded.is_integer[column] { 0.0 } else { self.bound_distance(column) })
             .collect();
@@ -27,7 +42,7 @@ impl Separator<'_> {
             |row: usize| rounded.rows[row].terms.iter().filter(|term| distances[term.0] > AT_BOUND).count();
         let inner_counts: Vec<usize> = (0..binds.len()).map(inner_count).collect();
         self.work += 4 * rounded.nonzeros;
-        let mut starts: Vec<usize> = (0..binds.len()).filter(|&row| binds[row] != [false; 2]).collect();
+        let mut starts: Vec<usize> = binding.rows().collect();
         rng.shuffle(&mut starts);
         for start in starts {
             if self.is_over(budget) {
@@ -47,7 +62,7 @@ impl Separator<'_> {
                 }
                 let mut best: Option<(f64, usize, f64)> = None;
                 for (column, coefficient) in self.base.terms().filter(|term| term.0 < columns) {
-                    let loss = coefficient.middle.abs() * distances[column];
+                    let loss = coefficient.middle.abs() * distances[column] * (1.0 + rng.f64());
                     if distances[column] <= AT_BOUND
                         || loss < 1e-9
                         || best.is_some_and(|(most, ..)| loss <= most)

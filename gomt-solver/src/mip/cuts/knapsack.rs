@@ -2,7 +2,7 @@
 
 use super::Separator;
 use crate::mip::ball::Ball;
-use crate::mip::rounded::LARGEST_WHOLE;
+use crate::mip::rounded::{LARGEST_WHOLE, is_narrow};
 
 /// A value this close to a bound is taken to be at it.
 pub(super) const AT_BOUND: f64 = 1e-7;
@@ -93,7 +93,7 @@ impl Knapsack {
 }
 
 impl Separator<'_> {
-    fn range_of(&self, variable: usize) -> (f64, f64) {
+    pub(super) fn range_of(&self, variable: usize) -> (f64, f64) {
         match variable.checked_sub(self.bounds.len()) {
             Some(row) => self.relaxation.row(row).sides,
             None => self.bounds[variable],
@@ -160,7 +160,7 @@ impl Separator<'_> {
             }
             capacity += coefficient * -constant;
             let weight = if side == 0 { coefficient } else { -coefficient }.lower();
-            if weight < 0.0 && upper - lower <= 2e-15 * constant.abs() && variable_bound.is_none() {
+            if weight < 0.0 && is_narrow((lower, upper)) && variable_bound.is_none() {
                 capacity += (Ball::exact(upper) - Ball::exact(lower)) * -weight;
             } else if weight < 0.0 {
                 let variable_bound = variable_bound.map(|index| index as u8);
@@ -218,14 +218,19 @@ impl Separator<'_> {
                 constant = bound.constant;
             }
             limit += Ball::exact(coefficient) * constant;
-            match item.variable.checked_sub(self.bounds.len()).map(|row| self.relaxation.row(row)) {
-                Some(row) => {
-                    self.scratch.add_terms(row, coefficient);
-                    self.work += 10 * row.terms.len();
-                }
-                None => self.scratch.add(item.variable, Ball::exact(coefficient)),
-            }
+            self.add_to_scratch(item.variable, coefficient);
         }
         limit
+    }
+
+    /// Adds a multiple of a column, or of a row's terms.
+    pub(super) fn add_to_scratch(&mut self, variable: usize, coefficient: f64) {
+        match variable.checked_sub(self.bounds.len()).map(|row| self.relaxation.row(row)) {
+            Some(row) => {
+                self.scratch.add_terms(row, coefficient);
+                self.work += 10 * row.terms.len();
+            }
+            None => self.scratch.add(variable, Ball::exact(coefficient)),
+        }
     }
 }

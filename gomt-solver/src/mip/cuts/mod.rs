@@ -4,6 +4,7 @@
 mod aggregation;
 mod clique;
 mod cover;
+mod flow_path;
 mod knapsack;
 mod mir;
 mod pool;
@@ -36,6 +37,7 @@ pub(super) enum Family {
     Clique,
     Cover,
     FlowCover,
+    FlowPath,
     Mir,
     Gomory,
 }
@@ -62,14 +64,20 @@ pub(super) fn separate(
     relaxation: &mut Relaxation,
     implications: &Implications,
     bounds: &[Range],
+    uses_tableau: bool,
     rng: &mut Rng,
     budget: &mut Budget,
 ) -> Vec<(Family, FloatRow)> {
-    let tableau = budget.share(budget.left() / 6, |budget| tableau_rows(relaxation, rng, budget));
+    let tableau = budget.share(if uses_tableau { budget.left() / 6 } else { 0 }, |budget| {
+        tableau_rows(relaxation, rng, budget)
+    });
     let mut separator = Separator::new(relaxation, implications, bounds);
     separator.separate_implied_bounds();
     budget.share(budget.left() / 4, |budget| separator.separate_cliques(budget));
-    budget.share(budget.left() / 3 * 2, |budget| separator.separate_paths(rng, budget));
+    let binding = separator.binding();
+
+    budget.share(budget.left() / 3, |budget| separator.separate_flow_paths(&binding, rng, budget));
+    budget.share(budget.left() / 3 * 2, |budget| separator.separate_aggregations(&binding, rng, budget));
     for multipliers in tableau {
         if separator.is_over(budget) {
             break;

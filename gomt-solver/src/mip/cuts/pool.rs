@@ -9,6 +9,8 @@ const MOST_PARALLELISM: f64 = 0.8;
 /// A cut is forgotten after it was passed over this often in a row.
 const OLDEST: u32 = 30;
 const MOST_CUTS: usize = 3000;
+/// A cut goes in only if it scores this share of what the best tenth do.
+const LEAST_SCORE: f64 = 0.02;
 
 /// The Euclidean distance by which a cut cuts off a point.
 pub(super) fn efficacy(cut: &FloatRow, point: &[f64]) -> f64 {
@@ -40,7 +42,8 @@ impl Pool {
             }
         }
         candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let least_score = candidates.get(candidates.len() / 10).map_or(0.0, |candidate| 0.02 * candidate.0);
+        let least_score =
+            candidates.get(candidates.len() / 10).map_or(0.0, |candidate| LEAST_SCORE * candidate.0);
         let mut chosen: Vec<FloatRow> = Vec::new();
         // For each column, the chosen cuts' normalized coefficients.
         let mut by_column: Vec<Vec<(usize, f64)>> = vec![Vec::new(); point.len()];

@@ -32,7 +32,10 @@ impl Search {
         let (before, mark) = (budget.spent(), self.domain.mark());
         self.relaxation.follow(&mut self.domain);
         let (snapshot, point) = (self.relaxation.simplex.snapshot(), self.relaxation.point.clone());
-        let ticks = 2 * self.effort.first_solve + 200 * self.size() + self.effort.total / 20 + 100_000;
+        let ticks = 2 * self.effort.first_solve
+            + (200 * self.size()).min(5_000_000)
+            + self.effort.total / 20
+            + 100_000;
         let is_success = budget.overrun(ticks, |budget| self.descend(rule, budget)) && self.try_point(budget);
         self.domain.backtrack(mark);
         self.relaxation.simplex.restore(&snapshot);

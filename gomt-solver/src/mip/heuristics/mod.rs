@@ -3,11 +3,18 @@
 mod diving;
 mod neighbourhood;
 
+use super::root::Stage;
 use super::search::Search;
 use super::{BranchAndCut, Role};
 use crate::{Budget, Ticks};
 use diving::Rule;
 use neighbourhood::Kind;
+
+/// After this many ticks of a first solve, solutions are sought without it.
+const LONG_SOLVE: Ticks = 30_000_000;
+/// The ticks of dives and of neighbourhoods over those of all else, once they have ceased to succeed.
+const DIVING_SHARE: f64 = 0.02;
+const NEIGHBOURHOOD_SHARE: f64 = 0.05;
 
 /// What a family of heuristics has cost and brought.
 #[derive(Clone, Copy, Default, Debug)]
@@ -32,7 +39,7 @@ pub(super) struct Heuristics {
     /// A recent optimum of the relaxation.
     pub point: Vec<f64>,
     /// For each kind of neighbourhood, how many steps wider than at first it is.
-    widths: [i32; Kind::ALL.len()],
+    widths: [i32; Kind::COUNT],
     /// The search of a neighbourhood that is under way, and the ticks that it has left.
     inner: Option<(Box<BranchAndCut>, Kind, Ticks)>,
     has_inner_improved: bool,
@@ -51,11 +58,26 @@ impl Search {
             self.try_point(budget);
         } else if self.guide.is_none() {
             self.dive(Rule::Locks, budget);
+            let is_wide = self.rounded.integers.len() > 20 * self.rounded.rows.len() + 1000;
+            if is_wide && self.role != Role::Neighbourhood {
+                self.open(Kind::Rens, budget);
+            }
+        }
+    }
+
+    /// While a long first solve is under way, with the domain at the root.
+    pub fn run_early_heuristics(&mut self, budget: &mut Budget) {
+        if self.stage == Stage::FirstSolve && self.effort.first_solve > LONG_SOLVE {
+            self.relaxation.read_point();
+            self.heuristics.point.clone_from(&self.relaxation.point);
+            if self.is_neighbourhood_due() {
+                self.open(if self.guide.is_some() { Kind::Related } else { Kind::Rounding }, budget);
+            }
         }
     }
 
     /// Returns false if all have had their turn.
-    pub fn run_root_heuristic(&mut self, turn: usize, _fractional: &[usize], budget: &mut Budget) -> bool {
+    pub fn run_root_heuristic(&mut self, turn: usize, budget: &mut Budget) -> bool {
         match turn {
             0 => self.dive(Rule::Pseudocost, budget),
             _ if self.role == Role::Neighbourhood => return false,
@@ -66,14 +88,14 @@ impl Search {
         true
     }
 
-    pub fn run_heuristics_at_node(&mut self, _fractional: &[usize], budget: &mut Budget) {
+    pub fn run_heuristics_at_node(&mut self, budget: &mut Budget) {
         if self.rng.u32(0..8) == 0 {
             self.heuristics.point.clone_from(&self.relaxation.point);
         }
         let share = match (self.role, &self.guide) {
             (Role::Heuristic, None) => 1.0,
             (_, None) => 0.15,
-            _ => 0.02,
+            _ => DIVING_SHARE,
         };
         if self.heuristics.dives.is_due(share, self.effort.total) {
             self.dive(Rule::ALL[self.heuristics.dives.calls as usize % Rule::ALL.len()], budget);
@@ -82,7 +104,7 @@ impl Search {
 
     pub fn is_neighbourhood_due(&self) -> bool {
         let share = match self.role {
-            Role::Proof => 0.08,
+            Role::Proof => NEIGHBOURHOOD_SHARE,
             Role::Heuristic => 3.0,
             Role::Neighbourhood => return false,
         };
@@ -91,7 +113,11 @@ impl Search {
 
     /// Starts on the next neighbourhood, with the domain at the root.
     pub fn open_neighbourhood(&mut self, budget: &mut Budget) {
-        let turn = self.heuristics.neighbourhoods.calls as usize % Kind::ALL.len();
-        self.open(if self.guide.is_some() { Kind::ALL[turn] } else { Kind::Rens }, budget);
+        let kinds: &[Kind] = if self.guide.is_some() {
+            &[Kind::Rins, Kind::Related, Kind::Rens]
+        } else {
+            &[Kind::Rens, Kind::Rounding]
+        };
+        self.open(kinds[self.heuristics.neighbourhoods.calls as usize % kinds.len()], budget);
     }
 }

@@ -20,10 +20,12 @@ pub(super) enum Kind {
     Rens,
     /// Columns that are near each other in the rows.
     Related,
+    /// Nearly all are fixed, the greatest values first, for a first solution.
+    Rounding,
 }
 
 impl Kind {
-    pub const ALL: [Self; 3] = [Self::Rins, Self::Related, Self::Rens];
+    pub const COUNT: usize = 4;
 }
 
 impl Search {
@@ -43,6 +45,16 @@ impl Search {
                 .chain(columns.first().copied());
             let order = self.breadth_first(seeds.take(2).collect());
             columns.sort_by_key(|&column| std::cmp::Reverse(order[column]));
+        } else if kind == Kind::Rounding {
+            columns.sort_by(|&a, &b| point[b].min(1.0).total_cmp(&point[a].min(1.0)));
+            let rounded = |column: usize| {
+                if self.rounded.locks[column][1] == 0 || point[column] - floor(point[column]) > 0.1 {
+                    floor(point[column] + 0.999_999)
+                } else {
+                    floor(point[column])
+                }
+            };
+            return columns.into_iter().map(|column| (column, rounded(column))).collect();
         } else {
             // Of the columns that agree, those that are dear to move go first.
             let mut firmness = vec![0.0; point.len()];
@@ -88,8 +100,12 @@ impl Search {
         let before = budget.spent();
         let fixings = self.fixings(kind);
         let width = self.heuristics.widths[kind as usize];
+        let first_share = match kind {
+            Kind::Rounding => 0.03,
+            _ => FIRST_SHARE.min((500 + 3 * self.rounded.rows.len()) as f64 / (1 + fixings.len()) as f64),
+        };
         let share = (0..width.abs())
-            .fold(FIRST_SHARE, |share, _| if width > 0 { share * STEP } else { share / STEP });
+            .fold(first_share, |share, _| if width > 0 { share * STEP } else { share / STEP });
         let wanted = (fixings.len() as f64 * (1.0 - share.min(0.9))) as usize;
         let mut fixed = 0;
         for (column, value) in fixings {
@@ -107,6 +123,14 @@ impl Search {
                     .count();
             } else {
                 self.domain.backtrack(mark);
+                if upper - lower == 1.0 {
+                    self.domain.restrict(column, (lower + upper - whole, lower + upper - whole));
+                    if !self.domain.propagate() {
+                        self.domain.backtrack(mark);
+                        break;
+                    }
+                    fixed += 1;
+                }
             }
             budget.spend(crate::lp::ticks(std::mem::take(&mut self.domain.work)));
             if budget.is_interrupted() {
@@ -120,7 +144,7 @@ impl Search {
         inner.cutoff.clone_from(&self.cutoff);
         budget.spend(8 * self.size() + 200);
         let ticks = 3 * self.effort.first_solve
-            + 300 * self.size()
+            + (300 * self.size()).min(20_000_000)
             + (self.effort.total / 30).min(20_000_000)
             + 300_000;
         self.heuristics.inner = Some((Box::new(inner), kind, ticks));
@@ -143,13 +167,13 @@ impl Search {
         let (spent, heuristics) = (budget.spent() - before, &mut self.heuristics);
         heuristics.neighbourhoods.ticks += spent;
         let goes_on = matches!(status, Status::Paused | Status::Improved);
-        if goes_on && spent < left {
-            heuristics.inner = Some((inner, kind, left - spent));
+        if goes_on && status == Status::Improved || goes_on && spent < left {
+            heuristics.inner = Some((inner, kind, left.saturating_sub(spent)));
         } else if heuristics.has_inner_improved {
             heuristics.neighbourhoods.successes += 1;
         } else {
             let width = &mut heuristics.widths[kind as usize];
-            *width = (*width + if goes_on { -1 } else { 1 }).clamp(-20, 5);
+            *width = (*width + if goes_on { -1 } else { 1 }).clamp(-20, 20);
         }
     }
 }

@@ -158,8 +158,8 @@ impl Presolve {
         let is_tame = |(_, value): &(usize, Rational)| {
             rough.abs() >= LEAST_PIVOT * value.approximate().abs() && (value / pivot).as_small().is_some()
         };
-        let is_slack = occurrences == 1 && !is_integer;
-        (length == 2 || is_slack || self.is_implied_free(column, row, rough))
+
+        (length == 2 || self.is_implied_free(column, row, rough))
             && (!is_integer || self.has_whole_rest(column, row))
             && (terms.iter().all(is_tame) || (occurrences == 1 && self.is_implied_free(column, row, rough)))
     }
