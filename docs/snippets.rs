@@ -19,6 +19,9 @@ mod formats {}
 #[doc = include_str!("language.md")]
 mod language {}
 
+#[doc = include_str!("linear-programs.md")]
+mod linear_programs {}
+
 #[doc = include_str!("objectives.md")]
 mod objectives {}
 

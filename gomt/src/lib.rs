@@ -71,7 +71,8 @@ pub use calculus::{Derivation, Improvement, Stats, Strategy};
 pub use error::{CancelToken, Error, StopReason};
 pub use gomt_macros::{Sort, gomt, term};
 pub use problem::{
-    Builder, Conflict, Objective, Optima, Outcome, Preference, Problem, Progress, Search, Solution, Values,
+    Builder, Conflict, Duals, Objective, Optima, Outcome, Preference, Problem, Progress, Search, Solution,
+    Values,
 };
 pub use term::{
     Domain, IntoTerm, List, Ordered, Sort, Term, allowed, automaton, circuit, cumulative, forbidden, inverse,

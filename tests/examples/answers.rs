@@ -111,3 +111,17 @@ fn derivation() {
     }
     assert!(text.ends_with("w = \"z\", x = \"z\", s = \"\" is Pareto optimal\n"));
 }
+
+/// Timber and labour bind, so their prices solve 5t + 10l = 45 and 20t + 15l = 80.
+#[test]
+fn production() {
+    let expected = "profit 2300.00\n\
+        make 22.40 chairs, at a reduced cost of 0.00\n\
+        make 12.40 tables, at a reduced cost of 0.00\n\
+        make 10.00 shelves, at a reduced cost of 10.00\n\
+        make 0.00 benches, at a reduced cost of -10.00\n\
+        one more unit of timber is worth 1.00\n\
+        one more unit of labour is worth 4.00\n\
+        one more unit of varnish is worth 0.00\n";
+    assert_eq!(output("production", &[]), expected);
+}

@@ -7,6 +7,7 @@ mod bad_data;
 mod built_ins;
 mod data;
 mod datatypes;
+mod duals;
 mod expressions;
 mod globals;
 mod hygiene;

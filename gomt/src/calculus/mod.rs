@@ -52,6 +52,7 @@ use std::fmt;
 
 pub(crate) use certificate::Subject;
 pub(crate) use cores::{Core, Probe};
+pub(crate) use cube::{Cube, Prices};
 pub use derivation::Derivation;
 pub(crate) use derivation::{Claim, Trace};
 pub(crate) use driver::{Plan, Staging, solve};

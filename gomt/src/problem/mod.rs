@@ -3,6 +3,7 @@
 mod builder;
 mod conflict;
 mod definitions;
+mod duals;
 #[cfg(test)]
 mod faulty_oracles;
 mod goal;
@@ -25,6 +26,7 @@ use rustc_hash::FxHashSet;
 
 pub use builder::Builder;
 pub use conflict::Conflict;
+pub use duals::Duals;
 pub(crate) use goal::{Goal, Shape};
 pub use goal::{Objective, Preference};
 pub(crate) use options::Options;

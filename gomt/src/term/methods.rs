@@ -45,12 +45,12 @@ impl<S: Comparable> Term<S> {
 
     /// `self > other`.
     pub fn gt(&self, other: impl IntoTerm<S>) -> Term<bool> {
-        other.to_term().lt(self)
+        Term::from_raw(other.to_term().lt(self).raw.mirrored())
     }
 
     /// `self >= other`.
     pub fn ge(&self, other: impl IntoTerm<S>) -> Term<bool> {
-        other.to_term().le(self)
+        Term::from_raw(other.to_term().le(self).raw.mirrored())
     }
 
     fn precedes(&self, other: &Self, strictly: bool) -> Term<bool> {

@@ -88,6 +88,11 @@ impl Raw {
         self
     }
 
+    /// See [`Expr::mirrored`].
+    pub(super) fn mirrored(self) -> Self {
+        Self { expr: self.expr.mirrored(), ..self }
+    }
+
     pub(crate) fn map(&self, build: impl FnOnce(&Expr) -> Expr) -> Self {
         Self::new(build(&self.expr), self.defined.clone(), self.fault.clone())
     }

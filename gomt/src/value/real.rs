@@ -9,6 +9,7 @@ use std::sync::Arc;
 use dashu_int::ops::{Gcd, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
+use gomt_solver::Rational;
 
 use super::algebraic::Algebraic;
 use super::{Int, for_each_integer, operator};
@@ -203,6 +204,22 @@ impl Real {
 
     pub(super) fn from_root(root: Algebraic) -> Self {
         Self(Repr::Root(Arc::new(root)))
+    }
+
+    /// As the solver holds it, or a close fraction if it is irrational.
+    pub(crate) fn to_rational(&self) -> Rational {
+        match self.0 {
+            Repr::Small(top, 1) => top.into(),
+            Repr::Small(top, bottom) => Rational::ratio(top, bottom),
+            _ => self.fraction().into(),
+        }
+    }
+
+    pub(crate) fn from_rational(number: &Rational) -> Self {
+        match number.as_small() {
+            Some((top, bottom)) => Self(Repr::Small(top, bottom)),
+            None => Self::from_fraction(number.to_big()),
+        }
     }
 
     /// The number itself, or a close fraction if it is irrational.

@@ -139,7 +139,7 @@ impl Rewriter<'_> {
             RangeLimits::HalfOpen(_) => quote_spanned!(span=> <),
         };
         let value: Ident = local("tested", tested.span());
-        let test: Expr = syn::parse_quote_spanned!(span=> ((#low) <= *#value) & (*#value #below (#high)));
+        let test: Expr = syn::parse_quote_spanned!(span=> (*#value >= (#low)) & (*#value #below (#high)));
         let (tested, test): (TokenStream, TokenStream) = (self.borrowed(tested), self.value(&test));
         Some(quote!((match #tested { #value => #test })))
     }

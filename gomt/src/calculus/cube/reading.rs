@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Cube, Form, Relation, Unknown};
+use super::{Column, Cube, Form, Relation, Row, Source, Unknown};
 use crate::error::StopReason;
-use crate::oracle::simplex::{Column, Delta, Side, Simplex};
+
 use crate::term::{Evaluator, Expr, Id, Linear, Model, Op, Ty, post_order};
 use crate::value::Real;
 
@@ -27,10 +27,11 @@ impl Cube {
             context,
             unknowns: Vec::new(),
             columns: FxHashMap::default(),
-            is_integer: FxHashSet::default(),
+
             origin: Vec::new(),
             rows: Vec::new(),
-            simplex: Simplex::default(),
+            pinned_real: None,
+            solver: None,
         };
         evaluator.remember_all();
         let mut builder = Builder {
@@ -71,20 +72,17 @@ impl Builder<'_, '_> {
         Ok(number.unwrap_or_default())
     }
 
-    fn unknown(&mut self, value: Real, variable: Option<Expr>, is_integer: bool) -> Column {
-        let column: Column = self.cube.simplex.add_column(value.clone());
-        self.cube.origin.push(value);
-        self.cube.unknowns.push(Unknown { column, variable, is_integer });
-        self.cube.is_integer.extend(is_integer.then_some(column));
-        column
-    }
-
     fn column(&mut self, term: &Expr) -> Result<Column, StopReason> {
         if let Some(&column) = self.cube.columns.get(&term.id()) {
             return Ok(column);
         }
         let value: Real = self.number(term)?;
-        let column: Column = self.unknown(value, term.is_var().then(|| term.clone()), *term.ty() == Ty::Int);
+        let column = self.cube.unknowns.len();
+        self.cube.origin.push(value);
+        self.cube.unknowns.push(Unknown {
+            variable: term.is_var().then(|| term.clone()),
+            is_integer: *term.ty() == Ty::Int,
+        });
         self.cube.columns.insert(term.id(), column);
         self.pending.push(term.clone());
         Ok(column)
@@ -97,8 +95,18 @@ impl Builder<'_, '_> {
 
     fn relate(&mut self, left: &Expr, relation: Relation, right: &Expr) -> Result<(), StopReason> {
         let form: Form = self.form(&Linear::of_difference(left, right))?;
-        self.cube.rows.push((form, relation));
+        self.cube.rows.push(Row { form, relation, source: None });
         Ok(())
+    }
+
+    /// Notes that the last row is a comparison's first argument less its second, or the other way round.
+    fn credit(&mut self, comparison: &Expr, is_in_order: bool) {
+        if let Some(row) = self.cube.rows.last_mut() {
+            row.source = Some(Source {
+                comparison: comparison.id(),
+                is_right_subtracted: is_in_order != comparison.is_mirrored(),
+            });
+        }
     }
 
     /// Keeps the order that the two numbers have in the model.
@@ -149,12 +157,16 @@ impl Builder<'_, '_> {
                 let relation: Relation =
                     if truth == (*formula.op() == Op::Lt) { Relation::Lt } else { Relation::Le };
                 self.relate(&args[usize::from(!truth)], relation, &args[usize::from(truth)])?;
+                self.credit(formula, truth);
             }
             Op::Eq | Op::Distinct if args[0].ty().is_number() => {
                 let mut sorted: Vec<(Real, &Expr)> =
                     args.iter().map(|arg| Ok((self.number(arg)?, arg))).collect::<Result<_, StopReason>>()?;
                 sorted.sort_by(|a, b| a.0.cmp(&b.0));
                 sorted.windows(2).try_for_each(|pair| self.keep_order(pair[0].1, pair[1].1))?;
+                if args.len() == 2 {
+                    self.credit(formula, *sorted[0].1 == args[0]);
+                }
             }
             Op::Global(_) => self.pending.extend(formula.lowered()),
             _ => self.pinned.push(formula.clone()),
@@ -195,14 +207,16 @@ impl Builder<'_, '_> {
                 self.relate(&Expr::number(0), Relation::Le, &remainder)?;
                 self.relate(&remainder, Relation::Lt, &args[1].abs())
             }
-            // With its other factors pinned, a product is linear in the last.
+            // With its other factors pinned, a product is linear in one: the last with a real variable, if any has.
             Op::Mul => {
-                let (last, others): (&Expr, &[Expr]) = (&args[args.len() - 1], &args[..args.len() - 1]);
+                let has_real = |factor: &Expr| post_order([factor], |_| true).any(is_real_variable);
+                let mut others = args.to_vec();
+                let free = others.remove(args.iter().rposition(has_real).unwrap_or(args.len() - 1));
                 let factor: Real = others
                     .iter()
                     .try_fold(Real::ONE, |factor, other| self.number(other).map(|other| factor * other))?;
-                self.pinned.extend_from_slice(others);
-                self.relate(term, Relation::Eq, &last.scaled(&factor))
+                self.pinned.extend(others);
+                self.relate(term, Relation::Eq, &free.scaled(&factor))
             }
             _ => {
                 self.pinned.push(term.clone());
@@ -211,55 +225,25 @@ impl Builder<'_, '_> {
         }
     }
 
-    /// Pins, and gives the rows to the simplex.
+    /// Gives each pinned variable a row that fixes it.
     fn finish(&mut self) {
         // A function's body may use variables that are none of its arguments.
         if post_order(&self.pinned, |_| true).any(|node| matches!(node.op(), Op::Call(_))) {
             self.pinned.extend(self.evaluator.signature.functions.iter().filter_map(|own| own.body.clone()));
         }
-        let cube: &mut Cube = &mut self.cube;
-        for &column in post_order(&self.pinned, |_| true)
-            .filter(|node| node.is_var())
-            .filter_map(|variable| cube.columns.get(&variable.id()))
-        {
-            cube.rows.push((
-                Form { terms: vec![(column, Real::ONE)], constant: -&cube.origin[column] },
-                Relation::Eq,
-            ));
-        }
-        for (form, relation) in &cube.rows {
-            let Some((first, leading)) = form.terms.first() else { continue };
-            let is_integral: bool = form.terms.iter().all(|term| cube.is_integer.contains(&term.0));
-            let unit: Real = if is_integral {
-                form.terms.iter().fold(Real::ZERO, |unit, term| unit.gcd(&term.1))
-            } else {
-                leading.abs()
-            };
-            let limit: Real = -&form.constant / &unit;
-            let limit: Delta = match (is_integral, relation) {
-                (true, Relation::Lt) => Delta::new(limit.ceil() - 1, 0),
-                (true, _) => Delta::new(limit.floor(), 0),
-                (false, _) => Delta::new(limit, -i64::from(*relation == Relation::Lt)),
-            };
-            let (column, sign): (Column, Real) = match form.terms.len() {
-                1 => (*first, leading / &unit),
-                _ => (
-                    cube.simplex.add_sum(
-                        &form
-                            .terms
-                            .iter()
-                            .map(|(column, weight)| (*column, weight / &unit))
-                            .collect::<Vec<_>>(),
-                    ),
-                    Real::ONE,
-                ),
-            };
-            let side: Side = Side::upper_if(sign.is_positive());
-            for side in
-                [side, side.opposite()].into_iter().take(if *relation == Relation::Eq { 2 } else { 1 })
-            {
-                self.is_exact &= cube.simplex.tighten(column, side, limit.scaled(&sign), ()).is_ok();
+        let cube = &mut self.cube;
+        for variable in post_order(&self.pinned, |_| true).filter(|node| node.is_var()) {
+            if is_real_variable(variable) {
+                cube.pinned_real = Some(variable.clone());
+            }
+            if let Some(&column) = cube.columns.get(&variable.id()) {
+                let form = Form { terms: vec![(column, Real::ONE)], constant: -&cube.origin[column] };
+                cube.rows.push(Row { form, relation: Relation::Eq, source: None });
             }
         }
     }
+}
+
+fn is_real_variable(term: &Expr) -> bool {
+    term.is_var() && *term.ty() == Ty::Real
 }

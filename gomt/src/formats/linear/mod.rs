@@ -76,7 +76,10 @@ impl Range {
             _ if matches!(self.upper, Some(NegativeInfinity)) => Expr::bool(false),
             (Some(lower), Some(upper)) if lower == upper => term.equals(&upper),
             (lower, upper) => Expr::all(
-                lower.map(|lower| lower.le(term)).into_iter().chain(upper.map(|upper| term.le(&upper))),
+                lower
+                    .map(|lower| lower.le(term).mirrored())
+                    .into_iter()
+                    .chain(upper.map(|upper| term.le(&upper))),
             ),
         }
     }

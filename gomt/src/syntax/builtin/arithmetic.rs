@@ -51,8 +51,8 @@ pub(super) fn build(call: &Call<'_>) -> Built {
         }
         "<=" => chain(&numbers(2)?, Expr::le),
         "<" => chain(&numbers(2)?, Expr::lt),
-        ">=" => chain(&numbers(2)?, |a, b| b.le(a)),
-        ">" => chain(&numbers(2)?, |a, b| b.lt(a)),
+        ">=" => chain(&numbers(2)?, |a, b| b.le(a).mirrored()),
+        ">" => chain(&numbers(2)?, |a, b| b.lt(a).mirrored()),
         "to_real" => call.of_sorts(&[Ty::Real])?.remove(0),
         "to_int" => call.of_sorts(&[Ty::Int])?.remove(0),
         "is_int" => {

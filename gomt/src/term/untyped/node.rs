@@ -111,6 +111,8 @@ struct Node {
     ty: Ty,
     features: Features,
     depth: u32,
+    /// Whether it is a comparison that was written the other way round, with `>` or `>=`.
+    is_mirrored: bool,
 }
 
 /// A shared, immutable term. Two are equal when they are the same node.
@@ -131,6 +133,7 @@ impl Expr {
             args: args.into(),
             ty,
             features,
+            is_mirrored: false,
         }))
     }
 
@@ -162,6 +165,18 @@ impl Expr {
     /// About how deep it is nested, once it is written in SMT-LIB's own operators.
     pub fn depth(&self) -> u32 {
         self.0.depth
+    }
+
+    /// A comparison that was just made, with a note that its first argument is the user's right side.
+    pub fn mirrored(mut self) -> Self {
+        if let Some(node) = Arc::get_mut(&mut self.0) {
+            node.is_mirrored = true;
+        }
+        self
+    }
+
+    pub fn is_mirrored(&self) -> bool {
+        self.0.is_mirrored
     }
 
     /// Whether anything but one parent may hold it. If not, a walk needs no memo for it.

@@ -114,7 +114,8 @@ impl Substitution {
             let rebuilt: Expr = if args == node.args() {
                 node.clone()
             } else {
-                Expr::apply(node.op().clone(), args, node.ty().clone())
+                let rebuilt = Expr::apply(node.op().clone(), args, node.ty().clone());
+                if node.is_mirrored() { rebuilt.mirrored() } else { rebuilt }
             };
             self.images.insert(node.id(), revise(rebuilt));
         }
