@@ -285,6 +285,130 @@ impl Strategy for Panics {
     }
 }
 
+fn no_checkpoint(name: &str) -> std::path::PathBuf {
+    let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    let _ = std::fs::remove_file(&path);
+    path
+}
+
+/// Three gains from eight picks, of which no two neighbours are taken, and the gains of each solution.
+fn picks(
+    seed: u64,
+    compose: fn(Vec<Objective>) -> Objective,
+    is_reversed: bool,
+) -> (Problem<Vec<i64>>, Vec<Vec<i64>>) {
+    let (mut rng, mut model) = (fastrand::Rng::with_seed(seed), Builder::new());
+    let weights = [(); 3].map(|()| [(); 8].map(|()| rng.i64(-3..9)));
+    let taken = [(); 8].map(|()| model.var::<bool>("taken"));
+    for place in 0..7 {
+        let place = if is_reversed { 6 - place } else { place };
+        model.require(!taken[place].and(&taken[place + 1]));
+    }
+    let gains = weights.map(|weights| term!(sum(weights[i] * taken[i] as i64 for i in 0..8)));
+    model.objective(compose(gains.iter().map(Objective::maximize).collect()));
+    let gains_of = |bits: usize| {
+        weights.map(|weights| (0..8).map(|i| weights[i] * (bits >> i & 1) as i64).sum()).to_vec()
+    };
+    (model.build(gains.to_vec()), (0..256).filter(|bits| bits & bits >> 1 == 0).map(gains_of).collect())
+}
+
+#[test]
+fn a_search_that_is_stopped_again_and_again_resumes_to_the_optimum() {
+    let _process = sharing_the_process();
+    for seed in 0..12 {
+        let (path, is_lex) = (no_checkpoint("resumed"), seed % 2 == 0);
+        let compose: fn(Vec<Objective>) -> Objective = if is_lex { Objective::lex } else { Objective::boxed };
+        let (mut effort, mut last) = (500, None);
+        let best = loop {
+            let (problem, _) = picks(seed, compose, effort % 2 == 0);
+            let outcome = problem.search().threads(1).checkpoint(&path).effort_limit(effort).solve().unwrap();
+            let value = outcome
+                .best()
+                .map(|best| best.objective().members().iter().map(gomt::Value::to_f64).collect::<Vec<_>>());
+            assert!(value >= last, "seed {seed}");
+            (effort, last) = (effort + effort / 3 + 1, value);
+            if matches!(outcome, Outcome::Optimal(_)) {
+                break last.unwrap();
+            }
+        };
+        let (problem, all) = picks(seed, compose, false);
+        let each_alone =
+            || (0..3).map(|member| all.iter().map(|gains| gains[member]).max().unwrap()).collect();
+        let expected: Vec<i64> = if is_lex { all.iter().max().unwrap().clone() } else { each_alone() };
+        assert_eq!(best, expected.iter().map(|gain| *gain as f64).collect::<Vec<_>>(), "seed {seed}");
+        // The proof is saved too.
+        assert_eq!(
+            problem.search().checkpoint(&path).solve().unwrap().optimum().unwrap().stats().oracle_calls,
+            0
+        );
+    }
+}
+
+#[test]
+fn a_front_resumes_with_its_saved_points() {
+    let _process = sharing_the_process();
+    for seed in 0..6 {
+        let (path, (problem, all)) = (no_checkpoint("front"), picks(seed, Objective::pareto, false));
+        let is_beaten = |a: &Vec<i64>| all.iter().any(|b| b != a && a.iter().zip(b).all(|(a, b)| a <= b));
+        let expected: std::collections::BTreeSet<&Vec<i64>> =
+            all.iter().filter(|gains| !is_beaten(gains)).collect();
+        let mut known: Vec<Vec<i64>> = Vec::new();
+        for count in [1, 3, usize::MAX, usize::MAX] {
+            let points: Vec<_> =
+                problem.search().checkpoint(&path).front().take(count).map(Result::unwrap).collect();
+            assert!(
+                points
+                    .iter()
+                    .zip(&known)
+                    .all(|(point, saved)| **point == *saved && point.stats().oracle_calls == 0)
+            );
+            known = points.into_iter().map(Solution::into_values).collect();
+        }
+        known.sort();
+        assert!(known.iter().eq(expected), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_checkpoint_holds_every_sort() {
+    let _process = sharing_the_process();
+    let problem = gomt! {
+        var ratio: Real;
+        var word: String;
+        var bits: BitVec<70>;
+        var float: Float32;
+        var maybe: Option<i64>;
+        require 3 * ratio == -1 && word == "é _" && bits == 5 && float == -1.5 && maybe == Some(4);
+    };
+    let path = no_checkpoint("sorts");
+    let first = problem.search().checkpoint(&path).solve().unwrap();
+    let again = problem.search().checkpoint(&path).time_limit(Duration::ZERO).solve().unwrap();
+    assert!(first.best().is_some() && again.best() == first.best());
+}
+
+#[test]
+fn a_checkpoint_that_does_not_fit_is_refused_and_left_alone() {
+    let _process = sharing_the_process();
+    let (path, [problem, other]) =
+        (no_checkpoint("refused"), [1, 2].map(|seed| picks(seed, Objective::lex, false).0));
+    problem.search().checkpoint(&path).solve().unwrap();
+    let whole = std::fs::read_to_string(&path).unwrap();
+    let refuse = |problem: &Problem<Vec<i64>>, text: &str, cause: &str| {
+        std::fs::write(&path, text).unwrap();
+        let error = problem.search().checkpoint(&path).solve().unwrap_err().to_string();
+        assert!(error.contains(path.to_str().unwrap()) && error.contains(cause), "{error}");
+        assert_eq!(std::fs::read_to_string(&path).unwrap(), text);
+    };
+    refuse(&other, &whole, "another problem");
+    refuse(&picks(1, Objective::pareto, false).0, &whole, "another problem");
+    (0..whole.len()).for_each(|length| refuse(&problem, &whole[..length], "cut short"));
+    refuse(&problem, &whole.replace("bounds ", "bounds 1"), "damaged");
+    refuse(&problem, &whole.replace("checkpoint 1", "checkpoint 2"), "version 2");
+    refuse(&problem, "my notes", "not a checkpoint");
+    let nowhere = problem.search().checkpoint(path.with_file_name("no/folder")).solve();
+    assert!(matches!(nowhere, Err(Error::Checkpoint { .. })));
+}
+
 fn panic_in_each_place() {
     let message = |search: &dyn Fn() -> bool| {
         *catch_unwind(AssertUnwindSafe(search)).unwrap_err().downcast::<&str>().unwrap()

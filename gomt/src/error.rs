@@ -70,6 +70,14 @@ pub enum Error {
         /// Why not.
         cause: String,
     },
+    /// A checkpoint is damaged, is for another problem, or cannot be read or written. It is left as it was.
+    #[non_exhaustive]
+    Checkpoint {
+        /// The file.
+        path: std::path::PathBuf,
+        /// What is wrong with it.
+        cause: String,
+    },
     /// Text could not be read as a number or as a problem.
     #[non_exhaustive]
     Syntax {
@@ -112,6 +120,9 @@ impl fmt::Display for Error {
             Self::NoOptimum => f.write_str("there is no optimum: every solution has a better one"),
             Self::Stopped(reason) => write!(f, "the search stopped early: {reason}"),
             Self::Unreadable { path, cause } => write!(f, "cannot read {}: {cause}", path.display()),
+            Self::Checkpoint { path, cause } => {
+                write!(f, "cannot use the checkpoint {}: {cause}", path.display())
+            }
             Self::Syntax { line, column, cause } => write!(f, "line {line} column {column}: {cause}"),
         }
     }

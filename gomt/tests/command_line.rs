@@ -278,3 +278,55 @@ fn verbose_shows_the_search_log_on_standard_error_alone() {
         assert!(log.contains(words), "{log}");
     }
 }
+
+#[test]
+fn a_solution_is_saved_while_the_search_goes_on() {
+    let (path, script) = (scratch("endless.checkpoint"), endless() + "(check-sat)");
+    let _ = std::fs::remove_file(&path);
+    let mut child = spawn(&["--checkpoint", &path, "-in"]);
+    child.stdin.take().unwrap().write_all(script.as_bytes()).unwrap();
+    while !std::fs::read_to_string(&path).is_ok_and(|text| text.contains("\nbest ")) {
+        assert!(
+            child.try_wait().unwrap().is_none()
+                || std::fs::read_to_string(&path).unwrap().contains("\nbest ")
+        );
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    child.kill().and_then(|()| child.wait()).unwrap();
+    let (_, output, _) = run(&["--checkpoint", &path, "--time-limit", "0", "--json", "-in"], &script);
+    assert_eq!(serde_json::from_str::<Value>(&output).unwrap()["objectives"][0]["value"], "1");
+}
+
+#[test]
+fn a_search_that_is_killed_at_random_moments_resumes_to_the_optimum() {
+    let mut rng = fastrand::Rng::with_seed(5);
+    let items: Vec<(usize, usize)> =
+        (0..40).map(|_| rng.usize(20..80)).map(|weight| (weight, weight + 10)).collect();
+    let mut best = [0; 901];
+    for (weight, gain) in &items {
+        (*weight..=900).rev().for_each(|room| best[room] = best[room].max(best[room - weight] + gain));
+    }
+    let sum = |part: fn(&(usize, usize)) -> usize| -> String {
+        items.iter().enumerate().map(|(place, item)| format!(" (ite p{place} {} 0)", part(item))).collect()
+    };
+    let declarations: String =
+        (0..items.len()).map(|place| format!("(declare-const p{place} Bool)")).collect();
+    let (weights, gains) = (sum(|item| item.0), sum(|item| item.1));
+    let script = format!("{declarations} (assert (<= (+{weights}) 900)) (maximize (+{gains})) (check-sat)");
+    let path = scratch("killed.checkpoint");
+    let _ = std::fs::remove_file(&path);
+    for _ in 0..12 {
+        let mut child = spawn(&["--checkpoint", &path, "--strategy", "linear", "-in"]);
+        child.stdin.take().unwrap().write_all(script.as_bytes()).unwrap();
+        std::thread::sleep(std::time::Duration::from_millis(1 << rng.u32(1..10)));
+        child.kill().unwrap();
+        let output = child.wait_with_output().unwrap().stdout;
+        assert!(!String::from_utf8(output).unwrap().contains("error"));
+    }
+    let (_, output, _) = run(&["--checkpoint", &path, "--json", "-in"], &script);
+    let object: Value = serde_json::from_str(&output).unwrap();
+    assert_eq!(
+        (&object["status"], &object["objectives"][0]["value"]),
+        (&json!("optimal"), &json!(best[900].to_string()))
+    );
+}

@@ -21,18 +21,22 @@ const FIRST_SWEEP_NODES: u64 = 2_000_000;
 #[derive(Default)]
 pub(crate) struct Front {
     /// With these, every assignment of them is given; without, one solution per value.
-    distinguishing: Option<Vec<Expr>>,
+    pub distinguishing: Option<Vec<Expr>>,
     last: Option<Arc<Model>>,
     /// The points still to give, once one search has found them all.
     swept: Option<Vec<Model>>,
+    /// The points of an earlier run that are still to give, with the next one last.
+    resumed: Vec<Arc<Model>>,
+    resumed_best: Option<Arc<Model>>,
     pub values: Vec<Val>,
     /// Why there are no more points, if solutions remain and none is optimal.
     pub remainder: Option<Verdict>,
 }
 
 impl Front {
-    pub fn of_assignments(variables: Vec<Expr>) -> Self {
-        Self { distinguishing: Some(variables), ..Self::default() }
+    /// Takes up an earlier run, whose points are given again first. `best` is where its last search had got to.
+    pub fn resume(&mut self, points: &[Arc<Model>], best: Option<Arc<Model>>) {
+        (self.resumed, self.resumed_best) = (points.iter().rev().cloned().collect(), best);
     }
 
     /// The next optimum, or `None` after the last. Only the first verdict can be other than `Optimal`.
@@ -44,6 +48,7 @@ impl Front {
         observer: &mut dyn Observer,
     ) -> Result<Option<Verdict>, StopReason> {
         let order: &Order = &plan.order;
+        let may_sweep: bool = self.distinguishing.is_none() && self.resumed.is_empty();
         if let (Some(last), Some(value)) = (self.last.take(), self.values.last().cloned()) {
             if let Some(model) = self.sibling(session, order, &last, &value)? {
                 self.last = Some(model.clone());
@@ -52,20 +57,24 @@ impl Front {
             if order.is_total() {
                 return Ok(None);
             }
-            if self.values.len() == 1 && self.distinguishing.is_none() && self.swept.is_none() {
+            if self.values.len() == 1 && may_sweep && self.swept.is_none() {
                 self.swept = sweep(session, order, SWEEP_NODES);
             }
             if self.swept.is_none() {
                 session.restrict(order.escapes(&value));
             }
         }
-        if self.values.is_empty() && self.distinguishing.is_none() && self.swept.is_none() {
+        if self.values.is_empty() && may_sweep && self.swept.is_none() {
             self.swept = sweep(session, order, FIRST_SWEEP_NODES);
         }
-        let verdict: Verdict = match &mut self.swept {
-            Some(points) => next_swept(session, order, points, self.values.first())?,
-            None if self.values.is_empty() => solve(session, plan, &[], start, observer)?,
-            None => solve(session, plan, &[], &Start::default(), observer)?,
+        let verdict: Verdict = match (self.resumed.pop(), &mut self.swept, self.resumed_best.clone()) {
+            (Some(point), ..) => Verdict::Optimal(point),
+            (_, Some(points), _) => next_swept(session, order, points, self.values.first())?,
+            (.., None) if self.values.is_empty() => solve(session, plan, &[], start, observer)?,
+            (.., model) => {
+                self.resumed_best = None;
+                solve(session, plan, &[], &Start { model, hints: Vec::new() }, observer)?
+            }
         };
         match &verdict {
             Verdict::Optimal(model) => {

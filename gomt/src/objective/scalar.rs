@@ -1,6 +1,6 @@
 //! One term under its sort's own order, which is total.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::{Presenter, Tolerance};
 use crate::term::{Expr, Ranges, Ty};
@@ -18,6 +18,8 @@ pub(crate) struct Scalar {
     pub heads: Option<(Expr, Presenter)>,
     /// Only for a number that is a member of a `lex`, and not its last.
     pub tolerance: Option<Tolerance>,
+    /// What an earlier run has proved. In a `lex`, it holds once the members before this one are optimal.
+    pub resumed_bound: OnceLock<Val>,
 }
 
 impl Scalar {
@@ -81,8 +83,11 @@ impl Scalar {
         if self.maximizes { least + span - 1 } else { least }
     }
 
-    /// A value that no solution beats, from the sort and the stated ranges alone.
+    /// A value that no solution beats, with no search: from the sort and the stated ranges, or from an earlier run.
     pub fn evident_bound(&self, ranges: &Ranges) -> Option<Val> {
+        if let Some(bound) = self.resumed_bound.get() {
+            return Some(bound.clone());
+        }
         match self.term.ty() {
             Ty::Bool => Some(Val::Bool(self.maximizes)),
             Ty::Bits(_) => Some(self.value_at(&Real::ZERO)),

@@ -1,6 +1,7 @@
 //! Problems: how they are built, searched, and read back.
 
 mod builder;
+mod checkpoint;
 mod conflict;
 mod definitions;
 mod duals;

@@ -1,6 +1,7 @@
 //! The controls of a search.
 
 use std::num::NonZero;
+use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
@@ -23,6 +24,7 @@ pub(crate) struct Options {
     pub seed: u64,
     pub tokens: Vec<CancelToken>,
     pub start: Start,
+    pub checkpoint: Option<PathBuf>,
     pub is_traced: bool,
     /// Whether a front has every optimal assignment, and not one for each value.
     pub lists_assignments: bool,

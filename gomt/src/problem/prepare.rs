@@ -133,6 +133,7 @@ fn plan(goal: &Goal, inherited: &Arc<dyn Rules>, scope: &[&[Constraint]], notes:
                 presenter: *presenter,
                 heads: goal.heads.clone(),
                 tolerance: goal.tolerance.clone(),
+                resumed_bound: Default::default(),
             };
             (Order::Scalar(Arc::new(scalar)), Staging::Whole)
         }

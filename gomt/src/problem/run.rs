@@ -1,12 +1,14 @@
 //! One search of a problem without its Rust type, as both `Search` and scripts use it.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::checkpoint::{Checkpoint, SavedPart};
 use super::options::{Gaps, Options};
 use super::prepare::{Part, Prepared, formulas};
 use super::solution::{Details, evaluating};
-use super::tracker::{Tracker, whole_bound};
+use super::tracker::{Tracker, bounded_members, whole_bound};
 use super::{Conflict, Spec};
 use crate::calculus::{
     Claim, Derivation, Front, OracleMaker, Session, Shared, Start, Stats, Subject, Trace, Verdict,
@@ -16,7 +18,7 @@ use crate::error::{Error, Limits, StopReason};
 use crate::objective::Order;
 use crate::oracle::Router;
 use crate::syntax::Source;
-use crate::term::{Expr, Model, Substitution};
+use crate::term::{Expr, Features, Model, Substitution};
 use crate::value::{Val, Value};
 
 /// Progress on one part.
@@ -25,8 +27,9 @@ pub(crate) struct Report<'a> {
     pub bound: Option<Value>,
     /// False when only the bound has moved.
     pub is_new_solution: bool,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command prints a model"))]
-    pub model: &'a Model,
+    pub model: &'a Arc<Model>,
+    /// As [`Finding::bounds`].
+    pub bounds: &'a [Option<Val>],
     /// Reads the solution.
     pub details: &'a dyn Fn() -> Result<Details, Error>,
     pub elapsed: Duration,
@@ -52,6 +55,7 @@ pub(crate) struct Run {
     stand_ins: Vec<(Expr, Expr)>,
     options: Options,
     gaps: Gaps,
+    checkpoint: Option<Checkpoint>,
     front: Front,
     source: Option<Arc<Source>>,
     /// Whether every order is known to be one.
@@ -64,11 +68,12 @@ impl Run {
         options.start.hints.extend_from_slice(&spec.hints);
         let (limits, gaps): (Limits, Gaps) = (options.limits(Arc::default()), options.gaps()?);
         let mut prepared: Prepared = spec.prepare(may_split, options.lists_assignments, &limits)?;
-        let front = match &prepared.parts[0].simplification.flattening {
-            _ if !options.lists_assignments => Front::default(),
-            Some(flattening) => Front::of_assignments(flattening.leaves.clone()),
-            None => Front::of_assignments(spec.variables.clone()),
-        };
+        let mut front: Front = Front::default();
+        front.distinguishing =
+            options.lists_assignments.then(|| match &prepared.parts[0].simplification.flattening {
+                Some(flattening) => flattening.leaves.clone(),
+                None => spec.variables.clone(),
+            });
         let threads: usize = options.thread_count();
         log::info!(
             target: "gomt",
@@ -98,12 +103,27 @@ impl Run {
                 Err(error) => return Err(error),
             }
         }
+        // Where a limit has cut its simplification short, the problem has another fingerprint.
+        let is_whole = |_: &&Path| {
+            let features = Features::of(&prepared.parts[0].simplification.stated)
+                | prepared.parts[0].plan.order.term().features();
+            !features.has(Features::QUANTIFIER | Features::STRUCTURE) || session.limits.check().is_ok()
+        };
+        let open = |path| Checkpoint::open(path, &prepared, &spec.signature);
+        let checkpoint: Option<Checkpoint> =
+            options.checkpoint.as_deref().filter(is_whole).map(open).transpose()?;
+        // A point alone does not tell the limits that tolerances set, so such a front is found again.
+        let is_tolerant: bool = prepared.parts[0].plan.order.leaves().into_iter().any(Order::is_tolerant);
+        if let Some(Checkpoint { resumed, .. }) = checkpoint.as_ref().filter(|_| !is_tolerant) {
+            front.resume(&resumed.points, resumed.parts[0].best.clone());
+        }
         Ok(Self {
             session,
             prepared,
             stand_ins: spec.stand_ins.clone(),
             options,
             gaps,
+            checkpoint,
             front,
             source: spec.source.clone(),
             is_checked,
@@ -139,26 +159,40 @@ impl Run {
             };
             findings.push(finding);
         }
-        self.log_stats();
+        self.wind_up();
         findings
     }
 
     fn solve_part(&mut self, place: usize, listener: Listener<'_>) -> Finding {
         let part: &Part = &self.prepared.parts[place];
-        let start = Start {
-            model: self.best_in_pool(part).or_else(|| self.options.start.model.clone()),
-            hints: self.options.start.hints.clone(),
+        let checkpoint: Option<&Checkpoint> = self.checkpoint.as_ref();
+        let resumed: SavedPart = checkpoint.map(|file| file.resumed.parts[place].clone()).unwrap_or_default();
+        for (member, bound) in bounded_members(&part.plan.order).into_iter().zip(resumed.bounds) {
+            bound.into_iter().for_each(|bound| drop(member.resumed_bound.set(bound)));
+        }
+        let start = match &resumed.best {
+            // A hint could only lead away from it, to a worse one.
+            Some(best) => Start { model: Some(best.clone()), hints: Vec::new() },
+            None => Start {
+                model: self.best_in_pool(part).or_else(|| self.options.start.model.clone()),
+                hints: self.options.start.hints.clone(),
+            },
+        };
+        let mut listener = |report: &Report<'_>| {
+            if let Some(checkpoint) = checkpoint {
+                checkpoint.note_best(place, report.model);
+                checkpoint.note_bounds(place, report.bounds);
+            }
+            listener(report)
         };
         let mut tracker: Tracker<'_> =
-            Tracker::new(part, &self.stand_ins, &self.session, &self.gaps, listener);
+            Tracker::new(part, &self.stand_ins, &self.session, &self.gaps, &mut listener);
         let verdict: Result<Verdict, StopReason> =
             solve(&mut self.session, &part.plan, &part.context(), &start, &mut tracker);
         let mut finding: Finding = tracker.finish(verdict);
-        if finding.best.is_none()
-            && finding.verdict.is_err()
-            && self.options.start.model.is_none()
-            && part.context.is_empty()
-        {
+        let is_start_checked: bool =
+            resumed.best.is_some() || self.options.start.model.is_none() && part.context.is_empty();
+        if finding.best.is_none() && finding.verdict.is_err() && is_start_checked {
             finding.best = start
                 .model
                 .and_then(|model| part.simplification.restore(&model, &self.session.shared.signature).ok());
@@ -179,14 +213,19 @@ impl Run {
 
     /// Makes [`next_optimum`](Self::next_optimum) give every assignment of these variables, which are plain.
     pub fn distinguish(&mut self, variables: Vec<Expr>) {
-        self.front = Front::of_assignments(variables);
+        self.front.distinguishing = Some(variables);
     }
 
     /// The next point of the front, or `None` after the last.
     pub fn next_optimum(&mut self, listener: Listener<'_>) -> Option<Finding> {
-        let part: &Part = &self.prepared.parts[0];
+        let (part, known): (&Part, usize) = (&self.prepared.parts[0], self.front.values.len());
+        // The bounds of a later point hold only of what the earlier ones leave open.
+        let mut listener = |report: &Report<'_>| {
+            self.checkpoint.iter().for_each(|checkpoint| checkpoint.note_best(0, report.model));
+            listener(report)
+        };
         let mut tracker: Tracker<'_> =
-            Tracker::new(part, &self.stand_ins, &self.session, &self.gaps, listener);
+            Tracker::new(part, &self.stand_ins, &self.session, &self.gaps, &mut listener);
         let mut verdict =
             self.front.next(&mut self.session, &part.plan, &self.options.start, &mut tracker).transpose();
         if !self.is_checked && self.front.values.len() > 1 {
@@ -196,7 +235,7 @@ impl Run {
         }
         let Some(verdict) = verdict else {
             self.claim_completeness();
-            self.log_stats();
+            self.wind_up();
             return None;
         };
         let finding: Finding = tracker.finish(verdict);
@@ -204,11 +243,19 @@ impl Run {
             let is_open = matches!(finding.verdict, Ok(Verdict::Optimal(_)));
             trace.shortcoming = is_open.then(|| "the front may have more points".to_owned());
         }
+        match (&self.checkpoint, &finding.verdict) {
+            (Some(checkpoint), Ok(Verdict::Optimal(point))) if self.front.values.len() > known => {
+                checkpoint.note_point(known, point);
+            }
+            (_, Ok(Verdict::Optimal(_))) => {}
+            _ => self.wind_up(),
+        }
         self.claim(0, &finding);
         Some(finding)
     }
 
-    fn log_stats(&self) {
+    fn wind_up(&self) {
+        self.checkpoint.iter().for_each(Checkpoint::flush);
         if log::log_enabled!(target: "gomt", log::Level::Info) {
             self.stats().to_string().lines().for_each(|line| log::info!(target: "gomt", "{line}"));
         }

@@ -1,6 +1,7 @@
 //! The options of a search, and its results as Rust values.
 
 use std::ops::ControlFlow;
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -120,6 +121,15 @@ impl<'a, V: Values> Search<'a, V> {
     /// Searches on at most this many threads. The default is the cores available; with 1, a run repeats exactly.
     pub fn threads(mut self, count: usize) -> Self {
         self.options.threads = Some(count);
+        self
+    }
+
+    /// Saves the best solution, the bound and the points of a front in this file, soon after each is found
+    /// and at any stop. If the file is there, the search resumes from it.
+    ///
+    /// One that is damaged or is for another problem gives [`Error::Checkpoint`], and is left as it is.
+    pub fn checkpoint(mut self, path: impl AsRef<Path>) -> Self {
+        self.options.checkpoint = Some(path.as_ref().to_owned());
         self
     }
 

@@ -14,7 +14,7 @@ use crate::term::{Expr, Model};
 use crate::value::{Real, Val, Value};
 
 /// The members whose bounds say something of the whole order: itself, or those that lead a `lex`.
-fn bounded_members(order: &Order) -> Vec<&Arc<Scalar>> {
+pub(super) fn bounded_members(order: &Order) -> Vec<&Arc<Scalar>> {
     match order {
         Order::Lex(members) => members.iter().map_while(Order::as_scalar).collect(),
         _ => order.as_scalar().into_iter().collect(),
@@ -90,6 +90,7 @@ impl<'a> Tracker<'a> {
             bound,
             is_new_solution,
             model,
+            bounds: &self.bounds,
             details: &details,
             elapsed: self.shared.began.elapsed(),
         }) {

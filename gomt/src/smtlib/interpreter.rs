@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::io::{self, BufRead, Write};
+use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -167,6 +168,12 @@ impl<'a> Interpreter<'a> {
     /// As [`Search::absolute_gap`](crate::Search::absolute_gap).
     pub fn absolute_gap(mut self, amount: impl IntoTerm<Real>) -> Self {
         self.search.absolute_gap = Some(amount.to_term().raw);
+        self
+    }
+
+    /// As [`Search::checkpoint`](crate::Search::checkpoint), for the first search. A later one may pose another problem.
+    pub fn checkpoint(mut self, path: impl AsRef<Path>) -> Self {
+        self.search.checkpoint = Some(path.as_ref().to_owned());
         self
     }
 
@@ -423,6 +430,7 @@ impl<'a> Interpreter<'a> {
                 Check::new(&Spec { strategy: self.strategy.clone(), ..spec }, options, repeat)?
             }
         };
+        self.search.checkpoint = None;
         self.advance(&mut check, &token);
         let answer: &str = if request.selected.is_some() { check.omt_verdict() } else { check.verdict() };
         #[cfg(feature = "cli")]

@@ -50,6 +50,7 @@ pub struct Arguments {
     pub gap: Option<f64>,
     pub absolute_gap: Option<Real>,
     pub seed: u64,
+    pub checkpoint: Option<PathBuf>,
     pub is_verbose: bool,
     pub json: bool,
     pub trace: bool,
@@ -174,6 +175,7 @@ impl Task {
                 Some(Arg::Long("absolute-gap")) => {
                     arguments.absolute_gap = Some(amount("--absolute-gap", &mut parser)?)
                 }
+                Some(Arg::Long("checkpoint")) => arguments.checkpoint = Some(parser.value()?.into()),
                 Some(Arg::Long("verbose")) => arguments.is_verbose = true,
                 Some(Arg::Short('p')) => arguments.threads = Some(whole("-p", &mut parser, 1)?),
                 Some(Arg::Long("json")) => arguments.json = true,

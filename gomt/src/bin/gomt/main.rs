@@ -90,6 +90,9 @@ fn configured(arguments: &Arguments) -> Interpreter<'static> {
     if let Some(bytes) = arguments.memory_limit {
         interpreter = interpreter.memory_limit(bytes);
     }
+    if let Some(path) = &arguments.checkpoint {
+        interpreter = interpreter.checkpoint(path);
+    }
     if let Some(fraction) = arguments.gap {
         interpreter = interpreter.gap(fraction);
     }
@@ -131,9 +134,7 @@ fn solve(arguments: &Arguments) -> Result<usize, String> {
     let is_streamed: bool =
         matches!(format, Format::Wcnf | Format::Opb | Format::FlatZinc) && !arguments.json;
     let shows_status: bool = !(arguments.is_verbose || is_streamed && io::stdout().is_terminal());
-    if arguments.is_verbose {
-        verbose::install();
-    }
+    verbose::install(arguments.is_verbose);
     let mut status_line: Option<StatusLine> = None;
     interrupt::install();
     let mut interpreter: Interpreter<'static> = configured(arguments).on_event(move |event| match event {

@@ -1,4 +1,4 @@
-//! `--verbose`: the search log, on standard error.
+//! The log, on standard error: warnings, and with `--verbose` the search log.
 
 use log::{LevelFilter, Log, Metadata, Record};
 
@@ -18,8 +18,8 @@ impl Log for ToStandardError {
     fn flush(&self) {}
 }
 
-pub fn install() {
+pub fn install(is_verbose: bool) {
     if log::set_logger(&ToStandardError).is_ok() {
-        log::set_max_level(LevelFilter::Info);
+        log::set_max_level(if is_verbose { LevelFilter::Info } else { LevelFilter::Warn });
     }
 }

@@ -67,6 +67,14 @@ impl Model {
         self.values.insert(variable.id(), value);
     }
 
+    /// Whether the values of its variables are all that it says.
+    pub fn has_only_variables(&self) -> bool {
+        self.functions.is_empty()
+            && self.unspecified.is_empty()
+            && self.by_zero.is_empty()
+            && self.universes.is_empty()
+    }
+
     pub fn get(&self, variable: &Expr) -> Option<&Val> {
         self.values.get(&variable.id())
     }
