@@ -83,6 +83,9 @@ impl Reader {
                 .notes
                 .push(format!("the `p` line announces {declared} clauses, and the file has {count}"));
         }
+        if count == 0 && self.declared_clauses.is_none() {
+            self.draft.notes.push("the file has no clauses".to_owned());
+        }
         if self.is_maxsat {
             self.draft.builder.objective(Objective::soft(preferences).named("cost"));
         }

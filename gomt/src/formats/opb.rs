@@ -62,6 +62,9 @@ impl<'a, F: FnMut() -> &'a str> Reader<'a, F> {
 
     fn read(mut self, text: &str) -> Parsed<Draft> {
         self.advance();
+        if self.token.is_empty() {
+            self.draft.notes.push("the file has no objective and no constraints".to_owned());
+        }
         if self.token == "soft" {
             return fail(self.token, "this file is WBO, whose soft constraints are not read");
         }

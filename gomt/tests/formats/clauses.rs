@@ -101,6 +101,7 @@ fn pseudo_boolean_rows_agree_with_brute_force() {
 
 #[test]
 fn a_mistake_has_its_line_and_cause() {
+    assert!([Wcnf, Opb].into_iter().all(|format| notes("", format).contains("has no")));
     assert!(notes("p cnf 2 3\n1 2 0\n", Cnf).contains("announces 3 clauses, and the file has 1"));
     assert_refused(
         Cnf,

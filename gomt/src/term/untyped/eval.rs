@@ -70,11 +70,25 @@ impl<'a> Evaluator<'a> {
     pub fn holds_all<'e>(&mut self, formulas: impl IntoIterator<Item = &'e Expr>) -> Result<bool, Undecided> {
         let (mut frames, mut values): (Vec<Frame>, Vec<Val>) = (Vec::new(), Vec::new());
         for formula in formulas {
-            if !self.run(formula, &mut frames, &mut values)?.is_true() {
+            self.steps += 1;
+            self.limits.map_or(Ok(()), |limits| limits.check_at(self.steps))?;
+            if !self.has_true_literal(formula) && !self.run(formula, &mut frames, &mut values)?.is_true() {
                 return Ok(false);
             }
         }
         Ok(true)
+    }
+
+    /// Whether it is a clause with a variable, or the negation of one, that is true. A problem may have
+    /// millions of clauses, and they need no frame and no memo.
+    fn has_true_literal(&self, formula: &Expr) -> bool {
+        let is = |variable: &Expr, truth: bool| {
+            variable.is_var() && matches!(self.model.get(variable), Some(Val::Bool(value)) if *value == truth)
+        };
+        let is_true = |literal: &Expr| {
+            if *literal.op() == Op::Not { is(&literal.args()[0], false) } else { is(literal, true) }
+        };
+        !self.remembers_all && matches!(formula.op(), Op::Or) && formula.args().iter().any(is_true)
     }
 
     pub fn eval(&mut self, term: &Expr) -> Result<Val, Undecided> {
