@@ -5,8 +5,8 @@ use std::fmt;
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
-use dashu_int::IBig;
 use dashu_int::ops::Gcd;
+use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 /// A fraction of any size. As with integers, a division by zero panics.
@@ -127,7 +127,14 @@ impl Rational {
             {
                 numerator as f64 / denominator as f64
             }
-            _ => self.with_big(|big| big.to_f64().value()),
+            Small(numerator, denominator) => {
+                // The quotient has at least 63 bits, and an odd last bit stands for a remainder.
+                let shift = numerator.unsigned_abs().leading_zeros() + 63;
+                let (scaled, divisor) = (u128::from(numerator.unsigned_abs()) << shift, denominator as u128);
+                let quotient = (scaled / divisor) | u128::from(scaled % divisor != 0);
+                (quotient as f64 / (1_u128 << shift) as f64).copysign(numerator as f64)
+            }
+            Big(ref big) => big.to_f64().value(),
         }
     }
 
@@ -436,14 +443,36 @@ operator!(Mul mul, MulAssign mul_assign, times);
 operator!(Div div, DivAssign div_assign, over);
 
 impl Sum for Rational {
+    /// Long terms are reduced only once, at the end. Their denominators mostly share all but small factors, so
+    /// a common one is quick to find, while a numerator's divisor takes quadratic time.
     fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
-        terms.fold(Self::ZERO, |sum, term| sum + term)
+        let (mut short, mut long) = (Self::ZERO, None::<(IBig, UBig)>);
+        for term in terms {
+            let Big(big) = term.0 else {
+                short += term;
+                continue;
+            };
+            let (numerator, denominator) = big.into_parts();
+            long = Some(match long {
+                None => (numerator, denominator),
+                Some((sum, common)) if common == denominator => (sum + numerator, common),
+                Some((sum, common)) => {
+                    let shared = (&common).gcd(&denominator);
+                    let missing = denominator / &shared;
+                    (sum * &missing + numerator * (&common / shared), common * missing)
+                }
+            });
+        }
+        match long {
+            Some((sum, common)) => short + Self::from(RBig::from_parts(sum, common)),
+            None => short,
+        }
     }
 }
 
 impl<'a> Sum<&'a Rational> for Rational {
     fn sum<I: Iterator<Item = &'a Self>>(terms: I) -> Self {
-        terms.fold(Self::ZERO, |sum, term| sum + term)
+        terms.cloned().sum()
     }
 }
 
@@ -468,6 +497,7 @@ mod tests {
         for (a, b) in all.iter().flat_map(|a| all.iter().map(move |b| (a, b))) {
             let (x, y) = (Rational::from(a.clone()), Rational::from(b.clone()));
             assert_eq!(&x + &y, (a + b).into());
+            assert_eq!([&x, &y, &x].into_iter().sum::<Rational>(), (a + b + a).into());
             assert_eq!(&x - &y, (a - b).into());
             assert_eq!(&x * &y, (a * b).into());
             assert_eq!(x.cmp(&y), a.cmp(b));

@@ -13,6 +13,8 @@ const SMALL_PIVOT: f64 = 1e-6;
 const PERTURBATION: f64 = 5e-7;
 /// A warm start mostly ends within this many degenerate pivots, and so saves the clean-up of a perturbation.
 const DEGENERATE_PIVOTS: u32 = 12;
+/// With more violated rows, pricing looks at a shortlist for as long as that has good ones.
+const MANY_SUSPECTS: usize = 1500;
 const LEAST_WEIGHT: f64 = 1e-4;
 
 /// A nonbasic variable whose reduced cost the dual step drives towards the wrong sign.
@@ -92,26 +94,50 @@ impl Engine {
         }
     }
 
-    /// The basic variable with the greatest violation for its weight.
+    /// A basic variable with a great violation for its weight, or none if there is no violation.
     fn choose_leaving(&mut self) -> Option<usize> {
+        let (start, cutoff) = self.state.shortlist;
+        if start > 0
+            && self.state.suspects.len() - start < 16 * start.isqrt()
+            && let Some((best, score)) = self.scan_suspects(start)
+            && score >= 0.5 * cutoff
+        {
+            return Some(best);
+        }
+        self.state.shortlist = (0, 0.0);
+        let best = self.scan_suspects(0)?.0;
         let state = &mut self.state;
-        let (mut best, mut best_score, mut kept) = (None, 0.0, 0);
-        self.work += 3 * state.suspects.len();
-        for index in 0..state.suspects.len() {
+        if state.suspects.len() > MANY_SUSPECTS {
+            let score = |&variable: &u32| (state.score(variable as usize), variable);
+            let mut scored: Vec<(f64, u32)> = state.suspects.iter().map(score).collect();
+            let start = scored.len() - 2 * scored.len().isqrt();
+            state.shortlist = (start, scored.select_nth_unstable_by(start, |a, b| a.0.total_cmp(&b.0)).1.0);
+            state.suspects = scored.into_iter().map(|scored| scored.1).collect();
+            self.work += 12 * state.suspects.len();
+        }
+        Some(best)
+    }
+
+    /// The best of the suspects from `start` on, and its score. Drops those that are within their bounds.
+    fn scan_suspects(&mut self, start: usize) -> Option<(usize, f64)> {
+        let state = &mut self.state;
+        let (mut best, mut best_score, mut kept) = (None, 0.0, start);
+        self.work += 3 * (state.suspects.len() - start);
+        for index in start..state.suspects.len() {
             let variable = state.suspects[index] as usize;
             let violation = state.violation(variable);
             if violation > PRIMAL_TOLERANCE && state.places[variable] == Place::Basic {
                 state.suspects[kept] = variable as u32;
                 kept += 1;
                 if violation * violation > best_score * state.weights[variable] || best.is_none() {
-                    (best, best_score) = (Some(variable), violation * violation / state.weights[variable]);
+                    (best, best_score) = (Some(variable), state.score(variable));
                 }
             } else {
                 state.is_suspect[variable] = false;
             }
         }
         state.suspects.truncate(kept);
-        best
+        best.map(|best| (best, best_score))
     }
 
     /// The entering variable, and how many of the first breakpoints flip. None if the dual is unbounded.

@@ -73,6 +73,8 @@ pub(super) struct State {
     /// Includes every basic variable that is out of bounds.
     pub suspects: Vec<u32>,
     pub is_suspect: Vec<bool>,
+    /// Where the best suspects start, and the score that none before had.
+    pub shortlist: (usize, f64),
     /// The variables whose bounds have changed since the last solve.
     touched: Vec<u32>,
     moves: u32,
@@ -90,6 +92,11 @@ impl State {
     pub fn violation(&self, variable: usize) -> f64 {
         let ((lower, upper), value) = (self.bounds[variable], self.values[variable]);
         if lower - value > value - upper { lower - value } else { value - upper }
+    }
+
+    /// How steep the dual edge of a violated basic variable is.
+    pub fn score(&self, variable: usize) -> f64 {
+        self.violation(variable) * self.violation(variable) / self.weights[variable]
     }
 
     #[inline]
@@ -511,6 +518,7 @@ impl Engine {
         }
         state.factors.solve(&mut self.dense, false);
         state.suspects.clear();
+        state.shortlist = (0, 0.0);
         state.is_suspect.fill(false);
         for position in 0..state.basis.len() {
             let variable = state.basis[position] as usize;

@@ -11,6 +11,8 @@ use super::sparse::{Entry, Lines, SparseVector, TINY};
 const DENSE: f64 = 0.15;
 /// Rounding errors grow with the updates, however sparse they are.
 const MOST_UPDATES: usize = 200;
+/// But those of a large basis mostly concern different rows.
+const ROWS_PER_UPDATE: usize = 50;
 
 /// A vector over slots, which is zero between solves.
 #[derive(Clone, Default)]
@@ -193,7 +195,7 @@ impl Factors {
 
     /// Whether new factors are due.
     pub fn is_worn(&self) -> bool {
-        self.credit < 0 || self.updates() >= MOST_UPDATES
+        self.credit < 0 || self.updates() >= MOST_UPDATES.max(self.row_of_slot.len() / ROWS_PER_UPDATE)
     }
 
     /// The room taken, in entries.

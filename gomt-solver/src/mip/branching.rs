@@ -118,10 +118,12 @@ impl Search {
             .collect();
         candidates.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         self.domain.work += 60 * fractional.len();
-        let allowance = self.effort.total / 3 + 3 * self.effort.first_solve + 500_000;
+        let allowance = (self.effort.total - self.heuristics.ticks().min(self.effort.total)) / 3
+            + 3 * self.effort.first_solve
+            + 500_000;
         let threshold = match self.role {
             _ if self.effort.strong_branching > allowance => return Choice::Branch(candidates[0].1),
-            Role::Neighbourhood => 1.0,
+            Role::Neighbourhood | Role::Heuristic => 1.0,
             _ if self.effort.strong_branching > allowance / 2 => 1.0,
             _ => RELIABLE,
         };

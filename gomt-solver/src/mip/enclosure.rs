@@ -11,6 +11,10 @@ use super::rounded::Range;
 use crate::Budget;
 use crate::lp::{Simplex, Status};
 
+/// A free column's goal is this much of it added to the half-bounded columns' goal, which keeps the basis nearly
+/// optimal at the price of a looser bound.
+const NUDGE: f64 = 1.0 / 64.0;
+
 /// Bounds that hold for all points that cost at most `limit`. None if those points seem to have no end, or if
 /// the budget is over.
 pub(super) fn enclose(
@@ -24,22 +28,20 @@ pub(super) fn enclose(
     let open: Vec<usize> = (0..bounds.len()).filter(is_open).collect();
     let objective = rounded.objective_row(limit);
     let rows = || rounded.rows.iter().chain([&objective]);
-    // Each goal is minimized, and is the negative of a distance once its constant is added.
-    let (mut half_bounded, mut constant, mut goals) = (Vec::new(), Ball::default(), Vec::new());
+    // A goal is minimized. With its constant it is at most the negative of the distance that it bounds.
+    let (mut half_bounded, mut constant, mut free) = (vec![0.0; bounds.len()], Ball::default(), Vec::new());
     for &column in &open {
-        match bounds[column] {
-            (lower, _) if lower.is_finite() => {
-                half_bounded.push((column, -1.0));
-                constant += Ball::exact(lower);
+        let (cost, offset) = match bounds[column] {
+            (lower, _) if lower.is_finite() => (-1.0, lower),
+            (_, upper) if upper.is_finite() => (1.0, -upper),
+            _ => {
+                free.push(column);
+                continue;
             }
-            (_, upper) if upper.is_finite() => {
-                half_bounded.push((column, 1.0));
-                constant += Ball::exact(-upper);
-            }
-            _ => goals.extend([1.0, -1.0].map(|sign| (vec![(column, sign)], Ball::default()))),
-        }
+        };
+        half_bounded[column] = cost;
+        constant += Ball::exact(offset);
     }
-    goals.insert(0, (half_bounded, constant));
     let mut simplex = Simplex::new();
     for (&stated, &derived) in rounded.bounds.iter().zip(bounds) {
         let (lower, upper) = for_simplex(if (stated.1 - stated.0).is_finite() { stated } else { derived });
@@ -47,36 +49,31 @@ pub(super) fn enclose(
     }
     rows().for_each(|row| add_row(&mut simplex, row));
     simplex.set_places(&relaxation.simplex.places()[..bounds.len() + rounded.rows.len()]);
-    let (mut proof, mut farthest) = (Proof::default(), 1.0_f64);
-    for (terms, constant) in goals {
-        let mut costs = vec![0.0; bounds.len()];
-        terms.into_iter().for_each(|(column, cost)| costs[column] = cost);
-        simplex.set_costs(&costs);
+    let mut proof = Proof::default();
+    let mut reach = |costs: &[f64]| {
+        simplex.set_costs(costs);
         if simplex.solve(f64::INFINITY, budget) != Status::Optimal || budget.is_over() {
             return None;
         }
-        proof.derive(Some(&costs), rows().enumerate().map(|(index, row)| (row, simplex.dual(index))), bounds);
+        proof.derive(Some(costs), rows().enumerate().map(|(index, row)| (row, simplex.dual(index))), bounds);
         budget.spend(crate::lp::ticks(std::mem::take(&mut proof.work)));
-        if proof.leak > 0.25 {
-            return None;
-        }
-        farthest = farthest.max((-Ball::exact(proof.finite_part) - constant).upper());
+        (proof.leak <= 0.25)
+            .then(|| ((-Ball::exact(proof.finite_part) - constant).upper().max(1.0), proof.leak))
+    };
+    let (distance, leak) = reach(&half_bounded)?;
+    let mut farthest = distance;
+    for (&column, sign) in free.iter().flat_map(|column| [(column, NUDGE), (column, -NUDGE)]) {
+        half_bounded[column] = sign;
+        let (nudged, leak) = reach(&half_bounded)?;
+        half_bounded[column] = 0.0;
+        farthest = farthest.max(if leak <= 0.25 * NUDGE { nudged / NUDGE } else { return None });
     }
-    let radius = Ball::exact((2.0 * farthest).ceil());
-    let enclosed = |column: usize| {
-        let [lower, upper] =
-            [bounds[column].0, bounds[column].1].map(|end| if end.is_finite() { end } else { 0.0 });
-        (column, ((Ball::exact(upper) - radius).lower(), (Ball::exact(lower) + radius).upper()))
+    let size = (2.0 * farthest).ceil();
+    let distance = Ball::exact((2.0 * (distance + leak * size)).ceil());
+    let enclosed = |column: usize| match bounds[column] {
+        (lower, _) if lower.is_finite() => (column, (lower, (Ball::exact(lower) + distance).upper())),
+        (_, upper) if upper.is_finite() => (column, ((Ball::exact(upper) - distance).lower(), upper)),
+        _ => (column, (-size, size)),
     };
-    let keep_known = |(column, (lower, upper)): Restriction| {
-        let known = bounds[column];
-        (
-            column,
-            (
-                if known.0.is_finite() { known.0 } else { lower },
-                if known.1.is_finite() { known.1 } else { upper },
-            ),
-        )
-    };
-    Some(open.into_iter().map(enclosed).map(keep_known).collect())
+    Some(open.into_iter().map(enclosed).collect())
 }

@@ -104,12 +104,13 @@ impl Implications {
         }
     }
 
-    /// Rows of a continuous column and a binary matter most, so they do not wait for probing to reach them.
+    /// Rows of a column and its switch matter most, so they do not wait for probing to reach them.
     fn add_variable_bounds_of(&mut self, row: &FloatRow, rounded: &Rounded, domain: &Domain) {
         let [first, second] = row.terms[..] else { return };
+        let is_switch = |column: usize| (domain.is_binary(column), rounded.by_column[column].len());
         let ((column, own), (binary, other)) =
-            if domain.is_binary(first.0) { (second, first) } else { (first, second) };
-        if rounded.is_integer[column] || !domain.is_binary(binary) {
+            if is_switch(first.0) > is_switch(second.0) { (second, first) } else { (first, second) };
+        if !domain.is_binary(binary) || (domain.is_binary(column) && own * other > 0.0) {
             return;
         }
         let range_at = |value: f64| {

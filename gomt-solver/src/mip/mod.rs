@@ -57,6 +57,8 @@ enum Role {
 enum State {
     /// Presolve is next, of this program or else of the original.
     Presolve(Option<Program>),
+    /// Presolve is done, and the search is yet to be set up.
+    Presolved(Box<(Program, Postsolve)>),
     /// No column is an integer.
     Linear(Box<(Program, ExactSimplex)>),
     Search(Box<Search>),
@@ -213,8 +215,9 @@ impl BranchAndCut {
         match &mut self.state {
             State::Presolve(program) => {
                 let program = program.take();
-                (None, self.start(program, budget).err())
+                (None, self.presolve(program, budget).err())
             }
+            State::Presolved(_) => (None, self.start(budget).err()),
             State::Linear(linear) => match linear.1.run(&linear.0, budget) {
                 Some(Verdict::Infeasible) => (None, Some(End::Exhausted)),
                 Some(verdict) => match linear.1.values(budget) {
@@ -237,12 +240,20 @@ impl BranchAndCut {
         }
     }
 
-    fn start(&mut self, program: Option<Program>, budget: &mut Budget) -> Result<(), End> {
+    fn presolve(&mut self, program: Option<Program>, budget: &mut Budget) -> Result<(), End> {
         let mut program = program.unwrap_or_else(|| self.original.clone());
         if self.has_ray {
             program.columns.iter_mut().for_each(|column| column.cost = Rational::ZERO);
         }
-        let (program, postsolve) = presolve(program, budget).map_err(|_| End::Exhausted)?;
+        self.state = State::Presolved(Box::new(presolve(program, budget).map_err(|_| End::Exhausted)?));
+        Ok(())
+    }
+
+    fn start(&mut self, budget: &mut Budget) -> Result<(), End> {
+        let State::Presolved(presolved) = std::mem::replace(&mut self.state, State::Presolve(None)) else {
+            return Ok(());
+        };
+        let (program, postsolve) = *presolved;
         let (legacy, integers) =
             (self.legacy.take(), program.columns.iter().filter(|column| column.is_integer).count());
         if self.role != Role::Neighbourhood {

@@ -147,7 +147,7 @@ impl Search {
         }
         self.enclosed_at = Some(self.limit);
         if self.has_unbounded_column() {
-            let ticks = 10 * self.effort.first_solve + 5_000_000;
+            let ticks = 20 * self.effort.first_solve + 20_000_000;
             let found = budget
                 .overrun(ticks, |budget| enclose(&self.relaxation, &self.domain.global, self.limit, budget));
             log::trace!("unbounded columns enclosed: {:?}", found.as_ref().map(|found| found.first()));

@@ -88,6 +88,7 @@ pub(super) struct Search {
     taken: Vec<(Arc<Path>, usize)>,
     /// Where the current node's own deductions start.
     node_mark: usize,
+    closed_depth: usize,
     /// By how much cuts have raised the bound at the roots so far, which further gains are measured by.
     pub gain_of_cuts: f64,
     pub nodes: u64,
@@ -148,6 +149,7 @@ impl Search {
             siblings: Vec::new(),
             taken: Vec::new(),
             node_mark: 0,
+            closed_depth: 0,
             nodes: 0,
             gain_of_cuts: 0.0,
             separated_at: 0,
@@ -421,7 +423,7 @@ impl Search {
     }
 
     fn close_node(&mut self) -> Result<(), End> {
-        self.node = None;
+        self.closed_depth = self.node.take().map_or(0, |node| node.depth);
         self.nodes += 1;
         if self.siblings.is_empty() && self.tree.bound() == f64::INFINITY {
             Err(End::Exhausted)
@@ -444,8 +446,12 @@ impl Search {
         let goes_on = !self.is_root_stale && !self.is_neighbourhood_due() && !self.rng.u32(0..20).eq(&0);
         if goes_on
             && self.siblings.last().is_some_and(|node| self.is_worth_plunging(node))
-            && let Some(node) = self.siblings.pop()
+            && let Some(mut node) = self.siblings.pop()
         {
+            // The basis of the sibling just closed is as near as the parent's, and has its factors.
+            if node.depth == self.closed_depth {
+                node.basis = None;
+            }
             self.enter(node);
             return Ok(());
         }

@@ -10,8 +10,9 @@ use crate::{Budget, Ticks};
 const LEAST_GAIN: f64 = 0.01;
 /// After one stall the tableau has a round, whose cuts are dense and crowd out the others. A second is the end.
 const MOST_STALLS: u32 = 2;
-const MOST_ROUNDS: u32 = 60;
-const MOST_ROUNDS_IN_NEIGHBOURHOOD: u32 = 5;
+/// For a proof. A search for solutions makes a small part of them.
+const MOST_ROUNDS: u32 = 64;
+
 /// The root may take this many ticks, beyond those that go by the program's size.
 const ROOT_TICKS: Ticks = 40_000_000;
 const MOST_TICKS_OF_ROUND: Ticks = 20_000_000;
@@ -49,8 +50,11 @@ impl Search {
         let gain = objective - first + self.gain_of_cuts;
         let is_stalled = count > 0 && objective - last <= LEAST_GAIN * gain + 1e-9 * objective.abs();
         let stalls = if is_stalled { stalls + 1 } else { 0 };
-        let most_rounds =
-            if self.role == Role::Neighbourhood { MOST_ROUNDS_IN_NEIGHBOURHOOD } else { MOST_ROUNDS };
+        let most_rounds = match self.role {
+            Role::Proof => MOST_ROUNDS,
+            Role::Heuristic => MOST_ROUNDS / 8,
+            Role::Neighbourhood => MOST_ROUNDS / 16,
+        };
         let is_costly = self.effort.total > 20 * self.effort.first_solve + 3000 * self.size() + ROOT_TICKS;
         let ticks = 400 * self.size() + 50_000;
         self.relaxation.age_cuts();

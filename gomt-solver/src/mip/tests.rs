@@ -128,7 +128,7 @@ fn solve(mut search: BranchAndCut, program: &Program, expected: &Answer, seed: u
 fn answers_agree_with_plain_branch_and_bound() {
     let (mut counts, mut given_up) = ([0; 3], Vec::new());
     for seed in seeds(1500) {
-        let size = if seed % 13 == 0 { 22 } else { 10 };
+        let size = [45, 22, 22, 22, 22].get(seed as usize % 61).copied().unwrap_or(10);
         let program = random_program(&mut Rng::with_seed(seed), Numbers::of(seed), size);
         let Some(expected) = reference(&program) else { continue };
         let start = if seed % 7 == 0 { BranchAndCut::heuristic } else { BranchAndCut::new };

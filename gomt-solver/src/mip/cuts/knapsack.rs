@@ -132,7 +132,11 @@ impl Separator<'_> {
             let plain = [value - lower, upper - value];
             let is_inside = plain[0].min(plain[1]) > AT_BOUND;
             let is_at_variable_bound = is_inside && nearest.iter().flatten().any(|near| near.1 <= AT_BOUND);
-            if self.is_integer(variable) && !is_at_variable_bound {
+            let is_binary = self.is_integer(variable) && upper - lower <= 1.0;
+            knapsack.has_unused_variable_bounds |= is_binary && is_at_variable_bound;
+            if (self.is_integer(variable) && !is_at_variable_bound)
+                || (is_binary && substitution == Substitution::Nearest)
+            {
                 self.scratch.add(variable, coefficient);
                 continue;
             }

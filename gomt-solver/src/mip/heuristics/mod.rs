@@ -40,12 +40,17 @@ pub(super) struct Heuristics {
     pub point: Vec<f64>,
     /// For each kind of neighbourhood, how many steps wider than at first it is.
     widths: [i32; Kind::COUNT],
+    kinds: [Account; Kind::COUNT],
     /// The search of a neighbourhood that is under way, and the ticks that it has left.
     inner: Option<(Box<BranchAndCut>, Kind, Ticks)>,
     has_inner_improved: bool,
 }
 
 impl Heuristics {
+    pub fn ticks(&self) -> Ticks {
+        self.dives.ticks + self.neighbourhoods.ticks
+    }
+
     pub fn is_busy(&self) -> bool {
         self.inner.is_some()
     }
@@ -81,6 +86,9 @@ impl Search {
         match turn {
             0 => self.dive(Rule::Pseudocost, budget),
             _ if self.role == Role::Neighbourhood => return false,
+            3.. if self.role == Role::Heuristic && self.is_neighbourhood_due() => {
+                self.open_neighbourhood(budget)
+            }
             1 => self.dive(Rule::VectorLength, budget),
             2 if self.heuristics.neighbourhoods.calls == 0 => self.open(Kind::Rens, budget),
             _ => return false,
@@ -118,6 +126,11 @@ impl Search {
         } else {
             &[Kind::Rens, Kind::Rounding]
         };
-        self.open(kinds[self.heuristics.neighbourhoods.calls as usize % kinds.len()], budget);
+        // The kind that has taken the fewest ticks for its successes.
+        let cost = |kind: &&Kind| {
+            let account = self.heuristics.kinds[**kind as usize];
+            account.ticks / u64::from(2 + account.successes)
+        };
+        self.open(kinds.iter().min_by_key(cost).copied().unwrap_or(Kind::Rens), budget);
     }
 }

@@ -8,7 +8,7 @@ use crate::mip::{BranchAndCut, Role, Status};
 use crate::{Budget, Rational};
 
 /// At first this share of the integers stays free.
-const FIRST_SHARE: f64 = 0.3;
+const FIRST_SHARE: f64 = 0.24;
 /// A step makes a neighbourhood wider or narrower by this factor.
 const STEP: f64 = 1.25;
 
@@ -144,8 +144,8 @@ impl Search {
         inner.cutoff.clone_from(&self.cutoff);
         budget.spend(8 * self.size() + 200);
         let ticks = 3 * self.effort.first_solve
-            + (300 * self.size()).min(20_000_000)
-            + (self.effort.total / 30).min(20_000_000)
+            + (200 * self.size()).min(15_000_000)
+            + (self.effort.total / 50).min(20_000_000)
             + 300_000;
         self.heuristics.inner = Some((Box::new(inner), kind, ticks));
         self.heuristics.has_inner_improved = false;
@@ -166,11 +166,13 @@ impl Search {
         }
         let (spent, heuristics) = (budget.spent() - before, &mut self.heuristics);
         heuristics.neighbourhoods.ticks += spent;
+        heuristics.kinds[kind as usize].ticks += spent + 1;
         let goes_on = matches!(status, Status::Paused | Status::Improved);
         if goes_on && status == Status::Improved || goes_on && spent < left {
             heuristics.inner = Some((inner, kind, left.saturating_sub(spent)));
         } else if heuristics.has_inner_improved {
             heuristics.neighbourhoods.successes += 1;
+            heuristics.kinds[kind as usize].successes += 1;
         } else {
             let width = &mut heuristics.widths[kind as usize];
             *width = (*width + if goes_on { -1 } else { 1 }).clamp(-20, 20);

@@ -82,20 +82,39 @@ impl Presolve {
                 self.remove_column(index, rows);
                 true
             }
-            // Nothing else stops the column, so this row binds.
-            (Some(row), None, None) if !column.is_integer && rows.len() == 1 && !column.cost.is_zero() => {
-                let side = side(row).clone();
-                if !self.rows[row].is_equation()
-                    && !super::is_crossed(&self.rows[row].lower, &self.rows[row].upper)
-                {
-                    (self.rows[row].lower, self.rows[row].upper) = (side.clone(), side);
-                    self.is_dirty[row] = true;
-                    self.changes += 1;
-                }
+            (Some(row), None, _) if !column.is_integer && rows.len() == 1 && !column.cost.is_zero() => {
+                self.bind(index, row, if meets_lower(row) { -1.0 } else { 1.0 });
                 false
             }
             _ => false,
         }
+    }
+
+    /// Makes an equation of `sign * row <= limit`, if that stops the column no later than its own bound does.
+    fn bind(&mut self, column: usize, row: usize, sign: f64) {
+        let Row { lower, upper, .. } = &self.rows[row];
+        if lower == upper || super::is_crossed(lower, upper) || !self.is_worth_a_look(row, column) {
+            return;
+        }
+        let (Some(limit), Some(value)) = (self.rows[row].limit(sign), self.coefficient(row, column).cloned())
+        else {
+            return;
+        };
+        // The row's least value, with the column at the bound that its cost pushes it to.
+        let term = (column, value);
+        if let Some(end) = self.cheap_end(&term, -sign).cloned() {
+            let own = self.cheap_end(&term, sign).cloned();
+            let (least, unbounded) = self.exact_least(row, sign);
+            let rise = term.1 * (end - own.clone().unwrap_or_default());
+            if unbounded > usize::from(own.is_none()) || least + if sign > 0.0 { rise } else { -rise } < limit
+            {
+                return;
+            }
+        }
+        let side = Some(if sign > 0.0 { limit } else { -limit });
+        (self.rows[row].lower, self.rows[row].upper) = (side.clone(), side);
+        self.is_dirty[row] = true;
+        self.changes += 1;
     }
 
     fn remove_column(&mut self, index: usize, rows: Vec<Row>) {

@@ -59,7 +59,7 @@ impl Row {
     }
 
     /// The upper side of the row times `sign`.
-    fn limit(&self, sign: f64) -> Option<Rational> {
+    pub(super) fn limit(&self, sign: f64) -> Option<Rational> {
         if sign > 0.0 { self.upper.clone() } else { self.lower.as_ref().map(|lower| -lower) }
     }
 }
@@ -144,13 +144,13 @@ impl Presolve {
     }
 
     /// The bound at which a term of the row times `sign` is least.
-    fn cheap_end(&self, (column, value): &(usize, Rational), sign: f64) -> Option<&Rational> {
+    pub(super) fn cheap_end(&self, (column, value): &(usize, Rational), sign: f64) -> Option<&Rational> {
         let column = &self.columns[*column];
         if value.is_positive() == (sign > 0.0) { column.lower.as_ref() } else { column.upper.as_ref() }
     }
 
     /// The sum of the least values of the terms that have one, and the number of the others.
-    fn exact_least(&mut self, row: usize, sign: f64) -> (Rational, usize) {
+    pub(super) fn exact_least(&mut self, row: usize, sign: f64) -> (Rational, usize) {
         let terms = &self.rows[row].terms;
         self.ticks += 5 * terms.len() as Ticks;
         let sum = terms.iter().filter_map(|term| Some(&term.1 * self.cheap_end(term, sign)?)).sum();
