@@ -147,7 +147,7 @@ fn inverse(f: Vec<Expr>, g: Vec<Expr>) -> Expr {
 fn table(terms: Vec<Expr>, cells: Vec<Expr>) -> Checked<Expr> {
     match terms.len() {
         0 => Ok(Expr::bool(true)),
-        width if cells.len() % width == 0 => {
+        width if cells.len().is_multiple_of(width) => {
             Ok(Expr::global(Global::Allowed(width), [terms, cells].concat()))
         }
         width => Err(format!("expected rows of {width} values")),

@@ -379,7 +379,7 @@ fn header(line: &str, words: &[&str]) -> Parsed<Option<Section>> {
     let word = match *words {
         [word] => word,
         [word, _] if is_at_margin => word,
-        [word, ..] if is_at_margin && word == "NAME" || is_at_margin && word == "CSECTION" => word,
+        [word, ..] if is_at_margin && matches!(word, "NAME" | "CSECTION") => word,
         _ => return Ok(None),
     };
     let is_alone = words.len() == 1;

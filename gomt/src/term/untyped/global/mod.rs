@@ -35,11 +35,13 @@ impl Global {
             are(&args[..tasks], Ty::Bool) && args[tasks..].iter().all(|arg| arg.ty().is_number())
         };
         match self {
-            Self::NoOverlap => count % 3 == 0 && are_tasks(count / 3),
+            Self::NoOverlap => count.is_multiple_of(3) && are_tasks(count / 3),
             Self::Cumulative => count % 4 == 1 && are_tasks(count / 4),
             Self::NoOverlapWithSetups(n) => n.checked_mul(n.saturating_add(3)) == Some(count) && are_tasks(n),
-            Self::NoOverlap2d => count % 5 == 0 && are_tasks(count / 5),
-            Self::Circuit => count % 2 == 0 && are_tasks(count / 2) && are(&args[count / 2..], Ty::Int),
+            Self::NoOverlap2d => count.is_multiple_of(5) && are_tasks(count / 5),
+            Self::Circuit => {
+                count.is_multiple_of(2) && are_tasks(count / 2) && are(&args[count / 2..], Ty::Int)
+            }
             Self::Routes(n) => n.checked_mul(n) == Some(count) && are(args, Ty::Bool),
             Self::Inverse(n) => n <= count && are(args, Ty::Int),
             Self::Automaton { length, accepting } => {
@@ -53,10 +55,10 @@ impl Global {
                     term.ty() == cell.ty() || term.ty().is_number() && cell.ty().is_number()
                 };
                 (1..=count).contains(&width)
-                    && count % width == 0
+                    && count.is_multiple_of(width)
                     && args[..width].iter().cycle().zip(args).all(fits)
             }
-            Self::DistinctRows(width) => width > 0 && count % width == 0 && are(args, Ty::Int),
+            Self::DistinctRows(width) => width > 0 && count.is_multiple_of(width) && are(args, Ty::Int),
         }
     }
 }
