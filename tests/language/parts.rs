@@ -123,7 +123,7 @@ fn a_script_of_parts_and_compound_sorts_has_the_same_optimum() {
         lex { minimize sum(rack[i].price * (1 + on.contains(&i) as i64) for i in 0..2); maximize spare; }
     };
     assert_eq!(best(&problem).objective().to_string(), "(17, Some(2))");
-    let script = gomt::smtlib::load(&problem.to_smtlib()).unwrap();
+    let script = gomt::smtlib::load(problem.to_smtlib()).unwrap();
     assert_eq!(best(&script).objective().to_string(), "(17, (true, 2))");
     assert_eq!(best(&script)["rack[0].cpu"].to_string(), "0");
 }
