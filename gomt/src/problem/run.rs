@@ -212,6 +212,7 @@ impl Run {
     }
 
     /// Makes [`next_optimum`](Self::next_optimum) give every assignment of these variables, which are plain.
+    #[cfg(feature = "cli")]
     pub fn distinguish(&mut self, variables: Vec<Expr>) {
         self.front.distinguishing = Some(variables);
     }
