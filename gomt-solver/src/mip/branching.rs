@@ -1,7 +1,7 @@
 //! Reliability branching (Achterberg, Koch and Martin): pseudocosts, and strong branching until they are known.
 
 use super::Role;
-use super::rounded::floor;
+use super::rounded::{floor, half};
 use super::search::Search;
 use super::tree::Branch;
 use crate::Budget;
@@ -140,7 +140,7 @@ impl Search {
                 self.relaxation.follow(&mut self.domain);
                 let snapshot = snapshot.get_or_insert_with(|| self.relaxation.simplex.snapshot());
                 let value = self.relaxation.point[column];
-                let ranges = [(f64::NEG_INFINITY, floor(value)), (floor(value) + 1.0, f64::INFINITY)];
+                let ranges = [false, true].map(|is_up| half(floor(value), is_up));
                 let mut gains = [0.0; 2];
                 for side in [1, 0] {
                     let reached = self.try_branch(column, ranges[side], objective, budget);

@@ -19,6 +19,7 @@ mod separation;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod walk;
 
 use fastrand::Rng;
 

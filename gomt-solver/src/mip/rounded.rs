@@ -37,6 +37,11 @@ pub(super) fn floor(value: f64) -> f64 {
     if nearest > value { nearest - 1.0 } else { nearest }
 }
 
+/// The values up to a whole number, or those from the next one on.
+pub(super) fn half(below: f64, is_up: bool) -> Range {
+    if is_up { (below + 1.0, f64::INFINITY) } else { (f64::NEG_INFINITY, below) }
+}
+
 /// A row of the program, or a cut.
 #[derive(Clone, Debug, Default)]
 pub(super) struct FloatRow {

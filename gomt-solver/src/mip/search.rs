@@ -17,13 +17,11 @@ use super::implications::Implications;
 use super::proof::Slope;
 use super::relaxation::Relaxation;
 use super::root::Stage;
-use super::rounded::{LARGEST_WHOLE, Rounded, floor, is_fractional};
-use super::tree::{Branch, Node, Path, Tree};
+use super::rounded::{Rounded, floor, is_fractional};
+use super::tree::Node;
+use super::walk::Walk;
 use crate::lp::{Program, Status, ticks};
 use crate::{Budget, Rational, Ticks};
-
-/// A plunge goes on while its bound is within this share of the gap from the least bound.
-const PLUNGE_SHARE: f64 = 0.45;
 
 /// Why a search cannot go on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,15 +78,9 @@ pub(super) struct Search {
     /// The root's bound and slopes, which fix more columns with each better solution.
     pub root_proof: (f64, Vec<Slope>),
     pub is_root_stale: bool,
-    tree: Tree,
+    pub walk: Walk,
     pub node: Option<Node>,
-    /// The open siblings of the current plunge.
-    siblings: Vec<Node>,
-    /// The paths that the domain has taken, each with the mark before it.
-    taken: Vec<(Arc<Path>, usize)>,
-    /// Where the current node's own deductions start.
-    node_mark: usize,
-    closed_depth: usize,
+
     /// By how much cuts have raised the bound at the roots so far, which further gains are measured by.
     pub gain_of_cuts: f64,
     pub nodes: u64,
@@ -144,12 +136,9 @@ impl Search {
             guide: None,
             root_proof: (f64::NEG_INFINITY, Vec::new()),
             is_root_stale: false,
-            tree: Tree::default(),
+            walk: Walk::default(),
             node: Some(Node::ROOT),
-            siblings: Vec::new(),
-            taken: Vec::new(),
-            node_mark: 0,
-            closed_depth: 0,
+
             nodes: 0,
             gain_of_cuts: 0.0,
             separated_at: 0,
@@ -179,13 +168,16 @@ impl Search {
             }
         }
         self.domain.limit_cost(self.limit);
-        self.tree.prune(self.limit);
+        self.walk.tree.prune(self.limit);
         self.is_root_stale = true;
     }
 
     /// No solution that is sought costs less.
     pub fn rough_bound(&self) -> f64 {
-        self.node.iter().chain(&self.siblings).fold(self.tree.bound(), |least, node| least.min(node.bound))
+        self.node
+            .iter()
+            .chain(&self.walk.siblings)
+            .fold(self.walk.tree.bound(), |least, node| least.min(node.bound))
     }
 
     pub fn bound(&self) -> Option<Rational> {
@@ -361,151 +353,5 @@ impl Search {
                 self.branch(column, below, None, estimate)
             }
         }
-    }
-
-    /// Splits the node between `below` and the next whole number. `origin` is the point's value and cost.
-    fn branch(
-        &mut self,
-        column: usize,
-        below: f64,
-        origin: Option<(f64, f64)>,
-        estimate: f64,
-    ) -> Result<(), End> {
-        if below.abs() >= LARGEST_WHOLE {
-            return Err(End::Stuck);
-        }
-        let Some(node) = self.node.take() else { return Ok(()) };
-        let deductions = self.domain.changes_since(self.node_mark);
-        let restrictions: Vec<_> = deductions.filter(|change| self.rounded.is_integer[change.0]).collect();
-        let mut parent = node.path;
-        if parent.is_none() {
-            self.domain.commit();
-        } else if !restrictions.is_empty() {
-            let path = Arc::new(Path { parent, restrictions });
-            self.taken.push((path.clone(), self.node_mark));
-            parent = Some(path);
-        }
-        let basis = Arc::new(self.relaxation.basis());
-        self.domain.work += 600 + basis.bytes() / 8;
-        let child = |range: (f64, f64), target: f64| Node {
-            path: Some(Arc::new(Path { parent: parent.clone(), restrictions: vec![(column, range)] })),
-            basis: Some(basis.clone()),
-            branch: origin.map(|(value, parent_objective)| Branch {
-                column,
-                distance: target - value,
-                parent_objective,
-            }),
-            bound: node.bound,
-            objective: node.objective,
-            estimate,
-            depth: node.depth + 1,
-        };
-        let mut children =
-            [child((f64::NEG_INFINITY, below), below), child((below + 1.0, f64::INFINITY), below + 1.0)];
-        for child in &mut children {
-            if let Some(branch) = child.branch {
-                child.estimate += self.pseudocosts.regret(column, branch.distance);
-            }
-        }
-        if self.prefers_up(column, below, origin.map_or(below + 0.5, |origin| origin.0)) {
-            children.reverse();
-        }
-        let [mut first, second] = children;
-        self.siblings.push(second);
-        if self.is_worth_plunging(&first) {
-            first.basis = None;
-            self.enter(first);
-        } else {
-            self.siblings.push(first);
-        }
-        self.nodes += 1;
-        Ok(())
-    }
-
-    fn close_node(&mut self) -> Result<(), End> {
-        self.closed_depth = self.node.take().map_or(0, |node| node.depth);
-        self.nodes += 1;
-        if self.siblings.is_empty() && self.tree.bound() == f64::INFINITY {
-            Err(End::Exhausted)
-        } else {
-            Ok(())
-        }
-    }
-
-    fn is_worth_plunging(&self, node: &Node) -> bool {
-        let least = self.siblings.first().map_or(node.bound, |first| first.bound).min(self.tree.bound());
-        self.guide.is_none()
-            || self.tree.is_full()
-            || least.is_infinite()
-            || node.bound <= least + PLUNGE_SHARE * (self.limit - least)
-    }
-
-    fn choose_node(&mut self, budget: &mut Budget) -> Result<(), End> {
-        let limit = self.limit;
-        self.siblings.retain(|node| node.bound <= limit);
-        let goes_on = !self.is_root_stale && !self.is_neighbourhood_due() && !self.rng.u32(0..20).eq(&0);
-        if goes_on
-            && self.siblings.last().is_some_and(|node| self.is_worth_plunging(node))
-            && let Some(mut node) = self.siblings.pop()
-        {
-            // The basis of the sibling just closed is as near as the parent's, and has its factors.
-            if node.depth == self.closed_depth {
-                node.basis = None;
-            }
-            self.enter(node);
-            return Ok(());
-        }
-        self.siblings.drain(..).for_each(|node| self.tree.push(node));
-        if self.tree.bound() == f64::INFINITY {
-            return Err(End::Exhausted);
-        }
-        if self.is_root_stale || self.is_neighbourhood_due() {
-            self.domain.backtrack(0);
-            self.taken.clear();
-            self.refresh_root(budget)?;
-            if self.is_restart_due() {
-                return Err(End::Restart);
-            }
-            if self.is_neighbourhood_due() {
-                self.open_neighbourhood(budget);
-                return Ok(());
-            }
-        }
-        self.retire_cuts();
-        if let Some(node) = self.tree.pop() {
-            self.enter(node);
-        }
-        Ok(())
-    }
-
-    /// Takes the domain to a node, by way of its last ancestor in common with the current one.
-    fn enter(&mut self, mut node: Node) {
-        let paths = std::iter::successors(node.path.as_ref(), |path| path.parent.as_ref());
-        let is_last_taken =
-            |path: &&Arc<Path>| self.taken.last().is_some_and(|last| Arc::ptr_eq(&last.0, path));
-        let mut missing: Vec<&Arc<Path>> = paths.take_while(|path| !is_last_taken(path)).collect();
-        let mut kept = self.taken.len();
-        if missing.last().is_none_or(|first| first.parent.is_none()) && node.path.is_some() {
-            kept = 0;
-            while self.taken.get(kept).zip(missing.last()).is_some_and(|(a, b)| Arc::ptr_eq(&a.0, b)) {
-                missing.pop();
-                kept += 1;
-            }
-        }
-        if let Some(&(_, mark)) = self.taken.get(kept) {
-            self.domain.backtrack(mark);
-        }
-        self.taken.truncate(kept);
-        for path in missing.into_iter().rev() {
-            self.taken.push((path.clone(), self.domain.mark()));
-            path.restrictions.iter().for_each(|&(column, range)| self.domain.restrict(column, range));
-            self.domain.work += 20 + 4 * path.restrictions.len();
-            self.domain.propagate();
-        }
-        self.node_mark = self.domain.mark();
-        if let Some(basis) = node.basis.take() {
-            self.relaxation.set_basis(&basis);
-        }
-        self.node = Some(node);
     }
 }

@@ -101,9 +101,11 @@ impl Search {
                 budget,
             )
         });
-        let columns = self.rounded.costs.len();
-        let longest =
-            |family: Family| if family == Family::Gomory { 30 + columns / 20 } else { 100 + columns / 5 };
+        let (columns, usual) =
+            (self.rounded.costs.len(), self.rounded.nonzeros / (1 + self.rounded.rows.len()));
+        let longest = |family: Family| {
+            8 * usual + if family == Family::Gomory { 30 + columns / 20 } else { 100 + columns / 5 }
+        };
         self.pool.extend(
             found.into_iter().filter(|(family, cut)| cut.terms.len() <= longest(*family)).map(|(_, cut)| cut),
         );

@@ -60,7 +60,9 @@ impl Node {
     };
 
     fn bytes(&self) -> usize {
-        300 + self.basis.as_ref().map_or(0, |basis| basis.bytes())
+        let parent = self.path.as_ref().and_then(|path| path.parent.as_ref());
+        300 + parent.map_or(0, |parent| size_of_val(&parent.restrictions[..]))
+            + self.basis.as_ref().map_or(0, |basis| basis.bytes())
     }
 }
 
@@ -115,7 +117,8 @@ impl Tree {
 
     pub fn pop(&mut self) -> Option<Node> {
         self.choices += 1;
-        let order = if self.is_full() { 2 } else { usize::from(self.choices % BEST_BOUND_EVERY != 0) };
+        let order =
+            if self.is_full() { 2 } else { usize::from(!self.choices.is_multiple_of(BEST_BOUND_EVERY)) };
         self.take(self.orders[order].first()?.2)
     }
 

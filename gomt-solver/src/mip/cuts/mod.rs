@@ -9,6 +9,7 @@ mod knapsack;
 mod mir;
 mod pool;
 mod sum;
+mod zero_half;
 
 pub(super) use pool::Pool;
 pub(super) use sum::Sum;
@@ -40,6 +41,7 @@ pub(super) enum Family {
     FlowPath,
     Mir,
     Gomory,
+    ZeroHalf,
 }
 
 /// One round of separation. Its variables are the columns, and then the activity of each row.
@@ -75,6 +77,7 @@ pub(super) fn separate(
     separator.separate_implied_bounds();
     budget.share(budget.left() / 4, |budget| separator.separate_cliques(budget));
     let binding = separator.binding();
+    budget.share(budget.left() / 4, |budget| separator.separate_zero_half(&binding, budget));
 
     budget.share(budget.left() / 3, |budget| separator.separate_flow_paths(&binding, rng, budget));
     budget.share(budget.left() / 3 * 2, |budget| separator.separate_aggregations(&binding, rng, budget));

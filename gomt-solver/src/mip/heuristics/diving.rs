@@ -2,11 +2,13 @@
 
 use crate::Budget;
 use crate::lp::Status;
-use crate::mip::rounded::floor;
+use crate::mip::rounded::{floor, half};
 use crate::mip::search::Search;
 
 /// A dive gives up after this many roundings that failed.
 const MOST_BACKTRACKS: u32 = 12;
+/// Until that fails, one in this many fractional columns is rounded for each solve.
+const BATCH: usize = 20;
 
 /// Which column to round, and which way. The names are those of Achterberg's "Constraint integer programming".
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,7 +34,7 @@ impl Search {
         let (before, mark) = (budget.spent(), self.domain.mark());
         self.relaxation.follow(&mut self.domain);
         let (snapshot, point) = (self.relaxation.simplex.snapshot(), self.relaxation.point.clone());
-        let ticks = 2 * self.effort.first_solve
+        let ticks = if self.guide.is_some() { 2 } else { 5 } * self.effort.first_solve
             + (200 * self.size()).min(5_000_000)
             + self.effort.total / 20
             + 100_000;
@@ -51,27 +53,47 @@ impl Search {
 
     /// Returns whether it reaches a point that is whole.
     fn descend(&mut self, rule: Rule, budget: &mut Budget) -> bool {
-        let mut backtracks = 0;
+        let (mut backtracks, mut is_bold) = (0, true);
         loop {
-            let ranked = self.fractional().into_iter().map(|column| (self.rank(rule, column), column));
-            let Some(((_, is_up), column)) = ranked.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) else {
+            let point = |search: &Self, column: usize| floor(search.relaxation.point[column]);
+            let mut ranked: Vec<_> = self
+                .fractional()
+                .into_iter()
+                .map(|column| (self.rank(rule, column), column, point(self, column)))
+                .collect();
+            ranked.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+            let Some(&((_, is_up), column, below)) = ranked.first() else {
                 return !self.is_tie(self.relaxation.simplex.objective());
             };
-            let (below, mark) = (floor(self.relaxation.point[column]), self.domain.mark());
-            let range =
-                |is_up: bool| if is_up { (below + 1.0, f64::INFINITY) } else { (f64::NEG_INFINITY, below) };
-            if !self.round(column, range(is_up), budget) {
+            let mark = self.domain.mark();
+            if is_bold && ranked.len() >= 2 * BATCH {
+                for &((_, is_up), column, below) in &ranked[..ranked.len() / BATCH] {
+                    let before = self.domain.mark();
+                    self.domain.restrict(column, half(below, is_up));
+                    if !self.domain.propagate() {
+                        self.domain.backtrack(before);
+                    }
+                }
+                is_bold = self.domain.mark() > mark && self.follows(budget);
+                if is_bold {
+                    continue;
+                }
                 self.domain.backtrack(mark);
+            }
+            self.domain.restrict(column, half(below, is_up));
+            if !self.follows(budget) {
+                self.domain.backtrack(mark);
+                self.domain.restrict(column, half(below, !is_up));
                 backtracks += 1;
-                if backtracks > MOST_BACKTRACKS || !self.round(column, range(!is_up), budget) {
+                if backtracks > MOST_BACKTRACKS || !self.follows(budget) {
                     return false;
                 }
             }
         }
     }
 
-    fn round(&mut self, column: usize, range: (f64, f64), budget: &mut Budget) -> bool {
-        self.domain.restrict(column, range);
+    /// Whether the relaxation has a point in the domain, within the cost's limit.
+    fn follows(&mut self, budget: &mut Budget) -> bool {
         let is_solved = self.domain.propagate()
             && self.relaxation.solve(&mut self.domain, self.limit, u64::MAX, budget) == Status::Optimal
             && self.relaxation.simplex.objective() <= self.limit + 1e-9 * self.limit.abs();

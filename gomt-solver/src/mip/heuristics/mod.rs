@@ -11,7 +11,7 @@ use diving::Rule;
 use neighbourhood::Kind;
 
 /// After this many ticks of a first solve, solutions are sought without it.
-const LONG_SOLVE: Ticks = 30_000_000;
+const LONG_SOLVE: Ticks = 60_000_000;
 /// The ticks of dives and of neighbourhoods over those of all else, once they have ceased to succeed.
 const DIVING_SHARE: f64 = 0.02;
 const NEIGHBOURHOOD_SHARE: f64 = 0.05;
@@ -113,7 +113,8 @@ impl Search {
     pub fn is_neighbourhood_due(&self) -> bool {
         let share = match self.role {
             Role::Proof => NEIGHBOURHOOD_SHARE,
-            Role::Heuristic => 3.0,
+            Role::Heuristic if self.guide.is_some() => 3.0,
+            Role::Heuristic => 0.15,
             Role::Neighbourhood => return false,
         };
         !self.heuristics.point.is_empty() && self.heuristics.neighbourhoods.is_due(share, self.effort.total)

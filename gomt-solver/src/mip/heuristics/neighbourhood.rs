@@ -168,7 +168,7 @@ impl Search {
         heuristics.neighbourhoods.ticks += spent;
         heuristics.kinds[kind as usize].ticks += spent + 1;
         let goes_on = matches!(status, Status::Paused | Status::Improved);
-        if goes_on && status == Status::Improved || goes_on && spent < left {
+        if status == Status::Improved || (goes_on && spent < left) {
             heuristics.inner = Some((inner, kind, left.saturating_sub(spent)));
         } else if heuristics.has_inner_improved {
             heuristics.neighbourhoods.successes += 1;
