@@ -28,6 +28,9 @@ mod objectives {}
 #[doc = include_str!("recipes.md")]
 mod recipes {}
 
+#[doc = include_str!("services.md")]
+mod services {}
+
 #[doc = include_str!("strategies.md")]
 mod strategies {}
 

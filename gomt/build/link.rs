@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-use crate::target;
+use crate::z3::target;
 
 pub fn library_name() -> &'static str {
     match target("OS").as_str() {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::{env, fs, io};
 
-use crate::target;
+use crate::z3::target;
 
 const VERSION: &str = "5.5.0.0";
 

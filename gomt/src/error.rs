@@ -78,6 +78,12 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
+    /// A statement needs Z3, and gomt was built without its feature `z3`.
+    #[non_exhaustive]
+    NeedsZ3 {
+        /// The label, name or source text of the first such statement.
+        statement: String,
+    },
     /// Text could not be read as a number or as a problem.
     #[non_exhaustive]
     Syntax {
@@ -105,6 +111,9 @@ impl fmt::Display for Error {
             }
             Self::NotAnOrder { objective, counterexample } => {
                 write!(f, "the order on `{objective}` is not a strict partial order: {counterexample}")
+            }
+            Self::NeedsZ3 { statement } => {
+                write!(f, "`{statement}` needs Z3, and gomt was built without its feature `z3`")
             }
             Self::Undefined => {
                 f.write_str("the term has no value here: it divides by zero or indexes out of range")

@@ -29,6 +29,7 @@
 //! | feature | gives |
 //! |---|---|
 //! | `serde` | `Serialize` for values and solutions, and `Deserialize` for values |
+//! | `z3`, the default | Z3, for what gomt's own solver does not take. Without it gomt is pure Rust |
 //! | `cli` | the `gomt` command |
 //! | `z3-gh-release`, `z3-vendored`, `z3-vcpkg` | the `z3` crate's own ways to get Z3 |
 
@@ -36,6 +37,8 @@
 #![deny(unsafe_code)]
 
 // Each module uses only those above it.
+mod clock;
+
 mod error;
 
 mod limits;
@@ -68,11 +71,13 @@ extern crate self as gomt;
 use __private as expansion;
 
 pub use calculus::{Derivation, Improvement, Stats, Strategy};
+#[cfg(all(target_family = "wasm", target_os = "unknown"))]
+pub use clock::set_clock;
 pub use error::{CancelToken, Error, StopReason};
 pub use gomt_macros::{Sort, gomt, term};
 pub use problem::{
-    Builder, Conflict, Duals, Objective, Optima, Outcome, Preference, Problem, Progress, Search, Solution,
-    Values,
+    Builder, Conflict, Duals, Job, Objective, Optima, Outcome, Preference, Problem, Progress, Search,
+    Solution, Values,
 };
 pub use term::{
     Domain, IntoTerm, List, Ordered, Sort, Term, allowed, automaton, circuit, cumulative, forbidden, inverse,

@@ -2,8 +2,8 @@
 
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
-use std::time::Instant;
 
+use crate::clock::Instant;
 use crate::error::{CancelToken, StopReason};
 
 /// What a step of Z3 counts for. A script's `:rlimit` is in such steps.
@@ -100,6 +100,9 @@ static LAST_READING: AtomicUsize = AtomicUsize::new(0);
 
 /// The resident bytes of the process, or 0 on a system that does not tell.
 pub(crate) fn resident_memory() -> usize {
+    #[cfg(target_arch = "wasm32")]
+    let bytes = std::arch::wasm32::memory_size::<0>().saturating_mul(1 << 16);
+    #[cfg(not(target_arch = "wasm32"))]
     let bytes = memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem);
     LAST_READING.store(bytes, Relaxed);
     bytes
@@ -111,7 +114,7 @@ fn recent_memory(now: Instant) -> usize {
     static EXPIRY: AtomicU64 = AtomicU64::new(0);
     let time = now.saturating_duration_since(*EPOCH).as_micros() as u64;
     let reading = LAST_READING.load(Relaxed);
-    if time < EXPIRY.load(Relaxed) && reading > 0 {
+    if time < EXPIRY.load(Relaxed) && reading > 0 && crate::clock::is_running() {
         return reading;
     }
     EXPIRY.store(time + READING_LIFE, Relaxed);

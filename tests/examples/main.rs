@@ -5,6 +5,8 @@ mod configurator;
 mod delivery;
 mod jobshop;
 mod project;
+#[cfg(target_os = "linux")]
+mod service;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

@@ -100,6 +100,9 @@ fn values_impl(
             fn copied(__vars: &Self::Vars, __copier: &mut #gomt::__private::Copier<'_>) -> Self::Vars {
                 Self::Vars { #(#names: #readers::copied(&__vars.#names, __copier),)* }
             }
+            fn write(&self, __vars: &Self::Vars, _: &str, __writer: &mut #gomt::__private::Writer) {
+                #(#readers::write(&self.#names, &__vars.#names, #texts, __writer);)*
+            }
             fn rows(&self) -> ::std::vec::Vec<(&'static str, &dyn ::core::fmt::Debug)> {
                 ::std::vec![#((#texts, &self.#names)),*]
             }

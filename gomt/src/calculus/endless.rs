@@ -189,7 +189,8 @@ impl State<'_> {
     /// A query beside φ, on an oracle of its own, so that the main one is not burdened with it.
     fn ask_aside(&mut self, formulas: &[Expr], effort: u64) -> Result<Answer, StopReason> {
         self.session.count(|counters| &counters.oracle_calls);
-        let mut oracle: Box<dyn Oracle> = self.session.informed_oracle(Engine::Z3);
+        let mut oracle: Box<dyn Oracle> =
+            self.session.informed_oracle(if cfg!(feature = "z3") { Engine::Z3 } else { Engine::Fastest });
         match oracle.check(&Query { effort: Some(effort), ..Query::new(formulas, &self.session.limits) }) {
             // These queries are shortcuts, and the search goes on without them.
             Err(StopReason::Unknown(_)) => Ok(Answer::GaveUp),

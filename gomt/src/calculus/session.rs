@@ -3,10 +3,10 @@
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
-use std::time::Instant;
 
 use super::stats::History;
 use super::{Stats, Trace};
+use crate::clock::Instant;
 use crate::error::{Limits, StopReason};
 use crate::limits::Meter;
 use crate::oracle::{Answer, Engine, Oracle, Query, Z3};

@@ -1,10 +1,10 @@
 //! A `lex`, one member after another: with tolerances, and with a share of the time for each.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use super::driver::{Driver, Paused};
 use super::{Claim, Plan, Shortfall, Staging, Verdict};
+use crate::clock::Instant;
 use crate::error::{Limits, StopReason};
 use crate::objective::Order;
 use crate::term::{Expr, Model};

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use crate::error::Error;
-use crate::problem::{Copier, Reader, Values};
+use crate::problem::{Copier, Reader, Values, Writer};
 use crate::term::Sort;
 
 /// A value that makes sense only if `S` is a sort.
@@ -67,6 +67,7 @@ pub trait Reads {
     type Vars: Clone;
     fn read(vars: &Self::Vars, name: &str, reader: &mut Reader<'_>) -> Result<Self::Value, Error>;
     fn copied(vars: &Self::Vars, copier: &mut Copier<'_>) -> Self::Vars;
+    fn write(value: &Self::Value, vars: &Self::Vars, name: &str, writer: &mut Writer);
 }
 
 impl<T: Values> Reads for Stored<T, true> {
@@ -78,6 +79,9 @@ impl<T: Values> Reads for Stored<T, true> {
     fn copied(vars: &T::Vars, copier: &mut Copier<'_>) -> T::Vars {
         T::copied(vars, copier)
     }
+    fn write(value: &T, vars: &T::Vars, name: &str, writer: &mut Writer) {
+        value.write(vars, name, writer);
+    }
 }
 
 impl<T> Reads for Stored<T, false> {
@@ -87,4 +91,5 @@ impl<T> Reads for Stored<T, false> {
         super::never()
     }
     fn copied((): &(), _: &mut Copier<'_>) {}
+    fn write(_: &T, (): &(), _: &str, _: &mut Writer) {}
 }

@@ -31,7 +31,7 @@ pub use plain::Operation;
 pub use serde;
 pub use symbolic::{Castable, discriminant};
 
-pub use crate::problem::{Copier, Reader};
+pub use crate::problem::{Copier, Reader, Writer};
 pub use crate::term::fresh::Fresh;
 pub use crate::term::operand::{Constant, Datum, Of, Operand, Others, natural};
 pub use crate::term::raw::Raw;

@@ -1,12 +1,16 @@
 //! The paper's `Solve`: one interface, with Z3 behind it for everything and a faster solver for a fragment.
 
-#[cfg(test)]
+#[cfg(all(test, feature = "z3"))]
 mod agreement;
 mod native;
 mod phase;
 mod router;
 pub(crate) mod simplex;
 pub(crate) mod sweep;
+#[cfg(feature = "z3")]
+mod z3;
+#[cfg(not(feature = "z3"))]
+#[path = "without_z3.rs"]
 mod z3;
 
 use std::sync::atomic::AtomicBool;

@@ -7,10 +7,13 @@ mod definitions;
 mod duals;
 #[cfg(test)]
 mod faulty_oracles;
+mod fragment;
 mod goal;
+mod job;
 mod options;
 mod outcome;
 mod part;
+mod plan;
 mod prepare;
 mod run;
 mod search;
@@ -30,9 +33,11 @@ pub use conflict::Conflict;
 pub use duals::Duals;
 pub(crate) use goal::{Goal, Shape};
 pub use goal::{Objective, Preference};
+pub use job::Job;
 pub(crate) use options::Options;
 pub use outcome::Outcome;
 pub use part::Copier;
+pub use plan::Writer;
 pub(crate) use run::{Finding, Listener, Report, Run};
 pub use search::{Optima, Progress, Search};
 pub use solution::Solution;
@@ -84,6 +89,10 @@ impl Spec {
 
 /// A short text for a term that was given no label or name.
 fn describe(term: &Expr) -> Arc<str> {
+    describe_in(term, &Arc::default())
+}
+
+fn describe_in(term: &Expr, signature: &Arc<Signature>) -> Arc<str> {
     const NODES: usize = 60;
     let mut visited: usize = 0;
     crate::term::post_order([term], |_| {
@@ -91,7 +100,7 @@ fn describe(term: &Expr) -> Arc<str> {
         visited <= NODES
     })
     .for_each(drop);
-    if visited <= NODES { Printer::show(term, &Arc::default()).into() } else { "a large term".into() }
+    if visited <= NODES { Printer::show(term, signature).into() } else { "a large term".into() }
 }
 
 /// Variables, constraints and an objective, ready to solve. `V` is the struct of values.

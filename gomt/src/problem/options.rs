@@ -3,13 +3,17 @@
 use std::num::NonZero;
 use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::calculus::{OracleMaker, Start};
+use crate::clock::{self, Instant};
 use crate::error::{CancelToken, Error};
 use crate::limits::{Limits, Meter, resident_memory};
 use crate::term::raw::Raw;
 use crate::value::Real;
+
+/// What a tick is taken for where there is no clock.
+const NANOSECONDS_PER_TICK: u128 = 10;
 
 #[derive(Clone, Default)]
 pub(crate) struct Options {
@@ -43,9 +47,17 @@ impl Options {
     /// They run from this call, and from what `meter` shows.
     pub(super) fn limits(&self, meter: Arc<Meter>) -> Limits {
         let baseline = || self.memory_baseline.unwrap_or_else(resident_memory);
+        let timed = self.time_limit.filter(|_| !clock::is_running());
+        let timed =
+            timed.map(|limit| u64::try_from(limit.as_nanos() / NANOSECONDS_PER_TICK).unwrap_or(u64::MAX));
         Limits {
+            last_tick: self
+                .effort_limit
+                .into_iter()
+                .chain(timed)
+                .min()
+                .map(|limit| meter.ticks().saturating_add(limit)),
             deadline: self.time_limit.and_then(|limit| Instant::now().checked_add(limit)),
-            last_tick: self.effort_limit.map(|limit| meter.ticks().saturating_add(limit)),
             memory_ceiling: self.memory_limit.map(|limit| baseline().saturating_add(limit)),
             tokens: self.tokens.clone(),
             meter,
@@ -71,6 +83,9 @@ impl Options {
         // Asking the system takes longer than a small search does.
         static AVAILABLE: LazyLock<usize> =
             LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZero::get));
+        if cfg!(target_family = "wasm") {
+            return 1;
+        }
         self.threads.unwrap_or_else(|| *AVAILABLE).max(1)
     }
 }

@@ -132,3 +132,71 @@ impl<V: Values> fmt::Display for Outcome<V> {
         self.best().map_or(Ok(()), |best| writeln!(f).and_then(|()| best.fmt(f)))
     }
 }
+
+/// An object with `status`, in the words of the command's JSON, and `stats`. Where it has them, it also has
+/// `values`, `objective`, `violated`, `bound`, `gap`, `conflict`, `reason`, and the `member` that has no optimum with its `limit`.
+#[cfg(feature = "serde")]
+impl<V: serde::Serialize> serde::Serialize for Outcome<V> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(serde::Serialize)]
+        #[serde(rename = "Outcome")]
+        struct Fields<'a, V> {
+            status: &'static str,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            values: Option<&'a Solution<V>>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            objective: Option<&'a Value>,
+            #[serde(skip_serializing_if = "<[String]>::is_empty")]
+            violated: &'a [String],
+            #[serde(skip_serializing_if = "Option::is_none")]
+            bound: Option<&'a Value>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            gap: Option<f64>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            conflict: Option<&'a [String]>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            reason: Option<String>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            member: Option<&'a str>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            limit: Option<&'a Value>,
+            stats: &'a Stats,
+        }
+        let objective =
+            self.best().map(Solution::objective).filter(|value| **value != Value::composed(Vec::new()));
+        let common = Fields {
+            status: "optimal",
+            values: self.best(),
+            objective,
+            violated: self.best().map_or(&[], Solution::violated),
+            bound: None,
+            // JSON has no infinity.
+            gap: self.gap().filter(|gap| gap.is_finite()),
+            conflict: None,
+            reason: None,
+            member: None,
+            limit: None,
+            stats: self.stats(),
+        };
+        match self {
+            Self::Optimal(_) => Fields { bound: objective, ..common },
+            Self::Unattained { objective, limit, .. } => {
+                Fields { status: "unattained", member: Some(objective), limit: Some(limit), ..common }
+            }
+            Self::Unbounded { objective, .. } => {
+                Fields { status: "unbounded", member: Some(objective), ..common }
+            }
+            Self::NoOptimum { .. } => Fields { status: "no-optimum", ..common },
+            Self::Infeasible(conflict) => {
+                Fields { status: "infeasible", conflict: Some(conflict.labels()), ..common }
+            }
+            Self::Stopped { bound, reason, .. } => Fields {
+                status: "stopped",
+                bound: bound.as_ref(),
+                reason: Some(reason.to_string()),
+                ..common
+            },
+        }
+        .serialize(serializer)
+    }
+}

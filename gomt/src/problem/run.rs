@@ -91,6 +91,9 @@ impl Run {
             threads,
             options.is_traced,
         );
+        if !cfg!(feature = "z3") {
+            super::fragment::check(&prepared, &session)?;
+        }
         session.pool = prepared.is_split.then(Vec::new);
         let mut is_checked: bool = true;
         for part in &mut prepared.parts {

@@ -13,6 +13,7 @@ use crate::term::{IntoTerm, Sort, Term};
 use crate::value::{Real, Value};
 
 type Callback<'a, V> = Box<dyn FnMut(&Progress<V>) -> ControlFlow<()> + 'a>;
+type Watcher<'a> = Box<dyn FnMut(&Report<'_>) + 'a>;
 type BoundCallback<'a> = Box<dyn FnMut(&Value) -> ControlFlow<()> + 'a>;
 
 /// A search with options, from [`Problem::search`]. There is no limit but those set here.
@@ -44,6 +45,8 @@ pub struct Search<'a, V: Values> {
     callback: Option<Callback<'a, V>>,
     /// With the bound that it was last told.
     bound_callback: Option<(BoundCallback<'a>, Option<Value>)>,
+    /// Hears of all progress, before the callbacks do.
+    pub(super) watcher: Option<Watcher<'a>>,
 }
 
 /// A new best solution, as [`Search::on_improve`] is told of it.
@@ -76,7 +79,7 @@ impl<V> Progress<V> {
 
 impl<'a, V: Values> Search<'a, V> {
     pub(super) fn new(problem: Problem<V>) -> Self {
-        Self { problem, options: Options::default(), callback: None, bound_callback: None }
+        Self { problem, options: Options::default(), callback: None, bound_callback: None, watcher: None }
     }
 
     /// Stops after this long. For an iterator, the time runs from its first item to its last.
@@ -142,6 +145,15 @@ impl<'a, V: Values> Search<'a, V> {
     /// Starts from a solution of this problem or of a clone. It is only a hint, and need not be a solution any more.
     pub fn start_from(mut self, solution: &Solution<V>) -> Self {
         self.options.start.model = Some(solution.details.model.clone());
+        self
+    }
+
+    /// Starts from a plan, such as a stored one. If it breaks a constraint, the search looks for a solution near it.
+    /// What does not fit the problem, such as a row too many, is passed over.
+    pub fn start_from_values(mut self, values: &V) -> Self {
+        let start = super::plan::start(&self.problem, values);
+        self.options.start.model = start.model;
+        self.options.start.hints.extend(start.hints);
         self
     }
 
@@ -221,6 +233,7 @@ impl<'a, V: Values> Search<'a, V> {
     }
 
     fn tell(&mut self, report: &Report<'_>) -> bool {
+        self.watcher.iter_mut().for_each(|watcher| watcher(report));
         self.tell_solution(report) && self.tell_bound(report)
     }
 
@@ -303,11 +316,15 @@ impl<'a, V: Values> Search<'a, V> {
     }
 }
 
-fn solution<V: Values>(problem: &Problem<V>, details: Details) -> Result<Solution<V>, Error> {
+pub(super) fn solution<V: Values>(
+    problem: &Problem<V>,
+    details: impl Into<Arc<Details>>,
+) -> Result<Solution<V>, Error> {
+    let details: Arc<Details> = details.into();
     let values: V = evaluating(&details.model, &details.signature, |evaluator| {
         V::read(&problem.vars, "the value", &mut Reader(&mut |term| evaluator.eval(term)))
     })?;
-    Ok(Solution { values, details: Arc::new(details) })
+    Ok(Solution { values, details })
 }
 
 /// Optimal solutions, each found when it is asked for.

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::hash::Hash;
 
-use super::Copier;
+use super::{Copier, Writer};
 use crate::error::{Error, StopReason};
 use crate::term::{Expr, Sort, Term};
 use crate::value::{Map, Val, Value};
@@ -24,6 +24,9 @@ pub trait Values: Sized {
 
     #[doc(hidden)]
     fn copied(vars: &Self::Vars, copier: &mut Copier<'_>) -> Self::Vars;
+
+    #[doc(hidden)]
+    fn write(&self, vars: &Self::Vars, name: &str, writer: &mut Writer);
 
     /// The rows of the table that a solution prints as.
     #[doc(hidden)]
@@ -52,6 +55,10 @@ impl<S: Sort> Values for S {
     fn copied(term: &Self::Vars, copier: &mut Copier<'_>) -> Self::Vars {
         Term::from_raw(term.raw.rewritten(|expr| copier.0.apply(expr)))
     }
+
+    fn write(&self, term: &Self::Vars, name: &str, writer: &mut Writer) {
+        writer.value(name, &term.raw.expr, &self.constant());
+    }
 }
 
 impl Values for () {
@@ -62,6 +69,8 @@ impl Values for () {
     }
 
     fn copied((): &(), _: &mut Copier<'_>) {}
+
+    fn write(&self, (): &(), _: &str, _: &mut Writer) {}
 }
 
 impl<V: Values> Values for Vec<V> {
@@ -73,6 +82,16 @@ impl<V: Values> Values for Vec<V> {
 
     fn copied(vars: &Self::Vars, copier: &mut Copier<'_>) -> Self::Vars {
         vars.iter().map(|element| V::copied(element, copier)).collect()
+    }
+
+    fn write(&self, vars: &Self::Vars, name: &str, writer: &mut Writer) {
+        if self.len() != vars.len() {
+            writer.misfit(
+                name,
+                format!("the plan has {} elements, and the problem {}", self.len(), vars.len()),
+            );
+        }
+        self.iter().zip(vars).for_each(|(value, element)| value.write(element, name, writer));
     }
 }
 
@@ -87,5 +106,16 @@ impl<K: Hash + Eq + Clone, V: Values> Values for Map<K, V> {
 
     fn copied(vars: &Self::Vars, copier: &mut Copier<'_>) -> Self::Vars {
         vars.with_values(vars.values().map(|element| V::copied(element, copier)).collect())
+    }
+
+    fn write(&self, vars: &Self::Vars, name: &str, writer: &mut Writer) {
+        let mut shared = 0;
+        for (value, element) in self.iter().filter_map(|(key, value)| Some((value, vars.get(key.clone())?))) {
+            value.write(element, name, writer);
+            shared += 1;
+        }
+        if shared != self.len() || shared != vars.len() {
+            writer.misfit(name, "the plan has other keys than the problem");
+        }
     }
 }

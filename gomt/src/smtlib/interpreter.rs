@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{self, BufRead, Write};
 use std::path::Path;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
@@ -18,6 +18,7 @@ use super::refusals::{Refusals, constrains, may_constrain};
 use super::request::Request;
 use super::statements::{Effect, Statements, text};
 use crate::calculus::{Derivation, Rules, Strategy};
+use crate::clock::Instant;
 use crate::error::{CancelToken, Error};
 use crate::limits::TICKS_PER_Z3_STEP;
 use crate::limits::resident_memory;
@@ -178,6 +179,7 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Stops every search that is not over by then.
+    #[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
     pub fn deadline(self, deadline: Instant) -> Self {
         Self { deadline: Some(deadline), ..self }
     }

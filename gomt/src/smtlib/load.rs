@@ -9,7 +9,7 @@ use super::options::ScriptOptions;
 use super::request::Request;
 use super::statements::{Assertion, Statements};
 use crate::error::Error;
-use crate::problem::{Copier, Problem, Reader, Spec, Values};
+use crate::problem::{Copier, Problem, Reader, Spec, Values, Writer};
 use crate::syntax::{Lexer, Parsed};
 use crate::term::{Expr, Sort, Term};
 use crate::value::{Map, Value};
@@ -56,6 +56,15 @@ impl Values for Constants {
 
     fn copied(vars: &Declarations, copier: &mut Copier<'_>) -> Declarations {
         Declarations(vars.0.with_values(vars.0.values().map(|constant| copier.0.apply(constant)).collect()))
+    }
+
+    fn write(&self, vars: &Declarations, _: &str, writer: &mut Writer) {
+        for (name, constant) in vars.0.iter() {
+            match self.0.get(name.clone()) {
+                Some(value) => writer.untyped(name, constant, value),
+                None => writer.misfit(name, "the plan has no value for it"),
+            }
+        }
     }
 
     fn rows(&self) -> Vec<(&str, &dyn Debug)> {

@@ -16,6 +16,7 @@ mod scope;
 mod sorts;
 mod source;
 
+#[cfg(feature = "z3")]
 pub(crate) use builtin::Head;
 pub(crate) use lexer::{Fault, Lexer, Parsed, Token, is_delimiter};
 pub(crate) use literal::{quote_string, quote_symbol, write_number};

@@ -121,6 +121,7 @@ impl Printer {
     }
 
     /// Whether Z3 has been told of a function with a body.
+    #[cfg(feature = "z3")]
     pub fn has_defined_functions(&self) -> bool {
         !self.owes_definitions
             && self.names.signature.functions.iter().any(|function| function.body.is_some())

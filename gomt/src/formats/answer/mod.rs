@@ -7,12 +7,12 @@ mod table;
 use std::io::{self, Read, Write};
 use std::mem::ManuallyDrop;
 use std::path::Path;
-use std::time::Instant;
 
 use serde_json::{Map, Value as Json, json};
 
 use super::{Format, Instance, source};
 use crate::calculus::Verdict;
+use crate::clock::Instant;
 use crate::error::{CancelToken, Error};
 use crate::problem::{Conflict, Options, Report, Spec};
 use crate::smtlib::{self, Check, Event, Interpreter, Repeat, Settings, Status};

@@ -62,6 +62,38 @@ impl Signature {
         self.sorts.get(*sort).filter(|sort| sort.name == NamedSort::INDICES).map(|sort| &sort.arguments[..])
     }
 
+    /// Whether `value` is of the sort. It may come from another script.
+    pub fn admits(&self, ty: &Ty, value: &Val) -> bool {
+        let mut open = vec![(ty, value)];
+        while let Some(pair) = open.pop() {
+            match pair {
+                (Ty::Int, Val::Number(number)) if number.is_integer() => {}
+                (Ty::Bits(width), Val::Bits(bits)) if *width == bits.width => {}
+                (Ty::Float(format), Val::Float(float)) if *format == float.format => {}
+                (Ty::Char, Val::Text(text)) if text.len() == 1 => {}
+                (Ty::Bool, Val::Bool(_)) | (Ty::Real, Val::Number(_)) | (Ty::Text, Val::Text(_)) => {}
+                (Ty::Rounding, Val::Rounding(_)) | (Ty::Regex, Val::Regex(..)) => {}
+                (Ty::Seq(element), Val::Seq(parts)) => {
+                    open.extend(parts.iter().map(|part| (&**element, part)))
+                }
+                (Ty::Array(parts), Val::Array(array)) => {
+                    open.push((&parts.1, &array.default));
+                    open.extend(
+                        array.entries.iter().flat_map(|entry| [(&parts.0, &entry.0), (&parts.1, &entry.1)]),
+                    );
+                }
+                (ty, Val::Data(position, values)) => match self.constructors(ty).get(*position) {
+                    Some(own) if own.fields.len() == values.len() => {
+                        open.extend(own.fields.iter().map(|field| &field.1).zip(values.iter()));
+                    }
+                    _ => return false,
+                },
+                _ => return false,
+            }
+        }
+        true
+    }
+
     /// Some value of the sort, or `None` for a datatype that has none.
     pub fn default_value(&self, ty: &Ty) -> Option<Val> {
         self.default_avoiding(ty, &mut Vec::new())
