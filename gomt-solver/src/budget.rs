@@ -49,6 +49,11 @@ impl<'a> Budget<'a> {
         self.limit.saturating_sub(self.spent)
     }
 
+    /// What it asks whether to stop at once.
+    pub(crate) fn interrupt(&self) -> Interrupt<'a> {
+        self.interrupt
+    }
+
     /// Whether work that can be resumed should give way.
     #[inline]
     pub fn is_over(&mut self) -> bool {

@@ -55,6 +55,17 @@ impl Limits {
         if step % 1024 == 1023 { self.check() } else { Ok(()) }
     }
 
+    /// The same meter, with no limit.
+    pub fn lifted(&self) -> Self {
+        Self {
+            deadline: None,
+            last_tick: None,
+            memory_ceiling: None,
+            tokens: Vec::new(),
+            meter: self.meter.clone(),
+        }
+    }
+
     pub fn ticks_left(&self) -> Option<u64> {
         self.last_tick.map(|last| last.saturating_sub(self.meter.ticks()))
     }

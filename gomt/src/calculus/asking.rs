@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use super::{Rule, State, Stop};
+use super::State;
 use crate::error::{Limits, StopReason};
 use crate::objective::Scalar;
-use crate::oracle::{Answer, Approach, Outlook, Query};
+use crate::oracle::{Answer, Query};
 use crate::term::Expr;
 
 impl State<'_> {
@@ -18,30 +18,18 @@ impl State<'_> {
         self.session.oracle.is_native()
     }
 
-    /// As [`solve_top_within`](Self::solve_top_within), by this approach.
-    pub(crate) fn solve_top_by(&mut self, approach: Approach, effort: Option<u64>) -> Result<Rule, Stop> {
-        self.approach = approach;
-        let rule: Result<Rule, Stop> = self.solve_top_with(effort);
-        self.approach = Approach::Complete;
-        rule
-    }
-
     pub(crate) fn effort_spent(&self) -> u64 {
         self.session.oracle.effort()
+    }
+
+    /// The effort for which plain queries are likely to be quicker than delegating.
+    pub(crate) fn quick_effort(&self) -> u64 {
+        self.session.oracle.quick_effort()
     }
 
     /// Whether another thread has found a solution that this one has yet to hear of.
     pub(crate) fn has_news(&self) -> bool {
         self.news.is_some_and(|news| news.load(Ordering::Relaxed))
-    }
-
-    pub(crate) fn outlook(&self) -> Outlook {
-        self.session.oracle.outlook()
-    }
-
-    /// Has the oracle go on from I, wherever its last queries have led it.
-    pub(crate) fn return_to_best(&mut self) {
-        self.session.oracle.suggest(&self.at.model);
     }
 
     /// A query under φ and the context.
@@ -69,14 +57,7 @@ impl State<'_> {
         self.session.ask_unchecked(
             &[&self.at.context, given].concat(),
             assumptions,
-            Query {
-                guide,
-                effort,
-                wants_model,
-                approach: self.approach,
-                news: self.news,
-                ..Query::new(&[], &unused)
-            },
+            Query { guide, effort, wants_model, news: self.news, ..Query::new(&[], &unused) },
         )
     }
 }

@@ -5,18 +5,17 @@
 
 use std::sync::Arc;
 
-use super::{Observer, Plan, Session, Start, Verdict, solve};
+use super::{Observer, Plan, Session, Start, State, Verdict, solve};
 use crate::error::StopReason;
 use crate::objective::{Order, Scalar};
-use crate::oracle::sweep::Knapsack;
 use crate::term::{Expr, Model};
 use crate::value::{Real, Val};
 
 /// Past this many nodes, one search for the whole front gives way to one derivation for each point.
-const SWEEP_NODES: u64 = 400_000_000;
+const WHOLE_NODES: u64 = 400_000_000;
 
 /// The same before the first point, which may be all that is wanted.
-const FIRST_SWEEP_NODES: u64 = 2_000_000;
+const FIRST_WHOLE_NODES: u64 = 2_000_000;
 
 #[derive(Default)]
 pub(crate) struct Front {
@@ -24,7 +23,7 @@ pub(crate) struct Front {
     pub distinguishing: Option<Vec<Expr>>,
     last: Option<Arc<Model>>,
     /// The points still to give, once one search has found them all.
-    swept: Option<Vec<Model>>,
+    known: Option<Vec<Model>>,
     /// The points of an earlier run that are still to give, with the next one last.
     resumed: Vec<Arc<Model>>,
     resumed_best: Option<Arc<Model>>,
@@ -48,7 +47,7 @@ impl Front {
         observer: &mut dyn Observer,
     ) -> Result<Option<Verdict>, StopReason> {
         let order: &Order = &plan.order;
-        let may_sweep: bool = self.distinguishing.is_none() && self.resumed.is_empty();
+        let may_be_whole: bool = self.distinguishing.is_none() && self.resumed.is_empty();
         if let (Some(last), Some(value)) = (self.last.take(), self.values.last().cloned()) {
             if let Some(model) = self.sibling(session, order, &last, &value)? {
                 self.last = Some(model.clone());
@@ -57,19 +56,19 @@ impl Front {
             if order.is_total() {
                 return Ok(None);
             }
-            if self.values.len() == 1 && may_sweep && self.swept.is_none() {
-                self.swept = sweep(session, order, SWEEP_NODES);
+            if self.values.len() == 1 && may_be_whole && self.known.is_none() {
+                self.known = whole_front(session, order, WHOLE_NODES);
             }
-            if self.swept.is_none() {
+            if self.known.is_none() {
                 session.restrict(order.escapes(&value));
             }
         }
-        if self.values.is_empty() && may_sweep && self.swept.is_none() {
-            self.swept = sweep(session, order, FIRST_SWEEP_NODES);
+        if self.values.is_empty() && may_be_whole && self.known.is_none() {
+            self.known = whole_front(session, order, FIRST_WHOLE_NODES);
         }
-        let verdict: Verdict = match (self.resumed.pop(), &mut self.swept, self.resumed_best.clone()) {
+        let verdict: Verdict = match (self.resumed.pop(), &mut self.known, self.resumed_best.clone()) {
             (Some(point), ..) => Verdict::Optimal(point),
-            (_, Some(points), _) => next_swept(session, order, points, self.values.first())?,
+            (_, Some(points), _) => next_known(session, order, points, self.values.first(), observer)?,
             (.., None) if self.values.is_empty() => solve(session, plan, &[], start, observer)?,
             (.., model) => {
                 self.resumed_best = None;
@@ -108,32 +107,36 @@ impl Front {
     }
 }
 
-/// The whole front, if the problem is a knapsack that one search can finish.
-fn sweep(session: &Session, order: &Order, nodes: u64) -> Option<Vec<Model>> {
+/// The whole front, if the oracle can find it in one search.
+fn whole_front(session: &mut Session, order: &Order, nodes: u64) -> Option<Vec<Model>> {
     let Order::Pareto(members) = order else { return None };
     let scalars: Vec<&Arc<Scalar>> = members.iter().map(Order::as_scalar).collect::<Option<_>>()?;
     let costs: Vec<(&Expr, Real)> = scalars.iter().map(|scalar| (&scalar.term, scalar.sign())).collect();
-    let (models, is_complete) =
-        Knapsack::recognize(session.constraints(), &costs)?.frontier(nodes, &session.limits);
+    let (models, is_complete) = session.oracle.front(&[], &costs, nodes, &session.limits)?;
     is_complete.then_some(models)
 }
 
-fn next_swept(
+/// The derivation of the next such point: it is the first solution, and the oracle has vouched that Δ can be closed.
+fn next_known(
     session: &mut Session,
     order: &Order,
     points: &mut Vec<Model>,
     given: Option<&Val>,
+    observer: &mut dyn Observer,
 ) -> Result<Verdict, StopReason> {
     // A point is taken only once it is checked, so that a stop loses none.
     while let Some(model) = points.last() {
         session.limits.check()?;
         if !session.admits(model, &[])? {
             return Err(StopReason::Unknown("a solver's model failed the check".to_owned()));
+        } else if Some(&session.eval(model, &order.term())?) != given {
+            let model = session.keep(model.clone());
+            let mut state = State::new(session, observer, order.clone(), Vec::new(), model)?;
+            state.close_top()?;
+            points.pop();
+            return Ok(state.verdict());
         }
-        let is_new: bool = Some(&session.eval(model, &order.term())?) != given;
-        if let Some(model) = points.pop().filter(|_| is_new) {
-            return Ok(Verdict::Optimal(session.keep(model)));
-        }
+        points.pop();
     }
     Ok(Verdict::Infeasible)
 }

@@ -35,6 +35,7 @@ mod asking;
 mod certificate;
 mod cores;
 mod cube;
+mod delegation;
 mod derivation;
 mod driver;
 mod endless;

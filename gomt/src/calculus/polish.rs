@@ -7,8 +7,7 @@ use super::endless::Path;
 use super::{Lack, State, Stop};
 use crate::error::StopReason;
 use crate::objective::Scalar;
-use crate::oracle::sweep::Knapsack;
-use crate::term::{Expr, Linear, Model};
+use crate::term::{Linear, Model};
 use crate::value::Real;
 
 impl State<'_> {
@@ -97,22 +96,5 @@ impl State<'_> {
                 Ok(has_changed)
             }
         }
-    }
-
-    /// For a problem of a few dense constraints on 0/1 variables: finds the optimum by one
-    /// depth-first search of at most `nodes` nodes. Says whether that ended the derivation.
-    pub(crate) fn sweep(&mut self, nodes: u64) -> Result<bool, Stop> {
-        let Some(scalar) = self.scalar() else { return Ok(false) };
-        let costs: [(&Expr, Real); 1] = [(&scalar.term, scalar.sign())];
-        let Some(knapsack) = Knapsack::recognize(self.premises(), &costs) else { return Ok(false) };
-        self.session.count(|counters| &counters.oracle_calls);
-        let (models, is_complete): (Vec<Model>, bool) = knapsack.frontier(nodes, &self.session.limits);
-        let Some(best) = models.into_iter().next() else { return Ok(false) };
-        let value = self.session.eval(&best, &scalar.term)?;
-        self.offer_model(best)?;
-        if is_complete && value == self.at.value {
-            self.close_all();
-        }
-        Ok(self.is_saturated())
     }
 }

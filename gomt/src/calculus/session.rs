@@ -9,16 +9,13 @@ use super::{Stats, Trace};
 use crate::clock::Instant;
 use crate::error::{Limits, StopReason};
 use crate::limits::Meter;
-use crate::oracle::{Answer, Engine, Oracle, Query, Z3};
+use crate::oracle::{Answer, Engine, Oracle, Phase, Query, Z3};
 use crate::term::{Evaluator, Expr, Features, Model, Op, Ranges, Signature};
 use crate::value::{Real, Val};
 
 /// The effort that hints may cost, and how many times to drop those that clash.
 const HINT_EFFORT: u64 = 2000;
 const HINT_ROUNDS: usize = 8;
-
-/// A first solution that takes more effort than this is worth a second thread.
-const SOLO_EFFORT: u64 = 300;
 
 /// What the kernel's own work on a query counts for, so that an endless run of easy ones meets an effort limit.
 const TICKS_PER_QUERY: u64 = 1000;
@@ -148,6 +145,11 @@ impl Session {
         }
     }
 
+    /// Passes a modeller's own order of search on to the oracle.
+    pub fn advise(&mut self, phases: &[Phase]) {
+        self.oracle.advise(phases);
+    }
+
     /// The conjuncts of φ.
     pub fn constraints(&self) -> impl Iterator<Item = &Expr> {
         self.shared.constraints.iter().chain(&self.restrictions)
@@ -242,8 +244,13 @@ impl Session {
         self.limits.check()?;
         self.count(|counters| &counters.oracle_calls);
         self.limits.meter.spend(TICKS_PER_QUERY, 0);
-        let answer: Answer =
-            self.oracle.check(&Query { given, assumptions, limits: &self.limits, ..options })?;
+        let answer: Answer = self.oracle.check(&Query {
+            given,
+            assumptions,
+            threads: self.threads,
+            limits: &self.limits,
+            ..options
+        })?;
         match &answer {
             Answer::Unsat(core) if core.iter().any(|&place| place >= assumptions.len()) => {
                 Err(StopReason::Unknown("a solver's core makes no sense".to_owned()))
@@ -259,16 +266,7 @@ impl Session {
         guide: Option<(&Expr, bool)>,
     ) -> Result<Option<Arc<Model>>, StopReason> {
         let limits: Limits = self.limits.clone();
-        let is_shared: bool = self.threads > 1 && self.oracle.is_native();
-        let mut answer: Answer = self.ask(
-            given,
-            &[],
-            Query { guide, effort: is_shared.then_some(SOLO_EFFORT), ..Query::new(&[], &limits) },
-        )?;
-        if is_shared && matches!(answer, Answer::GaveUp) {
-            answer = self.race_to_solve(given, guide)?;
-        }
-        match answer {
+        match self.ask(given, &[], Query { guide, ..Query::new(&[], &limits) })? {
             Answer::Sat(model) => Ok(Some(self.keep(model))),
             Answer::Unsat(_) => Ok(None),
             Answer::GaveUp => Err(StopReason::Unknown("a solver gave up".to_owned())),

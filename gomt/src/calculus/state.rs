@@ -13,7 +13,7 @@ use super::derivation::Step;
 use super::{Lack, Observer, Rules, Session, Shortfall, Stop, Verdict};
 use crate::error::{Error, StopReason};
 use crate::objective::{Order, Scalar};
-use crate::oracle::{Answer, Approach};
+use crate::oracle::Answer;
 use crate::syntax::Printer;
 use crate::term::{Expr, Features, IntoTerm, Model, Sort, Term, Ty};
 use crate::value::{Real, Val, Value};
@@ -80,8 +80,6 @@ pub struct State<'a> {
     pub(super) at: Position,
     /// The solution that [`State::optimize`] last ended with.
     pub(super) polished: Option<Arc<Model>>,
-    /// How queries ask the oracle to search.
-    pub(super) approach: Approach,
     /// Set by other threads.
     pub(super) news: Option<&'a AtomicBool>,
 }
@@ -119,7 +117,7 @@ impl<'a> State<'a> {
     }
 
     pub(super) fn resume(session: &'a mut Session, observer: &'a mut dyn Observer, at: Position) -> Self {
-        Self { session, observer, at, polished: None, approach: Approach::Complete, news: None }
+        Self { session, observer, at, polished: None, news: None }
     }
 
     /// Lets `rules` choose until no rule applies.
@@ -128,6 +126,12 @@ impl<'a> State<'a> {
             self.session.limits.check()?;
             rules.apply(self).map_err(|stop| stop.0)?;
         }
+        Ok(self.verdict())
+    }
+
+    /// What an empty τ proves. It is the only place that concludes that a solution is optimal.
+    pub(super) fn verdict(&mut self) -> Verdict {
+        debug_assert!(self.is_saturated());
         if self.at.shortfall.is_none()
             && self.at.bound.as_ref() != Some(&self.at.value)
             && let Order::Scalar(scalar) = &self.at.order
@@ -137,7 +141,7 @@ impl<'a> State<'a> {
         }
         let cost: Option<Real> = self.at.order.as_scalar().and_then(|scalar| scalar.cost(&self.at.value));
         self.session.last_relaxation = self.at.relaxation.take().flatten().zip(cost);
-        Ok(self.at.shortfall.clone().map_or(Verdict::Optimal(self.at.model.clone()), Verdict::Short))
+        self.at.shortfall.clone().map_or(Verdict::Optimal(self.at.model.clone()), Verdict::Short)
     }
 }
 

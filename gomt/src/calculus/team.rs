@@ -14,7 +14,7 @@ use super::state::Position;
 use super::{Lack, Observer, Rules, Session, State, Stop};
 use crate::error::{CancelToken, StopReason};
 use crate::objective::Scalar;
-use crate::oracle::{Answer, Engine, Oracle, Query};
+use crate::oracle::{Engine, Oracle};
 use crate::term::{Expr, Model};
 use crate::value::Val;
 
@@ -75,29 +75,6 @@ impl Session {
         let mut oracles: Vec<Box<dyn Oracle>> = sessions.into_iter().map(|session| session.oracle).collect();
         self.oracle = oracles.remove(winner);
         self.spares.splice(..0, oracles);
-    }
-
-    /// `Solve(φ ∧ given)` by two oracles at once.
-    pub(super) fn race_to_solve(
-        &mut self,
-        given: &[Expr],
-        guide: Option<(&Expr, bool)>,
-    ) -> Result<Answer, StopReason> {
-        let dismissal: CancelToken = CancelToken::new();
-        let mut sessions: Vec<Session> = self.lend(2, &dismissal);
-        let job = |_: usize, session: &mut Session, _: &mut Line<Answer>| {
-            session.ask(given, &[], Query { guide, ..Query::new(&[], &Default::default()) })
-        };
-        let mut result: (usize, Result<Answer, StopReason>) = (0, Ok(Answer::GaveUp));
-        work(&mut sessions, &dismissal, &job, |report| match report {
-            Report::Done(worker, answer) => {
-                result = (worker, answer);
-                result.1.is_err()
-            }
-            Report::News(..) => true,
-        });
-        self.reclaim(sessions, result.0);
-        result.1
     }
 }
 

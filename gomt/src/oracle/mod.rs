@@ -1,12 +1,13 @@
-//! The paper's `Solve`: one interface, with Z3 behind it for everything and a faster solver for a fragment.
+//! The paper's `Solve` and `Optimize`: one interface, with Z3 behind it for everything and a faster solver for a fragment.
 
 #[cfg(all(test, feature = "z3"))]
 mod agreement;
+mod enumerate;
+mod knapsack;
+mod lower;
 mod native;
 mod phase;
 mod router;
-pub(crate) mod simplex;
-pub(crate) mod sweep;
 #[cfg(feature = "z3")]
 mod z3;
 #[cfg(not(feature = "z3"))]
@@ -23,6 +24,9 @@ use crate::error::{Limits, StopReason};
 use crate::term::{Expr, Model};
 use crate::value::Real;
 
+/// About what a conflict takes. Strategies count effort in conflicts, and the solver in ticks.
+const TICKS_PER_CONFLICT: u64 = 3000;
+
 /// An incremental satisfiability solver.
 pub(crate) trait Oracle: Send {
     /// Adds a formula that holds in all later queries.
@@ -34,9 +38,38 @@ pub(crate) trait Oracle: Send {
     /// Asks it to try these values first.
     fn suggest(&mut self, _values: &Model) {}
 
-    /// What the relaxation said of the guide, in the last query that asked for one.
-    fn outlook(&self) -> Outlook {
-        Outlook::Useless
+    /// Tells it a modeller's own order of search, before the first query.
+    fn advise(&mut self, _phases: &[Phase]) {}
+
+    /// Looks for ever better solutions and bounds, and goes on where it was if the task is the same as before.
+    fn optimize(&mut self, _task: &Task<'_>, _listener: Listener<'_>) -> Result<Ending, StopReason> {
+        Ok(Ending::Declined)
+    }
+
+    /// A cost, as in a [`Task`], that no solution is below, if one is obvious.
+    fn least_cost(
+        &mut self,
+        _objective: (&Expr, bool),
+        _limits: &Limits,
+    ) -> Result<Option<Real>, StopReason> {
+        Ok(None)
+    }
+
+    /// If it has a way to search for all of a front at once: one solution for each best vector of
+    /// costs that `nodes` steps find, and whether those are all. Each cost is a term times a sign.
+    fn front(
+        &mut self,
+        _given: &[Expr],
+        _costs: &[(&Expr, Real)],
+        _nodes: u64,
+        _limits: &Limits,
+    ) -> Option<(Vec<Model>, bool)> {
+        None
+    }
+
+    /// The effort for which plain queries are likely to be quicker than [`optimize`](Self::optimize).
+    fn quick_effort(&self) -> u64 {
+        0
     }
 
     /// The effort of all its queries so far, as far as it counts that.
@@ -62,7 +95,7 @@ pub(crate) struct Query<'a> {
     pub effort: Option<u64>,
     /// False if only a core is of use. Then it may give up as soon as a model looks likely.
     pub wants_model: bool,
-    pub approach: Approach,
+    pub threads: usize,
     pub limits: &'a Limits,
     /// When set, the query is stale: an oracle that can resume cheaply gives it up.
     pub news: Option<&'a AtomicBool>,
@@ -76,21 +109,11 @@ impl<'a> Query<'a> {
             guide: None,
             effort: None,
             wants_model: true,
-            approach: Approach::Complete,
+            threads: 1,
             limits,
             news: None,
         }
     }
-}
-
-/// How to search. An oracle that cannot take one of the later ways may give up.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Approach {
-    Complete,
-    /// With the guide bounded by a linear relaxation.
-    Relaxed,
-    /// Only near the last solution that was found or suggested.
-    Nearby,
 }
 
 pub(crate) enum Answer {
@@ -101,14 +124,41 @@ pub(crate) enum Answer {
     GaveUp,
 }
 
-/// What a linear relaxation says of a guide. It is a hint, from which nothing may be concluded.
-pub(crate) enum Outlook {
-    /// There is none, or it is too large.
-    Useless,
-    Unsolved,
-    /// No cost, which is the guide or its negation, is below `least`. Without the relaxation that would be `plain`.
+/// What to optimize. Its cost is the objective's term as a number with no sign bit, or the negation of that.
+pub(crate) struct Task<'a> {
+    /// Formulas that hold in this task.
+    pub given: &'a [Expr],
+    /// A term, and whether it is to be small.
+    pub objective: (&'a Expr, bool),
+    /// That the cost is below `level` or, if that `is_inclusive`, no greater.
+    pub better: &'a Expr,
+    pub level: Real,
+    pub is_inclusive: bool,
+    pub threads: usize,
+    pub limits: &'a Limits,
+}
+
+pub(crate) enum Finding {
+    Solution(Model),
+    /// No solution costs less or, if it `is_strict`, as little.
     Bound {
         least: Real,
-        plain: Option<Real>,
+        is_strict: bool,
     },
+}
+
+/// Hears each finding on the calling thread, and may answer with the cost that is now to be beaten.
+pub(crate) type Listener<'a> = &'a mut dyn FnMut(Finding) -> Result<Option<Real>, StopReason>;
+
+/// Why an optimizer has returned. Nothing may be concluded from it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Ending {
+    /// It does not take this task.
+    Declined,
+    /// It can go on.
+    Paused,
+    /// It can go on, but the last solution may lie on a ray, or near a limit that none reaches.
+    OpenEnded,
+    /// It has nothing more to find.
+    Exhausted,
 }

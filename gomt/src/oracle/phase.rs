@@ -4,7 +4,6 @@ use crate::term::Expr;
 
 /// Branch on these variables until all are fixed, and then go on to the next phase. It is only advice.
 #[derive(Clone)]
-#[expect(dead_code, reason = "no oracle takes the advice")]
 pub(crate) struct Phase {
     /// Booleans and integers.
     pub variables: Vec<Expr>,

@@ -1,31 +1,27 @@
-//! Sends each query to the native solver if it is in its fragment, and else to Z3.
+//! Sends each query to the native solver if it is in its fragment, and else to Z3. Where the native
+//! solver may do badly, the two take turns that grow until one of them answers.
 
 use std::sync::Arc;
 
-use super::native::{Failure, Native, Style};
-use super::{Answer, Approach, Oracle, Outlook, Query, Z3};
-use crate::error::StopReason;
+use gomt_solver::{Params, Ticks};
+
+use super::knapsack::Knapsack;
+use super::native::{Failure, Native};
+use super::{Answer, Ending, Finding, Listener, Oracle, Phase, Query, TICKS_PER_CONFLICT, Task, Z3};
+use crate::error::{Limits, StopReason};
 use crate::term::{Expr, Features, Model, Signature};
+use crate::value::Real;
 
-/// Where the native solver may do badly, it gets this many steps without an answer before Z3 has a turn.
-const FIRST_TURN: u64 = 20_000_000;
+/// Where the native solver may do badly, it gets this many ticks without an answer before Z3 has a turn.
+const FIRST_TURN: Ticks = 40_000_000;
 
-/// A whole turn with fewer conflicts was too short for the problem, since each turn begins its descent anew.
-const FEW_CONFLICTS: u64 = 100;
-
-/// Z3's effort for a turn, as a fraction of the native solver's steps. That gives it about a third of the time.
-const STEPS_PER_EFFORT: u64 = 10_000;
-
-/// After each turn without an answer, a search with a relaxation has one that is so many times shorter.
-const RELAXED_SHARE: u64 = 4;
-
-/// About what a conflict takes without a relaxation. With one it takes far longer, so effort is counted in steps.
-const STEPS_PER_CONFLICT: u64 = 3000;
+/// Z3's effort for a turn, as a fraction of the native solver's ticks. That gives it about a third of the time.
+const TICKS_PER_EFFORT: Ticks = 20_000;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Engine {
     Fastest,
-    /// As `Fastest`, with other habits for each number, so that threads do not repeat each other.
+    /// As `Fastest`, with another seed for each number, so that threads do not repeat each other.
     Varied(usize),
     Z3,
 }
@@ -34,146 +30,185 @@ pub(crate) struct Router {
     asserted: Vec<Expr>,
     /// `None` once it has been found not to fit.
     native: Option<Native>,
-    /// A second one for the queries that relax, whose many indicators would slow the first.
-    relaxed: Option<Native>,
     z3: Z3,
     /// Whether Z3 gave the last answer that the two took turns for.
     is_z3_ahead: bool,
     /// The length of a turn, and how much of it the one that is ahead has spent without an answer.
-    turn: u64,
-    spent: u64,
-    /// The steps of all queries.
-    steps: u64,
+    turn: Ticks,
+    spent: Ticks,
+    /// Those of all queries.
+    ticks: Ticks,
 }
 
 impl Router {
+    #[cfg(test)]
     pub fn boxed(engine: Engine, signature: &Arc<Signature>) -> Box<dyn Oracle> {
-        let native: Option<Native> = match engine {
-            Engine::Z3 => None,
-            Engine::Varied(number) if number % 2 == 1 => Some(Native::new(Style::Roaming)),
-            Engine::Fastest | Engine::Varied(_) => Some(Native::new(Style::Guided)),
-        };
+        Self::with_params(Params::default(), engine, signature)
+    }
+
+    pub fn with_params(mut params: Params, engine: Engine, signature: &Arc<Signature>) -> Box<dyn Oracle> {
+        if let Engine::Varied(number) = engine {
+            params.seed = params.seed.wrapping_add(number as u64);
+        }
         Box::new(Self {
             asserted: Vec::new(),
-            relaxed: native.is_some().then(|| Native::new(Style::Relaxed)),
-            native,
+            native: (!matches!(engine, Engine::Z3)).then(|| Native::new(params)),
             z3: Z3::new(signature.clone()),
             is_z3_ahead: false,
             turn: FIRST_TURN,
             spent: 0,
-            steps: 0,
+            ticks: 0,
         })
     }
 
-    /// A query for an approach that only the native solver has.
-    fn attempt(&mut self, query: &Query<'_>) -> Result<Answer, StopReason> {
-        let work: u64 = query.effort.map_or(u64::MAX, |effort| effort.saturating_mul(STEPS_PER_CONFLICT));
-        let solver: &mut Option<Native> =
-            if query.approach == Approach::Relaxed { &mut self.relaxed } else { &mut self.native };
-        let Some(native) = solver else { return Ok(Answer::GaveUp) };
-        let before: u64 = toil(native);
-        let answer: Result<Answer, Failure> = metered(native, &self.asserted, query, work);
-        self.steps += toil(native).saturating_sub(before);
-        match answer {
-            Ok(answer) => Ok(answer),
+    /// Lets the native solver work for what is left of its turn. `None` if it has turned out not to fit.
+    fn natively<T>(
+        &mut self,
+        work: impl FnOnce(&mut Native, &[Expr], Ticks) -> Result<T, Failure>,
+    ) -> Result<Option<T>, StopReason> {
+        let Some(native) = &mut self.native else { return Ok(None) };
+        let (before, is_safe) = (native.ticks, native.ticks > 0 && !native.is_risky());
+        let result = work(
+            native,
+            &self.asserted,
+            if is_safe { Ticks::MAX } else { self.turn.saturating_sub(self.spent) },
+        );
+        (self.ticks, self.spent) = (self.ticks + native.ticks - before, self.spent + native.ticks - before);
+        match result {
+            Ok(result) => Ok(Some(result)),
             Err(Failure::Stopped(reason)) => Err(reason),
             Err(Failure::Unsupported) => {
-                *solver = None;
+                log::info!(target: "gomt", "Z3 takes over: a term or a number is outside the native solver's range");
+                (self.native, self.is_z3_ahead) = (None, false);
+                Ok(None)
+            }
+        }
+    }
+
+    /// Lets Z3 work for what is left of its turn.
+    fn z3_turn(&mut self, query: &Query<'_>) -> Result<Answer, StopReason> {
+        let effort = query
+            .effort
+            .unwrap_or(u64::MAX)
+            .min(self.turn.saturating_sub(self.spent).div_ceil(TICKS_PER_EFFORT));
+        (self.ticks, self.spent) =
+            (self.ticks + effort * TICKS_PER_EFFORT, self.spent + effort * TICKS_PER_EFFORT);
+        match self.z3.check(&Query { effort: Some(effort), ..*query }) {
+            // The native solver has the query too, so what Z3 cannot decide is not lost.
+            Err(StopReason::Unknown(_)) => {
+                self.spent = self.turn;
                 Ok(Answer::GaveUp)
             }
+            answer => answer,
         }
     }
 
-    /// One turn, or what is left of it. `None` if the query is still open for the other solver.
-    fn take_turn(&mut self, query: &Query<'_>) -> Result<Option<Answer>, StopReason> {
-        let Some(native) = &mut self.native else { return self.z3.check(query).map(Some) };
-        let left: u64 = self.turn.saturating_sub(self.spent);
-        let (toil_before, conflicts_before): (u64, u64) = (toil(native), native.conflicts());
-        let (answer, spent): (Answer, u64) = if self.is_z3_ahead {
-            let effort: u64 = query.effort.unwrap_or(u64::MAX).min(left.div_ceil(STEPS_PER_EFFORT));
-            (self.z3.check(&Query { effort: Some(effort), ..*query })?, effort * STEPS_PER_EFFORT)
-        } else {
-            let before: u64 = native.work();
-            match metered(native, &self.asserted, query, left) {
-                Ok(answer) => (answer, native.work().saturating_sub(before)),
-                Err(Failure::Stopped(reason)) => return Err(reason),
-                Err(Failure::Unsupported) => {
-                    self.native = None;
-                    return Ok(None);
-                }
-            }
-        };
-        self.steps += spent.max(toil(native).saturating_sub(toil_before));
-        self.spent = if matches!(answer, Answer::GaveUp) { self.spent + spent } else { 0 };
-        if self.spent < self.turn {
-            return Ok(Some(answer));
+    /// Says whether the turn was over, and has passed to the other solver.
+    fn pass_turn(&mut self, has_answered: bool) -> bool {
+        let is_over = !has_answered && self.spent >= self.turn;
+        if has_answered || is_over {
+            self.spent = 0;
         }
-        self.spent = 0;
-        let was_cut_short: bool = spent >= self.turn && native.conflicts() < conflicts_before + FEW_CONFLICTS;
-        if self.is_z3_ahead || was_cut_short {
-            self.turn = self.turn.saturating_mul(2).min(1 << 60);
+        if is_over {
+            self.turn = self.turn.saturating_mul(1 + u64::from(self.is_z3_ahead)).min(1 << 60);
+            self.is_z3_ahead = !self.is_z3_ahead && self.native.as_ref().is_some_and(Native::is_risky);
         }
-        self.is_z3_ahead = !self.is_z3_ahead && native.is_risky();
-        if query.effort.is_some() {
-            return Ok(None);
-        }
-        // A caller that sets no effort has no other method to turn to, and counting may be what is lacking.
-        let effort: Option<u64> = Some(FIRST_TURN / RELAXED_SHARE / STEPS_PER_CONFLICT);
-        let answer: Answer = self.attempt(&Query { approach: Approach::Relaxed, effort, ..*query })?;
-        Ok(Some(answer).filter(|answer| !matches!(answer, Answer::GaveUp)))
+        is_over
     }
-}
 
-/// Its steps, with more for what a conflict takes that steps do not count.
-fn toil(native: &Native) -> u64 {
-    native.work() + native.conflicts() * STEPS_PER_CONFLICT / 2
-}
-
-fn metered(native: &mut Native, asserted: &[Expr], query: &Query<'_>, work: u64) -> Result<Answer, Failure> {
-    let (before, conflicts) = (native.work(), native.conflicts());
-    let answer = native.check(asserted, query, work.min(query.limits.ticks_left().unwrap_or(u64::MAX)));
-    query
-        .limits
-        .meter
-        .spend(native.work().saturating_sub(before), native.conflicts().saturating_sub(conflicts));
-    query.limits.meter.credit("cdcl");
-    query.limits.check().map_err(Failure::Stopped).and(answer)
+    fn fits<'a>(&self, terms: impl IntoIterator<Item = &'a Expr>) -> bool {
+        self.native.is_some() && Native::may_take(Features::of(terms))
+    }
 }
 
 impl Oracle for Router {
     fn assert(&mut self, formula: &Expr) {
-        self.native.take_if(|_| !Native::may_take(formula.features()));
+        if self.native.take_if(|_| !Native::may_take(formula.features())).is_some() {
+            log::info!(target: "gomt", "Z3 runs: the problem has quantifiers, strings, floats, arrays or functions");
+        }
         self.asserted.extend(self.native.is_some().then(|| formula.clone()));
         self.z3.assert(formula);
     }
 
     fn check(&mut self, query: &Query<'_>) -> Result<Answer, StopReason> {
-        let terms = query.given.iter().chain(query.assumptions).chain(query.guide.map(|guide| guide.0));
-        let is_in_fragment: bool = Native::may_take(Features::of(terms));
-        if query.approach != Approach::Complete {
-            // Without the first solver, `asserted` is not kept.
-            self.relaxed.take_if(|_| !is_in_fragment || self.native.is_none());
-            return if is_in_fragment { self.attempt(query) } else { Ok(Answer::GaveUp) };
-        } else if !is_in_fragment {
-            return self.z3.check(query);
-        }
-        loop {
-            if let Some(answer) = self.take_turn(query)? {
+        while self.fits(query.given.iter().chain(query.assumptions).chain(query.guide.map(|guide| guide.0))) {
+            let answer = if self.is_z3_ahead {
+                Some(self.z3_turn(query)?)
+            } else {
+                self.natively(|native, asserted, ticks| native.check(asserted, query, ticks))?
+            };
+            if let Some(answer) = answer
+                && !self.pass_turn(!matches!(answer, Answer::GaveUp))
+            {
                 return Ok(answer);
             }
         }
+        self.z3.check(query)
+    }
+
+    fn optimize(&mut self, task: &Task<'_>, listener: Listener<'_>) -> Result<Ending, StopReason> {
+        if !self.fits(task.given.iter().chain([task.objective.0])) {
+            return Ok(Ending::Declined);
+        } else if self.is_z3_ahead {
+            let given = [task.given, std::slice::from_ref(task.better)].concat();
+            let answer = self.z3_turn(&Query::new(&given, task.limits))?;
+            self.pass_turn(!matches!(answer, Answer::GaveUp));
+            return match answer {
+                // Its solution is as far from the best of its cube as any other.
+                Answer::Sat(model) => listener(Finding::Solution(model)).map(|_| Ending::OpenEnded),
+                Answer::Unsat(_) => {
+                    listener(Finding::Bound { least: task.level.clone(), is_strict: task.is_inclusive })
+                        .map(|_| Ending::Exhausted)
+                }
+                Answer::GaveUp => Ok(Ending::Paused),
+            };
+        }
+        let mut has_found = false;
+        let mut hear = |finding: Finding| {
+            has_found |= matches!(finding, Finding::Solution(_));
+            listener(finding)
+        };
+        let ending =
+            self.natively(|native, asserted, ticks| native.optimize(asserted, task, ticks, &mut hear))?;
+        self.pass_turn(has_found);
+        Ok(ending.unwrap_or(Ending::Declined))
+    }
+
+    fn least_cost(&mut self, objective: (&Expr, bool), limits: &Limits) -> Result<Option<Real>, StopReason> {
+        let query = Query { guide: Some(objective), ..Query::new(&[], limits) };
+        let least = self
+            .fits([objective.0])
+            .then(|| self.natively(|native, asserted, _| native.least_cost(asserted, &query)));
+        Ok(least.transpose()?.flatten().flatten())
+    }
+
+    fn front(
+        &mut self,
+        given: &[Expr],
+        costs: &[(&Expr, Real)],
+        nodes: u64,
+        limits: &Limits,
+    ) -> Option<(Vec<Model>, bool)> {
+        let knapsack =
+            Knapsack::recognize(self.native.as_ref().map(|_| self.asserted.iter().chain(given))?, costs)?;
+        limits.meter.credit("knapsack");
+        Some(knapsack.frontier(nodes, limits))
     }
 
     fn suggest(&mut self, values: &Model) {
         self.native.iter_mut().for_each(|native| native.suggest(values));
     }
 
-    fn outlook(&self) -> Outlook {
-        self.relaxed.as_ref().map_or(Outlook::Useless, Native::outlook)
+    fn advise(&mut self, phases: &[Phase]) {
+        self.native.iter_mut().for_each(|native| native.phases = phases.to_vec());
     }
 
     fn effort(&self) -> u64 {
-        self.steps / STEPS_PER_CONFLICT
+        self.ticks / TICKS_PER_CONFLICT
+    }
+
+    fn quick_effort(&self) -> u64 {
+        self.native.as_ref().map_or(0, Native::quick_ticks) / TICKS_PER_CONFLICT
     }
 
     fn is_native(&self) -> bool {

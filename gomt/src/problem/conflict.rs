@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Constraint;
 use crate::calculus::{Session, Stats};
 use crate::error::StopReason;
-use crate::oracle::{Answer, Approach, Engine, Oracle, Query};
+use crate::oracle::{Answer, Engine, Oracle, Query};
 use crate::term::Expr;
 
 /// The efforts of the turns that two oracles take at one question.
@@ -151,12 +151,10 @@ impl Judge<'_> {
             }
             let told = told
                 .get_or_insert_with(|| informed(self.session, self.facts.iter().copied().chain(assumptions)));
-            for approach in [Approach::Complete, Approach::Relaxed] {
-                match told.check(&Query { approach, effort, ..plain })? {
-                    Answer::GaveUp => {}
-                    Answer::Unsat(_) => return Ok(Answer::Unsat((0..assumptions.len()).collect())),
-                    answer => return Ok(answer),
-                }
+            match told.check(&Query { effort, ..plain })? {
+                Answer::GaveUp => {}
+                Answer::Unsat(_) => return Ok(Answer::Unsat((0..assumptions.len()).collect())),
+                answer => return Ok(answer),
             }
         }
         self.shared.check(&Query { assumptions, ..plain })

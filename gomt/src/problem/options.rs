@@ -5,10 +5,13 @@ use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
+use gomt_solver::Params;
+
 use crate::calculus::{OracleMaker, Start};
 use crate::clock::{self, Instant};
 use crate::error::{CancelToken, Error};
 use crate::limits::{Limits, Meter, resident_memory};
+use crate::oracle::Router;
 use crate::term::raw::Raw;
 use crate::value::Real;
 
@@ -32,6 +35,8 @@ pub(crate) struct Options {
     pub is_traced: bool,
     /// Whether a front has every optimal assignment, and not one for each value.
     pub lists_assignments: bool,
+    /// Whether the native solver takes every step that it has, and checks each.
+    pub checks_itself: bool,
     /// Tests put faulty oracles here.
     pub oracles: Option<OracleMaker>,
 }
@@ -77,6 +82,13 @@ impl Options {
         });
         let relative = self.gap.and_then(|gap| Real::from_float(gap.min(f64::MAX)));
         Ok(Gaps { relative, absolute: absolute.transpose()? })
+    }
+
+    pub(super) fn oracle_maker(&self) -> OracleMaker {
+        let mut params = if self.checks_itself { Params::for_testing(self.seed) } else { Params::default() };
+        params.seed = self.seed;
+        let maker = move |engine, signature: &_| Router::with_params(params.clone(), engine, signature);
+        self.oracles.clone().unwrap_or_else(|| Arc::new(maker))
     }
 
     pub(super) fn thread_count(&self) -> usize {

@@ -11,12 +11,10 @@ use super::solution::{Details, evaluating};
 use super::tracker::{Tracker, bounded_members, whole_bound};
 use super::{Conflict, Spec};
 use crate::calculus::{
-    Claim, Derivation, Front, OracleMaker, Session, Shared, Start, Stats, Subject, Trace, Verdict,
-    check_orders, solve,
+    Claim, Derivation, Front, Session, Shared, Start, Stats, Subject, Trace, Verdict, check_orders, solve,
 };
 use crate::error::{Error, Limits, StopReason};
 use crate::objective::Order;
-use crate::oracle::Router;
 use crate::syntax::Source;
 use crate::term::{Expr, Features, Model, Substitution};
 use crate::value::{Val, Value};
@@ -82,11 +80,10 @@ impl Run {
             prepared.constraints.len(),
             options.seed
         );
-        let maker: OracleMaker = options.oracles.clone().unwrap_or_else(|| Arc::new(Router::boxed));
         let mut session: Session = Session::new(
             formulas(&prepared.constraints),
             spec.signature.clone(),
-            maker,
+            options.oracle_maker(),
             limits,
             threads,
             options.is_traced,
@@ -94,6 +91,7 @@ impl Run {
         if !cfg!(feature = "z3") {
             super::fragment::check(&prepared, &session)?;
         }
+        session.advise(&spec.phases);
         session.pool = prepared.is_split.then(Vec::new);
         let mut is_checked: bool = true;
         for part in &mut prepared.parts {

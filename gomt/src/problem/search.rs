@@ -108,6 +108,14 @@ impl<'a, V: Values> Search<'a, V> {
         self
     }
 
+    /// For tests: has the native solver take even a tiny problem through presolve and every worker,
+    /// and check each explanation and each learned clause. It is very slow.
+    #[doc(hidden)]
+    pub fn self_check(mut self) -> Self {
+        self.options.checks_itself = true;
+        self
+    }
+
     /// Stops once the best value is at most this far from the bound. With [`gap`](Self::gap) too, either suffices.
     pub fn absolute_gap(mut self, amount: impl IntoTerm<Real>) -> Self {
         self.options.absolute_gap = Some(amount.to_term().raw);

@@ -1,19 +1,20 @@
-//! The default strategy, which picks methods by the problem's shape and by how they fare.
+//! The default strategy. It leaves a numeric objective to the oracle's portfolio, once a few plain
+//! queries have not been enough, and otherwise picks methods by the problem's shape.
 
 use std::fmt;
 use std::sync::Arc;
 
+use super::CoreGuided;
 use super::binary::bisect;
 use super::descent::Descent;
-use super::lookout::Lookout;
-use super::turns::{Method, Turns};
-use super::{CoreGuided, branch_and_bound};
+use super::divergence::Divergence;
+use super::scheduler::{Method, Scheduler};
 use crate::calculus::{Rule, Rules, State, Stop, Strategy};
-use crate::oracle::Approach;
-use crate::term::{Expr, LONG_SUM, Linear, Model, Op, Ty};
+use crate::oracle::Ending;
+use crate::term::{LONG_SUM, Ty};
 
 /// The nodes allowed to one depth-first search, where the problem is a knapsack.
-const SWEEP_NODES: u64 = 5_000_000;
+const KNAPSACK_NODES: u64 = 5_000_000;
 
 /// With more parts each core is slow to find, so descent has the first turn.
 const MANY_PARTS: usize = 5000;
@@ -24,55 +25,81 @@ const MANY_PARTS: usize = 5000;
 /// watches for improvements that never end, and tries to prove that there is no optimum.
 #[derive(Clone, Default)]
 pub struct Auto {
-    turns: Turns,
+    /// `None` until a method is needed.
+    scheduler: Option<Scheduler>,
+    /// The oracle's effort at which its portfolio takes over; the inner `None` if it never will.
+    handover: Option<Option<u64>>,
     solutions: u32,
     descent: Descent,
-    nearby: Descent,
     cores: CoreGuided,
-    lookout: Lookout,
+    divergence: Divergence,
 }
 
 impl Strategy for Auto {
     fn step(&mut self, state: &mut State<'_>) -> Result<(), Stop> {
-        let Some(method) = self.turns.current() else {
-            self.turns = turns_for(state)?;
-            return if self.turns.has(Method::Cores) { state.sweep(SWEEP_NODES).map(drop) } else { Ok(()) };
-        };
-        self.lookout.watch(state)?;
-        self.polish(state)?;
-        let (model, effort): (Arc<Model>, u64) = (state.model().clone(), state.effort_spent());
-        // A query that news has cut short says nothing of the effort that it needs.
-        let has_given_up: bool = !self.advance(state, method)? && !state.has_news();
-        let has_gained: bool = !Arc::ptr_eq(&model, state.model());
-        self.solutions += u32::from(has_gained);
-        let is_out: bool =
-            self.turns.note_step(state.effort_spent().saturating_sub(effort), has_gained, has_given_up);
-        if is_out && state.threads() > 1 { state.race(self.racers()) } else { Ok(()) }
+        let Some(handover) = self.handover else { return self.begin(state) };
+        self.divergence.watch(state)?;
+        let (model, spent) = (state.model().clone(), state.effort_spent());
+        match handover.map(|handover| handover.saturating_sub(spent)) {
+            Some(0) => self.delegate(state)?,
+            left => self.query(state, left)?,
+        }
+        self.solutions += u32::from(!Arc::ptr_eq(&model, state.model()));
+        Ok(())
     }
 }
 
 impl Auto {
-    /// One step of a method. Says whether it should go on.
-    fn advance(&mut self, state: &mut State<'_>, method: Method) -> Result<bool, Stop> {
-        let effort: Option<u64> = self.turns.effort(state.threads() > 1 && state.has_native_oracle());
-        let rule: Rule = match method {
-            Method::Descent => self.descent.advance(state, Approach::Complete, effort)?,
-            Method::Cores => return self.cores.advance(state, effort),
-            // Beside other methods it only takes what comes cheaply.
-            Method::Bisection => bisect(state, effort.map(|effort| effort / 8))?,
-            Method::Nearby => {
-                if self.turns.is_starting() {
-                    state.return_to_best();
-                }
-                self.nearby.advance(state, Approach::Nearby, Some(self.turns.left()))?
-            }
-            Method::Relaxed => {
-                let (rule, promise) = branch_and_bound::advance(state, self.turns.left())?;
-                self.turns.rate_relaxation(promise);
-                rule
-            }
+    fn begin(&mut self, state: &mut State<'_>) -> Result<(), Stop> {
+        let is_number = |ty: &Ty| ty.is_number() || ty.width() > 0;
+        let scalar = state.scalar().filter(|scalar| is_number(scalar.term.ty()) && state.has_native_oracle());
+        self.handover = Some(scalar.as_ref().map(|_| state.effort_spent() + state.quick_effort()));
+        if scalar.is_some() && state.quick_effort() > 0 {
+            state.delegate_bound()?;
+        }
+        let is_long = scalar.is_some_and(|scalar| {
+            scalar.term.ty().is_number() && crate::term::Linear::of(&scalar.term).is_long()
+        });
+        if is_long && !state.is_saturated() { state.delegate_knapsack(KNAPSACK_NODES) } else { Ok(()) }
+    }
+
+    fn delegate(&mut self, state: &mut State<'_>) -> Result<(), Stop> {
+        match state.delegate()? {
+            Ending::Paused => {}
+            Ending::OpenEnded => drop(state.optimize()?),
+            // If that has left a gap, the best solution is near a limit that no solution reaches.
+            Ending::Exhausted if state.is_unpolished() && state.optimize()? => {}
+            Ending::Exhausted | Ending::Declined => self.handover = Some(None),
+        }
+        Ok(())
+    }
+
+    /// One step of the method whose turn it is, in no more than the effort that is `left`.
+    fn query(&mut self, state: &mut State<'_>, left: Option<u64>) -> Result<(), Stop> {
+        self.polish(state)?;
+        let scheduler = match &mut self.scheduler {
+            Some(scheduler) => scheduler,
+            none => none.insert(Scheduler::new(methods_for(state)?)),
         };
-        Ok(rule != Rule::Undecided)
+        let (spent, effort) = (state.effort_spent(), scheduler.effort().into_iter().chain(left).min());
+        let may_go_on = match scheduler.methods()[0] {
+            Method::Descent => self.descent.advance(state, effort)? != Rule::Undecided,
+            Method::Cores => self.cores.advance(state, effort)?,
+            // Beside other methods it only takes what comes cheaply.
+            Method::Bisection => bisect(state, effort.map(|effort| effort / 8))? != Rule::Undecided,
+        };
+        // A query that news has cut short says nothing of the effort that it needs.
+        let is_out =
+            scheduler.note_step(state.effort_spent().saturating_sub(spent), !may_go_on && !state.has_news());
+        let methods = scheduler.methods().to_vec();
+        if is_out && left.is_none() && methods.len() > 1 && state.threads() > 1 {
+            let racer = |method: Method| {
+                Box::new(Self { scheduler: Some(Scheduler::new(vec![method])), ..self.clone() })
+                    as Box<dyn Rules>
+            };
+            state.race(methods.into_iter().map(racer).collect())?;
+        }
+        Ok(())
     }
 
     /// Optimizes over the cube, where a chain of small gains may be starting. The native oracle
@@ -81,62 +108,29 @@ impl Auto {
         let Some(scalar) = state.scalar().filter(|scalar| scalar.term.ty().is_number()) else {
             return Ok(());
         };
-        let is_due: bool =
-            match (state.has_native_oracle(), scalar.is_discrete() && state.raw_bound().is_some()) {
-                (true, true) => false,
-                (true, false) => {
-                    state.shares_cubes() || self.solutions >= 2 && self.solutions.is_power_of_two()
-                }
-                (false, true) => self.solutions.is_power_of_two(),
-                (false, false) => true,
-            };
+        let is_due = match (state.has_native_oracle(), scalar.is_discrete() && state.raw_bound().is_some()) {
+            (true, true) => false,
+            (true, false) => state.shares_cubes() || self.solutions >= 2 && self.solutions.is_power_of_two(),
+            (false, true) => self.solutions.is_power_of_two(),
+            (false, false) => true,
+        };
         if is_due && state.is_unpolished() {
             state.optimize()?;
         }
         Ok(())
     }
-
-    /// Two racers, which part the methods between them. Two that descend differ by their oracles' settings.
-    fn racers(&self) -> Vec<Box<dyn Rules>> {
-        let with = |methods: &[Method]| {
-            Box::new(Self { turns: self.turns.only(methods), ..self.clone() }) as Box<dyn Rules>
-        };
-        let first: Option<Method> =
-            [Method::Cores, Method::Descent].into_iter().find(|method| self.turns.has(*method));
-        vec![
-            with(&[first.unwrap_or(Method::Bisection), Method::Nearby]),
-            with(&[Method::Relaxed, Method::Descent, Method::Bisection]),
-        ]
-    }
 }
 
-fn turns_for(state: &mut State<'_>) -> Result<Turns, Stop> {
-    let Some(scalar) = state.scalar() else { return Ok(Turns::new(vec![Method::Descent], Vec::new())) };
-    let parts: usize = state.part_weights()?.map_or(0, |weights| weights.len());
-    let mut methods: Vec<Method> = match (scalar.term.ty(), state.has_native_oracle()) {
+fn methods_for(state: &mut State<'_>) -> Result<Vec<Method>, Stop> {
+    let Some(scalar) = state.scalar() else { return Ok(vec![Method::Descent]) };
+    let parts = state.part_weights()?.map_or(0, |weights| weights.len());
+    Ok(match (scalar.term.ty(), state.has_native_oracle()) {
         _ if parts > MANY_PARTS => vec![Method::Descent, Method::Cores],
         _ if parts >= LONG_SUM => vec![Method::Cores, Method::Descent],
         (Ty::Real, _) => vec![Method::Descent],
         (_, true) => vec![Method::Descent, Method::Bisection],
         (_, false) => vec![Method::Bisection],
-    };
-    let mut waiting: Vec<Method> = Vec::new();
-    if state.has_native_oracle() && scalar.term.ty().is_number() {
-        waiting.push(Method::Nearby);
-        if is_long_sum(&scalar.term) {
-            methods.insert(1, Method::Relaxed);
-        } else {
-            waiting.push(Method::Relaxed);
-        }
-    }
-    Ok(Turns::new(methods, waiting))
-}
-
-/// Whether it is a sum of many terms, or the greatest or least of some such.
-fn is_long_sum(term: &Expr) -> bool {
-    let sums: &[Expr] =
-        if matches!(term.op(), Op::Max | Op::Min) { term.args() } else { std::slice::from_ref(term) };
-    sums.iter().any(|sum| Linear::of(sum).is_long())
+    })
 }
 
 impl fmt::Debug for Auto {

@@ -3,7 +3,6 @@
 //! Near the optimum every query is hard and a miss is wasted, so there it takes plain steps.
 
 use crate::calculus::{Rule, State, Stop};
-use crate::oracle::Approach;
 use crate::value::Real;
 
 /// The effort that a bold step may take.
@@ -20,16 +19,11 @@ pub(super) struct Descent {
 }
 
 impl Descent {
-    pub fn advance(
-        &mut self,
-        state: &mut State<'_>,
-        approach: Approach,
-        effort: Option<u64>,
-    ) -> Result<Rule, Stop> {
+    pub fn advance(&mut self, state: &mut State<'_>, effort: Option<u64>) -> Result<Rule, Stop> {
         let Some((scalar, before)) =
             state.scalar().and_then(|scalar| scalar.cost(state.level()).map(|cost| (scalar, cost)))
         else {
-            return state.solve_top_by(approach, effort);
+            return state.solve_top_with(effort);
         };
         let mut stride: Real = self.stride.clone();
         if let Some(least) =
@@ -41,18 +35,14 @@ impl Descent {
             && stride.is_positive()
             && stride.is_rational()
             && state.split_at_value(scalar.value_at(&(&before - stride)));
-        let rule: Rule = state.solve_top_by(approach, if is_bold { Some(BOLD_EFFORT) } else { effort })?;
+        let rule: Rule = state.solve_top_with(if is_bold { Some(BOLD_EFFORT) } else { effort })?;
         if rule == Rule::Sat {
             self.stride = (before - scalar.cost(state.level()).unwrap_or_default()) * 2;
             self.waited += 1;
         } else if is_bold {
             state.merge_branches();
             (self.stride, self.waited) = (Real::ZERO, 0);
-            self.patience = if rule == Rule::Close || approach == Approach::Nearby {
-                self.patience
-            } else {
-                2 * self.patience + 1
-            };
+            self.patience = if rule == Rule::Close { self.patience } else { 2 * self.patience + 1 };
             return Ok(Rule::Close);
         }
         Ok(rule)

@@ -3,18 +3,17 @@
 mod alternate;
 mod auto;
 mod binary;
-mod branch_and_bound;
 mod core_guided;
 mod cutting_plane;
 mod descent;
+mod divergence;
 mod hybrid;
 mod linear;
-mod lookout;
 mod multi_directional;
 mod parallel;
 mod pivot;
 mod portfolio;
-mod turns;
+mod scheduler;
 
 pub use alternate::Alternate;
 pub use auto::Auto;

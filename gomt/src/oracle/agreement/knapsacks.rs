@@ -1,11 +1,11 @@
-//! The sweep's front is the one that trying every assignment gives.
+//! The knapsack search's front is the one that trying every assignment gives.
 
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
 use crate::error::Limits;
-use crate::oracle::sweep::Knapsack;
+use crate::oracle::knapsack::Knapsack;
 use crate::term::{Evaluator, Expr, Model, Signature, Ty};
 use crate::value::{Real, Val};
 

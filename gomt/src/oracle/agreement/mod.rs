@@ -1,4 +1,4 @@
-//! The native oracle agrees with Z3 on random sequences of calls, and the sweep with brute force.
+//! The native oracle agrees with Z3 on random sequences of calls, and the knapsack search with brute force.
 //!
 //! `GOMT_CASES` and `GOMT_SEED` set how many cases run, and the seed of the first.
 
@@ -13,22 +13,16 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use formulas::{FAMILIES, Family, Formulas};
+use gomt_solver::Params;
 
-use super::native::{Failure, Native, Style};
-use super::{Answer, Approach, Oracle, Query, Z3};
+use super::native::{Failure, Native};
+use super::{Answer, Oracle, Query, Z3};
 use crate::error::Limits;
 use crate::syntax::Printer;
 use crate::term::{Evaluator, Expr, Model, Signature};
 
-/// The steps after which a query is left undecided, as the router would pass it on.
+/// The ticks after which a query is left undecided, as the router would pass it on.
 const WORK: u64 = 2_000_000;
-
-const WAYS: [(Style, Approach); 4] = [
-    (Style::Guided, Approach::Complete),
-    (Style::Roaming, Approach::Complete),
-    (Style::Relaxed, Approach::Relaxed),
-    (Style::Relaxed, Approach::Relaxed),
-];
 
 fn seeds(quick: u64) -> Range<u64> {
     let setting = |name: &str| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
@@ -56,9 +50,10 @@ fn true_in(model: &Model, formula: &Expr) -> Expr {
 /// Each model is checked by the evaluator, and each refutation, with only its core, by Z3.
 fn run_calls(seed: u64, family: Family, z3: &mut Z3, tally: &mut Tally) {
     let mut formulas = Formulas::new(family, 1, Rng::with_seed(seed));
-    let (style, approach) =
-        WAYS[formulas.rng.usize(..if family == Family::Circuits { 2 } else { WAYS.len() })];
-    let mut native = Native::new(style);
+    let mut params = Params::for_testing(seed);
+    params.small_model = if formulas.rng.bool() { 0 } else { usize::MAX };
+    params.quick_ticks = params.small_model.min(WORK as usize) as u64;
+    let mut native = Native::new(params);
     let (mut asserted, limits) = (formulas.setting(), Limits::default());
     let planted = formulas.planted();
     for _ in 0..formulas.rng.u8(1..=6) {
@@ -80,8 +75,7 @@ fn run_calls(seed: u64, family: Family, z3: &mut Z3, tally: &mut Tally) {
         let goal = formulas.term(1);
         let guide = formulas.rng.bool().then(|| (&goal, formulas.rng.bool()));
         let effort = (formulas.rng.u8(..8) == 0).then_some(0);
-        let query =
-            Query { assumptions: &assumptions, guide, effort, approach, ..Query::new(&given, &limits) };
+        let query = Query { assumptions: &assumptions, guide, effort, ..Query::new(&given, &limits) };
         let show = |all: &[Expr]| {
             all.iter().map(|one| Printer::show(one, &Arc::default()) + "\n").collect::<String>()
         };
@@ -140,7 +134,7 @@ fn learning_keeps_a_planted_solution() {
         let mut asserted = formulas.setting();
         asserted.extend((0..120).map(|_| Expr::any([0, 0, 1].map(|depth| formulas.atom(depth)))));
         asserted.retain(|fact| holds(&planted, std::slice::from_ref(fact)));
-        let mut native = Native::new(Style::Guided);
+        let mut native = Native::new(Params::default());
         for round in 0..8 {
             let mut wishes: Vec<Expr> = (0..30).map(|_| formulas.atom(1)).collect();
             if round % 2 == 1 {
@@ -166,14 +160,14 @@ fn learning_keeps_a_planted_solution() {
                 Err(_) => break,
             }
         }
-        conflicts += native.conflicts();
+        conflicts += native.conflicts;
     }
     assert!(conflicts >= 10 * seeds(210).count() as u64, "only {conflicts} conflicts");
     println!("{conflicts} conflicts");
 }
 
 #[test]
-fn the_sweep_agrees_with_brute_force() {
+fn the_knapsack_search_agrees_with_brute_force() {
     let taken = seeds(1000).filter(|seed| knapsacks::agrees(Rng::with_seed(*seed))).count();
     assert!(taken >= seeds(1000).count() / 2);
 }

@@ -1,16 +1,16 @@
-//! Whole searches by relaxation and by neighbourhoods reach the optimum. Each query asks for a better
-//! solution than the last, so a bound that is wrongly drawn ends them too soon.
+//! Whole searches by the portfolio reach the optimum, with every step checked.
 
 use std::sync::Arc;
 
+use gomt_solver::Params;
 use rustc_hash::FxHashMap;
 
 use super::programs::{Arcs, Job, Program};
 use super::{WORK, holds, seeds};
 use crate::error::Limits;
-use crate::oracle::native::{Native, Style};
-use crate::oracle::{Answer, Approach, Oracle, Outlook, Query, Z3};
-use crate::term::{Evaluator, Expr, Signature};
+use crate::oracle::native::{Failure, Native};
+use crate::oracle::{Answer, Finding, Oracle, Query, Task, Z3};
+use crate::term::{Evaluator, Expr, Model, Signature};
 use crate::value::Real;
 
 #[derive(Debug, Default)]
@@ -25,40 +25,52 @@ impl Tally {
     /// The least cost, or `Some(None)` for no solution, if the search came to an end.
     fn search(&mut self, program: &Program, seed: u64) -> Option<Option<Real>> {
         let (facts, cost, limits) = (&program.facts, Expr::sum(program.parts.clone()), Limits::default());
-        let (mut relaxed, mut guided) = (Native::new(Style::Relaxed), Native::new(Style::Guided));
-        let (mut least, mut is_tightened): (Option<Real>, bool) = (None, false);
+        let (mut native, objective) = (Native::new(Params::for_testing(seed)), (&cost, true));
+        let cost_of = |model: &Model| {
+            assert!(holds(model, facts), "seed {seed}");
+            Evaluator::new(model, &Signature::default()).eval(&cost).unwrap().as_number().unwrap().clone()
+        };
+        let unless_unsound =
+            |failure: Failure| assert!(matches!(failure, Failure::Unsupported), "seed {seed}");
         self.cases += 1;
-        for round in 0..60 {
-            let better = Vec::from_iter(least.clone().map(|least| cost.lt(&Expr::number(least))));
-            let query =
-                |approach| Query { guide: Some((&cost, true)), approach, ..Query::new(&better, &limits) };
-            let answer = match round % 3 {
-                0 if round == 0 => guided.check(facts, &query(Approach::Complete), WORK),
-                1 => guided.check(facts, &query(Approach::Nearby), WORK / 100),
-                // What neighbourhoods taught it must hold outside them too.
-                0 if seed.is_multiple_of(4) => guided.check(facts, &query(Approach::Complete), WORK / 100),
-                _ => relaxed.check(facts, &query(Approach::Relaxed), WORK),
-            };
-            if let Outlook::Bound { least, plain } = relaxed.outlook() {
-                is_tightened |= Some(least) > plain;
+        let first = Query { guide: Some(objective), ..Query::new(&[], &limits) };
+        let mut least = match native.check(facts, &first, 10 * WORK).map_err(unless_unsound).ok()? {
+            Answer::Sat(model) => cost_of(&model),
+            Answer::Unsat(_) => {
+                self.proved += 1;
+                return Some(None);
             }
-            match answer.ok()? {
-                Answer::Sat(model) => {
-                    assert!(holds(&model, facts) && holds(&model, &better), "seed {seed}");
-                    least = Evaluator::new(&model, &Signature::default())
-                        .eval(&cost)
-                        .unwrap()
-                        .as_number()
-                        .cloned();
-                    self.found_nearby += u64::from(round % 3 == 1);
-                    guided.suggest(&model);
+            Answer::GaveUp => return None,
+        };
+        let (mut bound, mut workers) = (None, Vec::new());
+        for _ in 0..20 {
+            let (better, level) = (cost.lt(&Expr::number(least.clone())), least.clone());
+            let threads = [1, 1, 2][seed as usize % 3];
+            let task = Task {
+                given: &[],
+                objective,
+                better: &better,
+                level,
+                is_inclusive: false,
+                threads,
+                limits: &limits,
+            };
+            let mut listener = |finding| {
+                workers.push((matches!(finding, Finding::Solution(_)), limits.meter.finder().unwrap()));
+                match finding {
+                    Finding::Solution(model) => least = cost_of(&model).min(least.clone()),
+                    Finding::Bound { least, .. } => bound = bound.take().max(Some(least)),
                 }
-                Answer::Unsat(_) => {
-                    self.proved += 1;
-                    self.tightened += u64::from(is_tightened);
-                    return Some(least);
-                }
-                Answer::GaveUp => {}
+                Ok(Some(least.clone()))
+            };
+            native.optimize(facts, &task, WORK, &mut listener).map_err(unless_unsound).ok()?;
+            if bound.as_ref() >= Some(&least) {
+                assert_eq!(bound.as_ref(), Some(&least), "seed {seed}");
+                self.proved += 1;
+                self.tightened +=
+                    u64::from(workers.iter().any(|own| !own.0 && !["presolve", "cdcl"].contains(&own.1)));
+                self.found_nearby += u64::from(workers.iter().any(|own| own.0 && own.1 != "cdcl"));
+                return Some(Some(least));
             }
         }
         None

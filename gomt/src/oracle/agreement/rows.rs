@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::{WORK, holds, seeds};
 use crate::error::Limits;
-use crate::oracle::native::{Native, Style};
+use crate::oracle::native::Native;
 use crate::oracle::{Answer, Query};
 use crate::term::{Expr, Ty};
 
@@ -53,7 +53,7 @@ fn distinct_rows_agree_with_brute_force() {
         }
         let pairs = Expr::pairwise(&tuples, |a, b| a.equals(b).not());
         facts.insert(if rng.u8(..8) == 0 { 0 } else { facts.len() }, Expr::distinct(tuples));
-        match Native::new(Style::Guided).check(&facts, &Query::new(&[], &limits), WORK) {
+        match Native::new(gomt_solver::Params::default()).check(&facts, &Query::new(&[], &limits), WORK) {
             Ok(Answer::Sat(model)) => {
                 assert!(holds(&model, &facts) && holds(&model, &[pairs]), "seed {seed}");
                 verdicts[0] += 1;

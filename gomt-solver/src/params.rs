@@ -1,0 +1,156 @@
+//! The numbers that steer the search. None of them bears on what is true.
+
+use crate::Ticks;
+
+/// Settings for a solver. Each default is the best that the benchmarks have shown.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Params {
+    /// Runs with one thread and one seed repeat exactly.
+    pub seed: u64,
+    /// Puts each explanation through its constraint's checker, and each learned clause through unit
+    /// propagation. It is far too slow for anything but tests.
+    pub self_check: bool,
+    /// Whether the model is simplified before the workers get it.
+    pub presolves: bool,
+    /// A model of no greater size is first tried as it is, since presolve would take longer than the search.
+    pub small_model: usize,
+    /// How long a small model is tried as it is. A larger one, which presolve has already been
+    /// paid for once, gets so much for each unit of its size.
+    pub quick_ticks: Ticks,
+    /// See [`quick_ticks`](Self::quick_ticks).
+    pub quick_ticks_per_size: Ticks,
+    /// What probing may take for each unit of the model's size.
+    pub probing_ticks_per_size: Ticks,
+    /// A worker's first turn. It is short, so that whichever suits an easy problem ends it soon.
+    pub first_slice: Ticks,
+    /// Turns grow to this, at which changing workers costs nothing that can be measured.
+    pub last_slice: Ticks,
+    /// Threads are started after so much work, which is about what starting them takes.
+    pub solo_ticks: Ticks,
+    /// Between two reports the workers get so many ticks for each unit of the model's size, so that
+    /// the caller's exact check of each solution stays a small share.
+    pub report_ticks_per_size: Ticks,
+    /// How many learned clauses the first reduction keeps. Few, since clauses of bounds are slow to visit.
+    pub kept_clauses: u64,
+    /// How many more each later reduction keeps.
+    pub kept_clauses_growth: u64,
+    /// Vivification gets one tick for each so many of the search.
+    pub ticks_per_vivifying_tick: Ticks,
+    /// The greatest LBD of a clause that workers share.
+    pub shared_lbd: u32,
+    /// The greatest length of a clause that workers share.
+    pub shared_length: usize,
+    /// The most conflicts between two tries at fixing all the open numbers at once.
+    pub max_leap_delay: u64,
+    /// The conflicts after which greedy scheduling gives way to activity.
+    pub dispatch_conflicts: u64,
+    /// The conflicts that a search for a much better solution may take.
+    pub bold_conflicts: u64,
+    /// The conflicts that a neighbourhood may take at first. It grows while none has a better solution.
+    pub neighbourhood_conflicts: u64,
+    /// The conflicts that each try at leaving a literal out of a core may take.
+    pub core_conflicts: u64,
+}
+
+impl Default for Params {
+    fn default() -> Self {
+        Self {
+            seed: 0,
+            self_check: false,
+            presolves: true,
+            small_model: 600,
+            quick_ticks: 200_000,
+            quick_ticks_per_size: 100,
+            probing_ticks_per_size: 30,
+            first_slice: 50_000,
+            last_slice: 1_000_000,
+            solo_ticks: 40_000,
+            report_ticks_per_size: 200,
+            kept_clauses: 1500,
+            kept_clauses_growth: 100,
+            ticks_per_vivifying_tick: 10,
+            shared_lbd: 3,
+            shared_length: 8,
+            max_leap_delay: 100,
+            dispatch_conflicts: 20,
+            bold_conflicts: 100,
+            neighbourhood_conflicts: 40,
+            core_conflicts: 50,
+        }
+    }
+}
+
+impl Params {
+    /// Settings under which even a tiny problem goes through presolve and every worker, with
+    /// restarts and reductions, and with each step checked.
+    #[must_use]
+    pub fn for_testing(seed: u64) -> Self {
+        Self {
+            seed,
+            self_check: true,
+            small_model: 0,
+            quick_ticks: 0,
+            quick_ticks_per_size: 0,
+            probing_ticks_per_size: seed % 3 * 10,
+            first_slice: 200 << (seed % 4),
+            last_slice: 20_000,
+            solo_ticks: 0,
+            kept_clauses: 4,
+            kept_clauses_growth: 1,
+            neighbourhood_conflicts: 3,
+            ..Self::default()
+        }
+    }
+}
+
+/// When an engine restarts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mode {
+    /// Seldom, which suits the search for solutions.
+    Stable,
+    /// Often, which suits proofs.
+    Focused,
+    Alternating,
+}
+
+/// How one engine searches, so that several on one problem differ.
+#[derive(Clone, Copy)]
+pub(crate) struct Style {
+    pub mode: Mode,
+    /// The conflicts between stable restarts are this many times Luby's sequence.
+    pub restart_unit: u64,
+    /// What is left of each atom's activity after a conflict.
+    pub decay: f64,
+    /// Whether it stays near the best solution, or goes on from the values that it last tried.
+    pub follows_solution: bool,
+    /// Whether it branches on times that Booleans already order.
+    pub branches_on_times: bool,
+    pub is_shuffled: bool,
+    pub obeys_user: bool,
+    pub edge_finding: bool,
+    pub vivifies: bool,
+    /// Without it, the engine sees a relaxation that has no reals.
+    pub uses_simplex: bool,
+}
+
+impl Style {
+    pub fn guided(params: &Params) -> Self {
+        Self {
+            mode: Mode::Stable,
+            restart_unit: if params.self_check { 2 } else { 100 },
+            decay: 0.95,
+            follows_solution: true,
+            branches_on_times: false,
+            is_shuffled: params.seed != 0,
+            obeys_user: false,
+            edge_finding: true,
+            vivifies: true,
+            uses_simplex: true,
+        }
+    }
+
+    pub fn roaming(params: &Params) -> Self {
+        Self { mode: Mode::Alternating, follows_solution: false, ..Self::guided(params) }
+    }
+}

@@ -1,0 +1,112 @@
+//! Shops, projects and tours that are large enough for neighbourhoods, relaxations and the heuristics.
+
+use fastrand::Rng;
+
+use super::{optimize, seeds};
+use crate::{
+    Affine, Budget, Circuit, Constraint, Cumulative, Form, Inequality, Interval, Linear, Link, Lit, Model,
+    Params, Query, Rational, Solver, Var, Verdict,
+};
+
+/// The optimum by one incremental query after another, with no presolve and no worker.
+pub fn descend(model: &Model, objective: &Form) -> Option<Rational> {
+    let (mut solver, mut least) = (Solver::new(Params::default()), None);
+    solver.model = model.clone();
+    let query =
+        Query { given: &[], assumptions: &[], guide: objective, conflicts: u64::MAX, wants_solution: true };
+    while solver.check(query, &mut Budget::unlimited()) == Verdict::Sat {
+        let cost: &Rational = least.insert(solver.solution(true).eval(objective));
+        solver.model.add_inequality(Inequality {
+            is_strict: true,
+            ..Inequality::new(objective.clone().shifted(-cost))
+        });
+    }
+    least
+}
+
+fn agrees(quick: u64, make: fn(&mut Model, &mut Rng) -> Form) {
+    for seed in seeds(quick) {
+        let mut model = Model::default();
+        let objective = make(&mut model, &mut Rng::with_seed(seed));
+        let run = optimize(&model, &objective, Params::for_testing(seed), [1, 1, 2][seed as usize % 3]);
+        assert_eq!(run.least, descend(&model, &objective), "seed {seed}");
+    }
+}
+
+fn time(model: &mut Model) -> Var {
+    let var = model.add_integer(Some(0), Some(100));
+    model.mark_input(var);
+    var
+}
+
+fn task(start: Var, size: i64, present: Lit) -> Interval {
+    Interval { start: start.into(), size: Affine::constant(size), end: start.plus(size), present }
+}
+
+#[test]
+fn flexible_shops() {
+    agrees(30, |model, rng| {
+        let (makespan, mut machines, is_flexible) = (time(model), vec![Vec::new(); 3], rng.bool());
+        for _ in 0..4 {
+            let starts = [time(model), time(model), time(model), makespan];
+            for pair in starts.windows(2) {
+                let (first, choice) =
+                    (rng.usize(..3), if is_flexible && rng.bool() { model.add_boolean() } else { Lit::TRUE });
+                for (machine, present) in [(first, choice), ((first + 1) % 3, !choice)] {
+                    let task = task(pair[0], rng.i64(1..7), present);
+                    model.add_linear(Linear::precedence(task.end, pair[1].into()).only_if(present));
+                    machines[machine].push(task);
+                }
+            }
+        }
+        machines.into_iter().for_each(|tasks| model.add_no_overlap(tasks));
+        makespan.into()
+    });
+}
+
+#[test]
+fn projects() {
+    agrees(30, |model, rng| {
+        let makespan = time(model);
+        let tasks: Vec<Interval> = (0..9).map(|_| task(time(model), rng.i64(0..6), Lit::TRUE)).collect();
+        for (place, task) in tasks.iter().enumerate() {
+            model.add_linear(Linear::precedence(
+                task.end,
+                tasks.get(place + rng.usize(1..9)).map_or(makespan.into(), |next| next.start),
+            ));
+        }
+        for _ in 0..2 {
+            let tasks = tasks.iter().map(|&task| (task, Affine::constant(rng.i64(0..5)))).collect();
+            model.add(Constraint::Cumulative(Cumulative { tasks, capacity: Affine::constant(6) }));
+        }
+        makespan.into()
+    });
+}
+
+#[test]
+fn tours_with_loads() {
+    agrees(40, |model, rng| {
+        let (nodes, has_depot, is_symmetric) = (8, rng.bool(), rng.bool());
+        let places: Vec<(i64, i64)> = (0..nodes).map(|_| (rng.i64(0..30), rng.i64(0..30))).collect();
+        let demands: Vec<i64> = (0..nodes).map(|_| rng.i64(1..9)).collect();
+        let loads: Vec<Var> =
+            demands.iter().map(|&demand| model.add_integer(Some(demand), Some(15))).collect();
+        let (mut links, mut costs) = (Vec::new(), Vec::new());
+        for (from, to) in
+            (0..nodes).flat_map(|from| (0..nodes).map(move |to| (from, to))).filter(|own| own.0 != own.1)
+        {
+            let lit = model.add_boolean();
+            model.mark_input(lit.var);
+            links.push(Link { from, to, lit });
+            let distance = (places[from].0 - places[to].0).abs() + (places[from].1 - places[to].1).abs();
+            costs.push((-lit.var, distance + if is_symmetric { 0 } else { rng.i64(0..9) }));
+            if has_depot && from != 0 && to != 0 {
+                model.add_linear(
+                    Linear::precedence(loads[from].plus(demands[to]), loads[to].into()).only_if(lit),
+                );
+            }
+        }
+        model.add_circuit(Circuit { nodes, links, has_depot });
+        Form::of_terms(&costs)
+    });
+}
