@@ -15,7 +15,7 @@ use crate::shared::{Incumbent, Shared, lock};
 use crate::workers::{Progress, Worker, lineup};
 use crate::{Budget, Failure, Params, Ticks};
 
-/// How many times its share a worker gets if each of its slices finds a solution, or if it holds the bound.
+/// How many times its share a worker gets if it keeps finding solutions and gains most, or if it holds the bound.
 const SOLUTION_BONUS: f64 = 4.0;
 const BOUND_BONUS: f64 = 2.0;
 
@@ -64,6 +64,8 @@ struct Seat {
     solutions: u64,
     /// The recent share of its slices that found a solution.
     record: f64,
+    /// By how much its recent slices lowered the cost, for each tick.
+    pace: f64,
     /// It has nothing to do until the board is past this version.
     waits_at: Option<u64>,
 }
@@ -105,17 +107,18 @@ impl Portfolio {
         postsolve.fault.iter().for_each(|fault| shared.fail(fault.clone()));
         let seat = |(worker, share): (Box<dyn Worker>, f64)| Seat {
             name: worker.name(),
-            worker: Some(worker),
             is_retired: false,
             share,
             // One with a small share is not set up until the others have had far more than that takes.
             load: (params.first_slice + SET_UP_TICKS_PER_SIZE * shared.problem.model.size() as Ticks) as f64
-                / share,
+                / (share * worker.promise()),
             ticks: 0,
             conflicts: 0,
             solutions: 0,
             record: 0.0,
+            pace: 0.0,
             waits_at: None,
+            worker: Some(worker),
         };
         let mut seats: Vec<Seat> = lineup(&shared, threads).into_iter().map(seat).collect();
         seats.iter_mut().take(1).for_each(|first| first.load = 0.0);
@@ -265,16 +268,24 @@ impl Portfolio {
         let progress = worker.run(shared, &mut budget);
         let board = shared.board();
         let is_new = |best: &&Arc<Incumbent>| before.as_ref().is_none_or(|before| !Arc::ptr_eq(before, best));
-        let has_found = board.best.as_ref().filter(is_new).is_some_and(|best| best.worker == worker.name());
+        let found = board.best.as_ref().filter(is_new).filter(|best| best.worker == worker.name());
+        let (has_found, gain) = (
+            found.is_some(),
+            found.zip(before.as_ref()).map_or(0.0, |(own, old)| (&old.cost - &own.cost).to_f64()),
+        );
         let holds_bound = board.bound.as_ref().is_some_and(|bound| bound.1 == worker.name());
         drop(board);
 
         let mut schedule = lock(&self.schedule);
         let spent = budget.spent().max(1);
         schedule.ticks += spent;
+        let fastest = schedule.seats.iter().fold(f64::MIN_POSITIVE, |most, seat| most.max(seat.pace));
         let seat = &mut schedule.seats[place];
         seat.record += RECENCY * (f64::from(has_found) - seat.record);
-        let bonus = 1.0 + SOLUTION_BONUS * seat.record + BOUND_BONUS * f64::from(holds_bound);
+        seat.pace += RECENCY * (gain.min(1e100) / spent as f64 - seat.pace);
+        let bonus = 1.0
+            + SOLUTION_BONUS * seat.record * (seat.pace / fastest).min(1.0)
+            + BOUND_BONUS * f64::from(holds_bound);
         seat.load += spent as f64 / (seat.share * bonus * worker.promise());
         (seat.ticks, seat.conflicts, seat.solutions) =
             (seat.ticks + spent, worker.conflicts(), seat.solutions + u64::from(has_found));

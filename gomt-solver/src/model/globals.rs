@@ -10,8 +10,9 @@ use super::{
     Table,
 };
 
-/// A resource with more tasks has no Boolean for each pair of them.
+/// A resource with more tasks, or more optional ones, has no Boolean for each pair of them.
 const MAX_ORDERED_TASKS: usize = 64;
+const MAX_OPTIONAL_TASKS: usize = 26;
 
 /// Numbers that must differ get literals for their values, if they have no more values in all.
 const MAX_ENCODED_VALUES: i64 = 100_000;
@@ -38,7 +39,8 @@ impl Model {
 
     /// States that of any two tasks that are present, one ends no later than the other starts.
     pub fn add_no_overlap(&mut self, tasks: Vec<Interval>) {
-        let is_redundant = tasks.len() <= MAX_ORDERED_TASKS;
+        let optional = tasks.iter().filter(|task| self.bounds.is_open(task.present)).count();
+        let is_redundant = tasks.len() <= MAX_ORDERED_TASKS && optional <= MAX_OPTIONAL_TASKS;
         if is_redundant {
             for (place, a) in tasks.iter().enumerate() {
                 tasks[..place].iter().for_each(|b| self.add_order(a, b));

@@ -165,7 +165,8 @@ impl Model {
     pub fn add_inequality(&mut self, mut own: Inequality) {
         match self.bounds.truth(own.guard) {
             Some(false) => return,
-            Some(true) => (own.guard, own.role) = (Lit::TRUE, Role::Plain),
+            Some(true) if own.role == Role::Reified => (own.guard, own.role) = (Lit::TRUE, Role::Plain),
+            Some(true) => own.guard = Lit::TRUE,
             None => {}
         }
         let Form { terms, constant } = &mut own.form;

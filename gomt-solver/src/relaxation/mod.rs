@@ -52,6 +52,8 @@ pub(crate) struct Relaxation {
     /// By variable: its column, and its value in the last solve or at the root.
     column_of: Vec<Option<u32>>,
     values: Vec<f64>,
+    /// By variable: whether a row or the cost has it.
+    is_used: Vec<bool>,
     active: Vec<Active>,
     /// The rows that are added only once they are violated.
     pool: Vec<Row>,
@@ -97,7 +99,12 @@ impl Relaxation {
     pub fn new(problem: &Problem, budget: &mut Budget<'_>) -> Option<Self> {
         let (whole, model) = (problem.whole.as_ref()?, &problem.model);
         budget.spend(10 * model.size() as u64);
-        let rows = Some(linearize(model)).filter(|rows| !rows.is_empty())?;
+        let rows = Some(linearize(model, false)).filter(|rows| !rows.is_empty())?;
+        let mut is_used = vec![false; model.bounds().count()];
+        rows.iter()
+            .flat_map(|row| &row.terms)
+            .chain(&whole.terms)
+            .for_each(|term| is_used[term.0.index()] = true);
         let (equations, pool): (Vec<Row>, Vec<Row>) =
             rows.into_iter().partition(|row| row.lower == row.upper);
         let circuits = model
@@ -109,6 +116,7 @@ impl Relaxation {
             simplex: Simplex::new(),
             columns: Vec::new(),
             column_of: vec![None; count],
+            is_used,
             values: vec![0.0; count],
             active: equations.into_iter().map(|row| Active { row, idle: 0 }).collect(),
             pool,
@@ -123,6 +131,9 @@ impl Relaxation {
             pseudo_costs: PseudoCosts::new(count),
             scratch: vec![0; count + 1],
         };
+        for circuit in model.constraints().iter().filter(|own| matches!(own, Constraint::Circuit(_))) {
+            circuit.for_each_lock(|var| own.is_used[var.index()] = true);
+        }
         own.rebuild(model.bounds());
         Some(own)
     }
@@ -135,7 +146,7 @@ impl Relaxation {
         self.cost.iter().for_each(|&(var, weight)| costs[var.index()] = (weight * var.sign()) as f64);
         for (index, cost) in costs.into_iter().enumerate() {
             let (var, column) = (Var::at_index(index), self.columns.len() as u32);
-            let (low, high) = (root.lower(var), root.upper(var));
+            let (low, high) = if self.is_used[index] { (root.lower(var), root.upper(var)) } else { (0, 0) };
             (self.column_of[index], self.values[index]) = ((low < high).then_some(column), low as f64);
             if low < high {
                 self.simplex.add_column(cost, float(low), float(high));

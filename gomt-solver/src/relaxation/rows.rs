@@ -10,6 +10,9 @@ use crate::model::{Affine, Bounds, Constraint, Element, Linear, Lit, Model, Var}
 /// A greater coefficient would only spoil the arithmetic.
 const MAX_COEFFICIENT: i128 = 1 << 53;
 
+/// A guarded difference of numbers with more values than this makes a weak row.
+const WIDE: i64 = 16;
+
 /// Binary clauses are merged into cliques for so many steps for each of them.
 const CLIQUE_STEPS_PER_EDGE: usize = 100;
 
@@ -190,8 +193,30 @@ impl Linearizer<'_> {
     }
 }
 
-pub(crate) fn linearize(model: &Model) -> Vec<Row> {
-    let bounds = model.bounds();
+/// By variable: whether it is a Boolean that only orders times. The rows on those are many and weak.
+fn orders(model: &Model) -> Vec<bool> {
+    let mut is_order = vec![false; model.bounds().count()];
+    model
+        .linears()
+        .filter(|own| is_weak(own, model.bounds()))
+        .for_each(|own| is_order[own.guard.var.index()] = true);
+    for constraint in model.constraints() {
+        if !matches!(constraint, Constraint::Linear(own) if is_weak(own, model.bounds())) {
+            constraint.for_each_lock(|var| is_order[var.index()] = false);
+        }
+    }
+    is_order
+}
+
+fn is_weak(linear: &Linear, bounds: &Bounds) -> bool {
+    linear.guard != Lit::TRUE
+        && linear.as_pair().is_some()
+        && linear.terms.iter().all(|term| bounds.width(term.0) > WIDE)
+}
+
+/// Unless it `is_whole`, it leaves out the rows that order times.
+pub(crate) fn linearize(model: &Model, is_whole: bool) -> Vec<Row> {
+    let (bounds, is_order) = (model.bounds(), orders(model));
     let mut own =
         Linearizer { bounds, choices: BTreeMap::new(), rows: Vec::new(), places: FxHashMap::default() };
     for (var, values) in model.encodings() {
@@ -204,14 +229,16 @@ pub(crate) fn linearize(model: &Model) -> Vec<Row> {
     }
     for constraint in model.constraints() {
         match constraint {
-            Constraint::Linear(linear) => own.add_linear(linear),
+            Constraint::Linear(linear) if is_whole || !is_weak(linear, bounds) => own.add_linear(linear),
             Constraint::Element(element) => own.add_element(element),
             Constraint::Product(numbers) => own.add_product(*numbers),
             _ => {}
         }
     }
     let mut pairs = Vec::new();
-    for clause in model.clauses() {
+    for clause in
+        model.clauses().filter(|clause| is_whole || !clause.iter().any(|lit| is_order[lit.var.index()]))
+    {
         match *clause {
             [a, b] if clause.iter().all(|&lit| bounds.width(lit.var) == 1 && bounds.is_open(lit)) => {
                 pairs.push([!a, !b])

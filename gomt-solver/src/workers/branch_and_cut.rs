@@ -43,7 +43,7 @@ fn program_of(model: &Model, objective: &Form) -> Program {
         lower: row.lower.map(Into::into),
         upper: row.upper.map(Into::into),
     };
-    let mut rows: Vec<Row> = linearize(model).into_iter().map(exact).collect();
+    let mut rows: Vec<Row> = linearize(model, true).into_iter().map(exact).collect();
     let row_of =
         |form: &Form| Row { terms: terms_of(form, model), lower: None, upper: Some(-&form.constant) };
     let sure: Vec<Row> =

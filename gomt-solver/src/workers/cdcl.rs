@@ -10,11 +10,16 @@ use crate::{Budget, LIMIT, Lit};
 /// It looks at the board after so many conflicts.
 const LOOK_CONFLICTS: u64 = 100;
 
+/// A relaxation counts as new until it has had so many conflicts or slices.
+const EARLY_CONFLICTS: u64 = 10;
+const EARLY_SLICES: u32 = 12;
+
 pub(super) struct Cdcl {
     searcher: Searcher,
     /// Whether it starts from the hint, and whether a linear relaxation bounds and leads it.
     takes_hint: bool,
     is_relaxed: bool,
+    slices: u32,
     /// How much to ask for beyond the cutoff.
     stride: i64,
     /// How many plain steps to take before the next bold one, which grows with each that fails; and how many it has.
@@ -26,7 +31,16 @@ pub(super) struct Cdcl {
 
 impl Cdcl {
     pub fn new(searcher: Searcher, takes_hint: bool) -> Self {
-        Self { searcher, takes_hint, is_relaxed: false, stride: 0, patience: 0, waited: 0, bold: None }
+        Self {
+            searcher,
+            takes_hint,
+            is_relaxed: false,
+            slices: 0,
+            stride: 0,
+            patience: 0,
+            waited: 0,
+            bold: None,
+        }
     }
 
     pub fn relaxed(searcher: Searcher) -> Self {
@@ -93,7 +107,17 @@ impl Worker for Cdcl {
         self.searcher.engine.conflicts
     }
 
+    /// A relaxation's first bound is often all that it has to give, and is worth having early.
+    fn promise(&self) -> f64 {
+        if self.is_relaxed && self.searcher.engine.conflicts < EARLY_CONFLICTS && self.slices < EARLY_SLICES {
+            4.0
+        } else {
+            1.0
+        }
+    }
+
     fn work(&mut self, shared: &Shared, budget: &mut Budget<'_>) -> Result<(), Progress> {
+        self.slices += 1;
         if self.searcher.load(shared, budget)? {
             self.prepare(shared, budget)?;
         }

@@ -150,7 +150,7 @@ pub(crate) fn lineup(shared: &Shared, threads: usize) -> Vec<(Box<dyn Worker>, f
     };
     lineup.seat("cdcl", share, first, |searcher| Cdcl::new(searcher, true));
     if let Some(shop) = shop {
-        lineup.seat("shop_search", 2.0, guided, |searcher| ShopSearch::new(searcher, shop));
+        lineup.seat("shop_search", 4.0, guided, |searcher| ShopSearch::new(searcher, shop));
     }
     if let Some(tour) = tour {
         lineup.seat("tour_search", 3.0, guided, |searcher| TourSearch::new(searcher, tour.clone()));

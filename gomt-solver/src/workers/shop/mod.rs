@@ -14,16 +14,19 @@ use tabu::Tabu;
 
 use super::searcher::Searcher;
 use super::{Progress, Worker};
-use crate::Budget;
 use crate::model::{Affine, Constraint, Hint, Interval, Lit, Solution, Var};
 use crate::problem::Problem;
 use crate::shared::Shared;
+use crate::{Budget, Ticks};
 
 /// Times and lags are below this, so that no path's length overflows.
 const MAX_TIME: i64 = 1 << 44;
 
 /// The proposals that may be refused in a row.
 const MAX_REFUSALS: u32 = 3;
+
+/// It searches for so many times as long as its last proposal took, before it makes another.
+const SEARCH_PER_PROPOSAL: Ticks = 4;
 
 /// How many schedules the population holds, for tabu search and for list scheduling.
 const POPULATIONS: [usize; 2] = [6, 30];
@@ -217,6 +220,11 @@ pub(super) struct ShopSearch {
     best: Option<Schedule>,
     version: Option<u64>,
     refusals: u32,
+    /// The ticks that it is to search before it next proposes, so that proposals stay a small share.
+    debt: Ticks,
+    /// Its ticks in all, and those at its last new best.
+    ticks: Ticks,
+    last_gain: Ticks,
 }
 
 impl ShopSearch {
@@ -232,6 +240,9 @@ impl ShopSearch {
             best: None,
             version: None,
             refusals: 0,
+            debt: 0,
+            ticks: 0,
+            last_gain: 0,
         }
     }
 
@@ -289,6 +300,12 @@ impl Worker for ShopSearch {
         self.searcher.name
     }
 
+    /// It falls off once the search has gone far longer without a gain than it took to get there.
+    fn promise(&self) -> f64 {
+        let patience = 4.0 * (self.last_gain as f64 + (self.shop.operations.len().pow(2) * 200) as f64);
+        (patience / (self.ticks - self.last_gain + 1) as f64).clamp(0.15, 1.0)
+    }
+
     fn work(&mut self, shared: &Shared, budget: &mut Budget<'_>) -> Result<(), Progress> {
         let known = shared.best();
         let makespan = |solution: &Solution| solution.value(self.shop.operations[0].var);
@@ -306,7 +323,9 @@ impl Worker for ShopSearch {
                 _ => self.admit(schedule),
             }
         }
-        while !budget.is_over() {
+        let least = shared.board().bound.as_ref().map(|bound| bound.0.real.clone());
+        let is_optimal = |best: &Schedule| Some(shared.problem.cost_at(best.makespan())) <= least;
+        while !budget.is_over() && !self.best.as_ref().is_some_and(is_optimal) {
             if let Some(child) = self.breed(budget) {
                 self.best = self
                     .best
@@ -316,9 +335,16 @@ impl Worker for ShopSearch {
                 self.admit(child);
             }
         }
-        if let Some(best) = self.best.take().filter(|best| best.makespan() <= most) {
+        (self.debt, self.ticks) = (self.debt.saturating_sub(budget.spent()), self.ticks + budget.spent());
+        if let Some(best) = self
+            .best
+            .take_if(|best| self.debt == 0 || is_optimal(best))
+            .filter(|best| best.makespan() <= most)
+        {
             self.searcher.load(shared, budget)?;
+            let before = budget.spent();
             let is_taken = self.searcher.adopt(&self.shop.hint_of(&best), shared, budget);
+            (self.debt, self.last_gain) = (SEARCH_PER_PROPOSAL * (budget.spent() - before), self.ticks);
             self.refusals = if is_taken || budget.is_interrupted() { 0 } else { self.refusals + 1 };
         }
         if self.refusals < MAX_REFUSALS { Ok(()) } else { Err(Progress::Retired) }

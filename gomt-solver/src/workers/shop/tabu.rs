@@ -13,6 +13,9 @@ const NONE: usize = usize::MAX;
 const STALL_PER_OPERATION: usize = 15;
 const LEAST_STALL: usize = 1000;
 
+/// An operation that has changed its machine stays there so many times as long as an order stays forbidden.
+const TRANSFER_TENURES: u32 = 2;
+
 /// The table of forbidden orders has 2 to this power entries. A collision only forbids a little more.
 const TABU_BITS: u32 = 16;
 
@@ -347,11 +350,19 @@ impl Tabu {
         (first.min(last)..=first.max(last)).filter_map(estimate).min()
     }
 
+    /// The longest path through an operation's neighbours on its machine, once it has left that.
+    fn path_left_by(&self, own: usize) -> i64 {
+        let (before, after) =
+            (self.states.get(self.states[own].previous), self.states.get(self.states[own].next));
+        let across = before.zip(after).map(|(before, after)| before.head + before.size + after.tail);
+        let alone = before.map(|own| own.head + own.own_tail).max(after.map(|own| own.own_head + own.tail));
+        across.max(alone).unwrap_or(i64::MIN)
+    }
+
     fn choose(&mut self, rng: &mut Rng, work: &mut usize) -> Option<Move> {
         let (path, record) = (self.critical_path(rng), self.best.makespan() + self.nodes[0].offset);
         let mut best: Option<((bool, i64, i64, u32), Move)> = None;
-        let mut consider = |estimate: i64, growth: i64, is_forbidden: bool, step: Move| {
-            let is_out = is_forbidden && estimate >= record;
+        let mut consider = |estimate: i64, growth: i64, is_out: bool, step: Move| {
             let key = if is_out { (true, 0, 0, rng.u32(..)) } else { (false, estimate, growth, rng.u32(..)) };
             best = best.filter(|best| best.0 <= key).or(Some((key, step)));
         };
@@ -370,7 +381,7 @@ impl Tabu {
                     consider(
                         estimate,
                         0,
-                        is_forbidden,
+                        is_forbidden && estimate >= record,
                         Move { operation, mode: self.states[operation].mode, place: to },
                     );
                 }
@@ -382,6 +393,7 @@ impl Tabu {
             {
                 *work += 12;
                 if let Some((estimate, place)) = self.estimate_transfer(operation, mode) {
+                    let estimate = estimate.max(self.path_left_by(operation));
                     let growth = self.nodes[operation].modes[mode].1 - self.states[operation].size;
                     consider(
                         estimate,
@@ -397,7 +409,8 @@ impl Tabu {
 
     fn apply(&mut self, Move { operation, mode, place }: Move, tenure: u32) {
         let State { machine: left, place: from, mode: old_mode, .. } = self.states[operation];
-        let until = self.iteration.wrapping_add(tenure);
+        let until =
+            self.iteration.wrapping_add(if mode == old_mode { tenure } else { TRANSFER_TENURES * tenure });
         let undoings: Vec<(usize, usize)> = match self.machines.get(left) {
             Some(sequence) if mode == old_mode && from < place => {
                 sequence[from + 1..=place].iter().map(|&other| (operation, other)).collect()
