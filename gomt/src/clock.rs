@@ -54,11 +54,11 @@ mod hosted {
         }
     }
 
-    impl std::ops::Add<Duration> for Instant {
+    impl std::ops::Sub<Duration> for Instant {
         type Output = Self;
 
-        fn add(self, span: Duration) -> Self {
-            Self(self.0.saturating_add(span))
+        fn sub(self, span: Duration) -> Self {
+            Self(self.0.saturating_sub(span))
         }
     }
 }

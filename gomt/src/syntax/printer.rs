@@ -93,7 +93,9 @@ impl Printer {
             match node.op() {
                 Op::Var(_) => self.declare(node),
                 op if op.is_binder() => {
-                    free_variables([node]).iter().for_each(|variable| self.declare(variable))
+                    free_variables([node]).iter().for_each(|variable| self.declare(variable));
+                    self.partial
+                        .extend(unbound_within(node).filter(|inner| inner.may_be_unspecified()).cloned());
                 }
                 Op::Const(value) => self.declare_constant(node, value),
                 _ if node.may_be_unspecified() && !was_seen => self.partial.push(node.clone()),
@@ -296,6 +298,24 @@ impl Printer {
         pieces.extend(renamed.iter().map(|(arg, _)| Piece::Rename(*arg, None)));
     }
 
+    /// Z3 decides equality of its set operators, and often not that of a `lambda`.
+    fn open_set(lambda: &Expr, pieces: &mut Vec<Piece>) {
+        let mut open = vec![Some(&lambda.args()[1])];
+        while let Some(next) = open.pop() {
+            let Some(node) = next else {
+                pieces.push(Piece::Plain(")"));
+                continue;
+            };
+            match set_operator(node) {
+                Some(head) => {
+                    pieces.push(Piece::Plain(head));
+                    open.extend([None].into_iter().chain(node.args().iter().rev().map(Some)));
+                }
+                None => pieces.extend([Piece::Plain(" "), Piece::Scope(node.args()[0].clone())]),
+            }
+        }
+    }
+
     fn open_term(&mut self, term: &Expr, text: &mut String, pieces: &mut Vec<Piece>) {
         let constant = |value: &Val, ty: &Ty| Expr::constant(value.clone(), ty.clone());
         let (op, args): (Op, Vec<Expr>) = match (term.op(), term.ty()) {
@@ -328,6 +348,9 @@ impl Printer {
                 return pieces.extend(spaced.chain([Piece::Plain(close)]));
             }
             (Op::Const(value), ty) => return *text += &self.names.scalar(value, ty),
+            (Op::Lambda, _) if self.names.style == Style::Solver && is_set_expression(term) => {
+                return Self::open_set(term, pieces);
+            }
             (op, ty) if op.is_binder() => {
                 let (mut variables, mut body) =
                     (term.args().to_vec(), term.args()[term.args().len() - 1].clone());
@@ -382,6 +405,43 @@ fn outside_binders(root: &Expr, enters: impl Fn(&Expr) -> bool) -> Vec<&Expr> {
     let binders: Vec<&Expr> =
         candidates.filter(|node| is_binder(node) && enters(node) && seen.insert(node.id())).collect();
     [binders, inner].concat()
+}
+
+/// The nodes under a binder that have no bound variable, arguments first.
+fn unbound_within(binder: &Expr) -> impl Iterator<Item = &Expr> {
+    let free: FxHashSet<Expr> = free_variables([binder]).into_iter().collect();
+    let mut open: FxHashSet<Id> = FxHashSet::default();
+    post_order([binder], |_| true).filter(move |node| {
+        let is_open =
+            node.is_var() && !free.contains(node) || node.args().iter().any(|arg| open.contains(&arg.id()));
+        open.extend(is_open.then(|| node.id()));
+        !is_open
+    })
+}
+
+fn set_operator(member: &Expr) -> Option<&'static str> {
+    match member.op() {
+        Op::Not => Some(" (complement"),
+        Op::And => Some(" (intersection"),
+        Op::Or => Some(" (union"),
+        _ => None,
+    }
+}
+
+/// Whether a `lambda` only joins other sets' members at its index, in few enough ways to write each out.
+fn is_set_expression(lambda: &Expr) -> bool {
+    const MOST_NODES: usize = 100_000;
+    let [index, member] = lambda.args() else { return false };
+    let (mut open, mut sets) = (vec![member], Vec::new());
+    for _ in 0..MOST_NODES {
+        match open.pop() {
+            Some(node) if set_operator(node).is_some() => open.extend(node.args()),
+            Some(node) if *node.op() == Op::Select && node.args()[1] == *index => sets.push(&node.args()[0]),
+            Some(_) => return false,
+            None => return !free_variables(sets).contains(index),
+        }
+    }
+    false
 }
 
 /// Whether its text is longer than a name's would be.
