@@ -18,6 +18,7 @@ mod options;
 mod parts;
 mod patterns;
 mod pedantic;
+mod released;
 mod sets;
 mod solutions;
 mod sorts;

@@ -37,7 +37,7 @@ gomt! {
     }
 }
 
-/// As version 0.1.0 wrote it.
+/// The output of version 0.1.0 for `Everything`.
 const STORED: &str = r#"{"on":true,"big":"1000000000000000000000000000000","small":[[-3,-3]],"third":"-1/3","word":"é\"","bits":"1180591620717411303423","signed":-8,"single":0.1,"double":2.5,"in":[[[1,"a"],[2,false]]]}"#;
 
 #[test]
@@ -74,4 +74,49 @@ fn a_misfit_is_refused_with_its_cause() {
     assert!(refusal("-1/3", "1/0").contains("column"));
     // JSON has no NaN, and writes `null`.
     assert!(serde_json::from_str::<Float64>("null").unwrap().0.is_nan());
+}
+
+gomt! {
+    pub problem Extremes() {
+        var high, low, undefined: Float64;
+        require high > f64::MAX && low < f64::MIN && undefined != undefined;
+    }
+}
+
+#[test]
+fn an_infinity_is_stored_as_null_and_reads_as_nan() {
+    /// The output of version 0.1.0.
+    const STORED: &str = r#"{"high":null,"low":null,"undefined":null}"#;
+    let found = best(&Extremes::problem()).into_values();
+    assert_eq!((found.high.0, found.low.0), (f64::INFINITY, f64::NEG_INFINITY));
+    assert_eq!(serde_json::to_string(&found).unwrap(), STORED);
+    let read: Extremes = serde_json::from_str(STORED).unwrap();
+    assert!([read.high, read.low, read.undefined].iter().all(|float| float.0.is_nan()));
+}
+
+gomt! {
+    #[own_impl(Deserialize)]
+    pub problem Written() {
+        var n: i64 in [3];
+    }
+
+    #[derive(Deserialize)]
+    pub problem Derived() {
+        #[serde(alias = "count")]
+        var n: i64 in [3];
+    }
+}
+
+impl<'de> Deserialize<'de> for Written {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        i64::deserialize(deserializer).map(|n| Self { n })
+    }
+}
+
+#[test]
+fn an_item_keeps_its_own_impl() {
+    let found = best(&Written::problem()).into_values();
+    assert_eq!(serde_json::from_str::<Written>("3").unwrap(), found);
+    assert_eq!(serde_json::to_string(&found).unwrap(), r#"{"n":3}"#);
+    assert_eq!(serde_json::from_str::<Derived>(r#"{"count":3}"#).unwrap(), *best(&Derived::problem()));
 }

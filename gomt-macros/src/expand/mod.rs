@@ -5,6 +5,7 @@
 mod expression;
 mod methods;
 mod objective;
+mod origins;
 mod repetition;
 mod serde;
 mod statement;
@@ -19,13 +20,16 @@ use syn::{Expr, Ident};
 
 use crate::ast::{Input, Item, Statement};
 use crate::errors::Errors;
+use expression::Rewriter;
+use origins::Origins;
 use statement::Expander;
 
 /// `tokens` are those that `input` was read from.
 pub fn input(input: &Input, tokens: &TokenStream, errors: &Errors) -> TokenStream {
     match input {
         Input::Expression(body) => {
-            let (statements, fields) = (Expander::problem(body, errors), values::fields(body));
+            let rewriter = Rewriter { errors, origins: &Origins::of([], body) };
+            let (statements, fields) = (Expander::problem(body, rewriter), values::fields(body));
             let finish: TokenStream = values::anonymous(&fields);
             scope(&quote!(#statements #finish), tokens, errors.take())
         }
@@ -42,14 +46,15 @@ pub fn input(input: &Input, tokens: &TokenStream, errors: &Errors) -> TokenStrea
 fn item(item: &Item, tokens: &TokenStream, errors: &Errors) -> TokenStream {
     let body: &[Statement] = &item.body;
     values::named(item, &values::fields(body), |finish| {
-        let statements: TokenStream = Expander::problem(body, errors);
+        let origins = &Origins::of(&item.parameters, body);
+        let statements: TokenStream = Expander::problem(body, Rewriter { errors, origins });
         scope(&quote!(#statements #finish), tokens, errors.take())
     })
 }
 
 pub fn term(expression: &Expr, tokens: &TokenStream, errors: &Errors) -> TokenStream {
     let (gomt, kind) = (runtime(expression.span()), local("kind", expression.span()));
-    let value: TokenStream = expression::rewrite(expression, errors);
+    let value: TokenStream = expression::rewrite(expression, Rewriter { errors, origins: &Origins::Unknown });
     let (operand, probe) = (
         local("operand", expression.span()),
         expression::kind_of(&local("operand", expression.span()), expression.span()),

@@ -23,7 +23,7 @@ impl<'a> Expander<'a> {
         // Each form makes the objective and, where it can be named, a reference to its term.
         let make: TokenStream = match form {
             Form::Scalar(term) => {
-                let (span, term): (Span, TokenStream) = (term.span(), borrowed(term, self.errors));
+                let (span, term): (Span, TokenStream) = (term.span(), borrowed(term, self.rewriter));
                 let (gomt, keyword, argument) =
                     (runtime(span), Ident::new(&keyword.to_string(), span), local("value", span));
                 // A name's sort also tells what an untyped literal is.
@@ -36,19 +36,19 @@ impl<'a> Expander<'a> {
             }
             Form::Optimize(term, order) => {
                 let (term, order): (TokenStream, TokenStream) =
-                    (borrowed(term, self.errors), self.order(order));
+                    (borrowed(term, self.rewriter), self.order(order));
                 quote_spanned!(span=> let #value = #term; let #made = #gomt::Objective::optimize(#value, #order);)
             }
             Form::Extreme(items, None) => {
                 let greatest: bool = keyword == "minmax";
                 let outer: Ident = Ident::new(if greatest { "minimize" } else { "maximize" }, span);
-                let terms: TokenStream = gathered(items, &Ident::new("terms", span), self.errors);
+                let terms: TokenStream = gathered(items, &Ident::new("terms", span), self.rewriter);
                 quote_spanned!(span=> let #value = &#gomt::__private::extreme(#terms, #greatest); let #made = #gomt::Objective::#outer(#value);)
             }
             Form::Extreme(items, Some(order)) => {
                 let (method, terms, order) = (
                     quote::format_ident!("{keyword}_by"),
-                    gathered(items, &Ident::new("terms", span), self.errors),
+                    gathered(items, &Ident::new("terms", span), self.rewriter),
                     self.order(order),
                 );
                 let mistake = name.map(|_| super::mistake()).into_iter();
@@ -132,7 +132,7 @@ impl<'a> Expander<'a> {
 
     /// The closure that `Better` is built from.
     fn order(&self, order: &Order) -> TokenStream {
-        let (span, body): (Span, TokenStream) = (order.body.span(), borrowed(&order.body, self.errors));
+        let (span, body): (Span, TokenStream) = (order.body.span(), borrowed(&order.body, self.rewriter));
         let (gomt, [a, b]) = (runtime(span), ["left", "right"].map(|name| local(name, span)));
         // A tuple's term derefs to a tuple of terms, which a pattern can take apart.
         let bind = |pattern: &Pat, value: &Ident| {

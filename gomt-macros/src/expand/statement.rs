@@ -5,16 +5,15 @@ use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, Ident, Type};
 
-use super::expression::{borrowed, bound, known};
+use super::expression::{Rewriter, borrowed, bound, known};
 use super::repetition::{located, tracked, turn};
 use super::{local, runtime, values};
 use crate::ast::{Labelled, Let, Objective, Statement};
-use crate::errors::Errors;
 
 const NEST: &str = "statement";
 
 pub(super) struct Expander<'a> {
-    pub errors: &'a Errors,
+    pub rewriter: Rewriter<'a>,
     /// The blocks around the statement in hand, innermost last.
     pub blocks: Vec<&'a Objective>,
     /// Under a `for` or an `if`.
@@ -27,11 +26,11 @@ pub(super) struct Expander<'a> {
 
 impl<'a> Expander<'a> {
     /// Makes the builder, and a local for each field, and runs the statements.
-    pub fn problem(body: &'a [Statement], errors: &'a Errors) -> TokenStream {
+    pub fn problem(body: &'a [Statement], rewriter: Rewriter<'a>) -> TokenStream {
         let (gomt, builder) = (runtime(Span::call_site()), builder());
         let slots = values::fields(body).into_iter().map(|field| values::slot(&field.name));
         let statements: TokenStream =
-            Self { errors, blocks: Vec::new(), is_repeated: false, loops: 0, assigned: Vec::new() }
+            Self { rewriter, blocks: Vec::new(), is_repeated: false, loops: 0, assigned: Vec::new() }
                 .block(body);
         quote! {
             let mut #builder = #gomt::Builder::new();
@@ -52,7 +51,7 @@ impl<'a> Expander<'a> {
     }
 
     fn statement(&mut self, statement: &'a Statement, siblings: &'a [Statement]) -> TokenStream {
-        let (builder, is_faulty): (Ident, bool) = (builder(), !self.errors.is_empty());
+        let (builder, is_faulty): (Ident, bool) = (builder(), !self.rewriter.errors.is_empty());
         match statement {
             Statement::Var(var) => self.var(var),
             Statement::Let(binding) => self.binding(binding),
@@ -69,7 +68,7 @@ impl<'a> Expander<'a> {
             }
             Statement::Prefer(span, condition, weight) => {
                 let (gomt, (label, condition)) = (runtime(*span), self.labelled(condition));
-                let weight = weight.iter().map(|weight| borrowed(weight, self.errors));
+                let weight = weight.iter().map(|weight| borrowed(weight, self.rewriter));
                 let preference: TokenStream = located(
                     quote!(#gomt::Preference::new(#label, #condition) #(.weight(#weight))*),
                     NEST,
@@ -114,8 +113,11 @@ impl<'a> Expander<'a> {
 
     /// A label and a term.
     pub fn labelled(&self, labelled: &Labelled) -> (TokenStream, TokenStream) {
-        let (gomt, text, condition) =
-            (runtime(labelled.condition.span()), &labelled.text, borrowed(&labelled.condition, self.errors));
+        let (gomt, text, condition) = (
+            runtime(labelled.condition.span()),
+            &labelled.text,
+            borrowed(&labelled.condition, self.rewriter),
+        );
         let label: TokenStream = labelled
             .label
             .as_ref()
@@ -127,8 +129,8 @@ impl<'a> Expander<'a> {
         let Let { pattern, ty, value, otherwise } = binding;
         // A stated type is taken at its word.
         let value: TokenStream = match ty {
-            Some(_) => bound(&syn::parse_quote!(typed), value, self.errors),
-            None => bound(pattern, value, self.errors),
+            Some(_) => bound(&syn::parse_quote!(typed), value, self.rewriter),
+            None => bound(pattern, value, self.rewriter),
         };
         let (ty, otherwise) = (ty.iter(), otherwise.iter());
         quote!(let #pattern #(: #ty)* = (#value) #(else #otherwise)*;)

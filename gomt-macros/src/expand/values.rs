@@ -211,6 +211,8 @@ pub(super) fn named(
     let places = (0..fields.len()).map(syn::Index::from);
     // The holder is not named here, since that would repeat the error of a field that is no sort.
     let body: TokenStream = body(quote!(#builder.build::<Self>(::core::convert::From::from((#(#slots,)*)))));
+    // Its words are among `derived` by now, which is all that it is for.
+    let attributes = attributes.iter().filter(|attribute| !attribute.path().is_ident("own_impl"));
     quote! {
         #[derive(#(#derives),*)]
         #(#attributes)*

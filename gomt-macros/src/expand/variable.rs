@@ -29,7 +29,7 @@ impl Expander<'_> {
         let (slot, is_field): (Ident, bool) =
             (values::slot(name), !self.is_repeated && !self.assigned.contains(name));
         self.assigned.extend(is_field.then(|| name.clone()));
-        match (refused_sort(sort).is_some() || self.errors.is_within(sort), is_field) {
+        match (refused_sort(sort).is_some() || self.rewriter.errors.is_within(sort), is_field) {
             (false, true) => {
                 let terms: TokenStream = if is_part { terms.clone() } else { if_sort(sort, terms.clone()) };
                 quote!(#slot = #terms; #[allow(unused_variables)] let #name = &#slot;)
@@ -67,7 +67,7 @@ impl Expander<'_> {
         let (builder, span): (Ident, Span) = (builder(), element.span());
         let (gomt, [term, place]) = (runtime(span), ["term", "path"].map(|name| local(name, span)));
         if let Some(problem) = &var.part {
-            let (problem, part) = (rewrite(problem, self.errors), local("part", span));
+            let (problem, part) = (rewrite(problem, self.rewriter), local("part", span));
             let copies = repeated(
                 &quote!(#place),
                 &lengths,
@@ -82,8 +82,8 @@ impl Expander<'_> {
             Some(value) => {
                 // An array may come from an iterator, which a reference could not advance.
                 let value = match lengths.is_empty() {
-                    true => borrowed(value, self.errors),
-                    false => rewrite(&widened(value), self.errors),
+                    true => borrowed(value, self.rewriter),
+                    false => rewrite(&widened(value), self.rewriter),
                 };
                 let restrict =
                     domain.as_ref().map(|domain| quote!(#builder.restrict(#labels, &#term, #domain);));

@@ -105,6 +105,7 @@ pub mod in_scope {
         AsOption as _, Uncomputed as _, Unjoined as _,
     };
     pub use crate::expansion::declared::Undeclared as _;
+    pub use crate::expansion::field::{ByCells as _, Unguarded as _};
     pub use crate::expansion::located::{Shown as _, Unlocated as _, Unshown as _};
     pub use crate::expansion::logic::Untested as _;
     pub use crate::expansion::lookup::Unwritten as _;

@@ -130,15 +130,17 @@ impl<K, T: Scalar<K>> Lookup<Cells<K>> for T {
     type Output = Term<T::Sort>;
 
     fn look_up(entries: &[Option<&Self>], index: &Term<Int>) -> Term<T::Sort> {
-        let cells: Vec<Option<Raw>> =
-            entries.iter().map(|entry| entry.map(|entry| entry.scalar().raw)).collect();
-        let any: Raw = cells.iter().flatten().next().cloned().unwrap_or_else(placeholder::<T::Sort>);
-        let missing: Raw = any.only_if(Expr::bool(false));
-        let cells: Vec<Raw> = cells.into_iter().map(|cell| cell.unwrap_or_else(|| missing.clone())).collect();
-        let chosen =
-            index.raw.look_up(if cells.is_empty() { std::slice::from_ref(&missing) } else { &cells });
-        Term::from_raw(chosen.only_if(index.raw.expr.is_index_of(entries.len())))
+        let cells = entries.iter().map(|entry| entry.map(|entry| entry.scalar().raw));
+        Term::from_raw(cell_at(&cells.collect::<Vec<_>>(), index, placeholder::<T::Sort>))
     }
+}
+
+/// The cell at `index`, undefined where there is none. `blank` gives the shape if there is no cell at all.
+pub(super) fn cell_at(cells: &[Option<Raw>], index: &Term<Int>, blank: impl FnOnce() -> Raw) -> Raw {
+    let missing = cells.iter().flatten().next().cloned().unwrap_or_else(blank).only_if(Expr::bool(false));
+    let filled: Vec<Raw> = cells.iter().map(|cell| cell.as_ref().unwrap_or(&missing).clone()).collect();
+    let chosen = index.raw.look_up(if filled.is_empty() { std::slice::from_ref(&missing) } else { &filled });
+    chosen.only_if(index.raw.expr.is_index_of(cells.len()))
 }
 
 /// The lookup in each of the first `width` columns.

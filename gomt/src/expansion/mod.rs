@@ -6,6 +6,7 @@
 
 mod collection;
 mod declared;
+mod field;
 mod kind;
 mod located;
 mod logic;

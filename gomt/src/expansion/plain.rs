@@ -6,6 +6,7 @@ use std::iter::{Product, Sum};
 use std::marker::PhantomData;
 use std::ops::Index;
 
+use super::field::PlainField;
 use super::kind::{Data, Lift, Whole};
 use crate::term::operand::Integer;
 use crate::term::{IntoTerm, Sort, Term};
@@ -136,6 +137,11 @@ macro_rules! plain {
                 self
             }
 
+            /// Ends a path that only a condition on terms takes, as one through both branches of an `if`.
+            pub fn on_terms(self) -> ! {
+                unreachable!("a plain condition is either true or false")
+            }
+
             /// The branch that ran.
             pub fn choose<C, T>(self, _: &C, then: Option<T>, otherwise: Option<T>) -> T {
                 then.or(otherwise).unwrap_or_else(super::never)
@@ -169,8 +175,8 @@ macro_rules! plain {
 
             /// `container[index].field`
             #[track_caller]
-            pub fn index_field<'a, C: Index<I, Output: 'a> + ?Sized, I: Clone, F: ?Sized>(self, container: (&'a C, PhantomData<I>), index: &I, field: impl FnOnce(&'a C::Output) -> &'a F) -> &'a F {
-                field(self.index(container, index))
+            pub fn index_field<'a, C: Index<I, Output: 'a> + ?Sized, I: Clone, F: ?Sized>(self, container: (&'a C, PhantomData<I>), index: &I, field: impl FnOnce(&'a C::Output) -> &'a F) -> PlainField<'a, F> {
+                PlainField(field(self.index(container, index)))
             }
 
             /// Whether a value fits a pattern that names one value.

@@ -2,6 +2,7 @@
 
 use std::marker::PhantomData;
 
+use super::field::Column;
 use super::kind::{Data, Opaque, Parts, Sym};
 use super::lookup::Lookup;
 use super::table::Table;
@@ -45,6 +46,12 @@ impl<S: Sort> Sym<S> {
     /// A lone `None`, which beside a term has no type to infer.
     pub fn none(self, none: Option<Nothing>) -> Option<Nothing> {
         none
+    }
+
+    /// Goes on to the other branch of an `if`.
+    #[must_use]
+    pub fn on_terms(self) -> bool {
+        false
     }
 
     /// `if`, from the branches that the condition does not rule out.
@@ -119,17 +126,14 @@ impl<S: Sort> Sym<S> {
     }
 
     /// `table[index].field`, for which only the field need have a sort.
-    pub fn index_field<'a, I, K, C: Table<I, Entry: 'a> + ?Sized, F: Lookup<K> + 'a>(
+    pub fn index_field<'a, I, C: Table<I, Entry: 'a> + ?Sized, F: 'a>(
         self,
         (table, _): (&'a C, PhantomData<I>),
         index: &impl IntoTerm<C::Key>,
         field: impl Fn(&'a C::Entry) -> &'a F,
-    ) -> Box<F::Output> {
+    ) -> Column<'a, C::Entry, F> {
         let (entries, position) = table.arranged(index.to_term());
-        Box::new(F::look_up(
-            &entries.into_iter().map(|entry| entry.map(&field)).collect::<Vec<_>>(),
-            &position,
-        ))
+        Column { fields: entries.iter().map(|entry| entry.map(&field)).collect(), entries, position }
     }
 
     /// Whether a term fits a pattern that names one value.

@@ -71,10 +71,27 @@ pub(super) fn choose(condition: &TokenStream, then: Branch, otherwise: Branch, s
         let value: TokenStream = when(truth, &value.alone(span));
         quote_spanned!(span=> if #gomt::__private::Condition::is_plainly(#test, !#truth) { #exit; } let #a = #value; #gomt::__private::either(#kind_test, #kind_a, #kind_a).assume(#test, #truth, #a))
     };
+    // `on_terms` never returns for a plain condition, so the borrow checker sees that one branch runs, and
+    // both may move the same value. A labelled block would do too, but for a `break` in a branch.
+    let in_turn = |truth: bool, first: &TokenStream, between: TokenStream, second: &TokenStream| {
+        let (condition, on_terms) = (quote!(#gomt::__private::Condition), quote!(#kind_test.on_terms()));
+        quote! {
+            let (mut #a, mut #b) = (::core::option::Option::None, ::core::option::Option::None);
+            if #condition::may_be(#test, #truth)
+                && ({ #a = ::core::option::Option::Some(#first); #condition::is_plainly(#test, #truth) } || #on_terms)
+            {
+            } else if #condition::may_be(#test, !#truth) || #on_terms {
+                #between
+                #b = ::core::option::Option::Some(#second);
+            }
+        }
+    };
     let beside_open = |truth: bool, value: &TokenStream, open: &TokenStream| {
-        let (value, open) = (when(truth, value), when(!truth, open));
+        let find_kind =
+            quote_spanned!(span=> let #kind = #gomt::__private::either(#kind_test, #kind_a, #kind_a););
+        let computed = in_turn(truth, value, find_kind.clone(), open);
         let branches = if truth { quote!(#a, #b) } else { quote!(#b, #a) };
-        quote_spanned!(span=> let #a = #value; let #kind = #gomt::__private::either(#kind_test, #kind_a, #kind_a); let #b = #open; #kind.choose(#test, #branches))
+        quote_spanned!(span=> #computed #find_kind #kind.choose(#test, #branches))
     };
     let body: TokenStream = match (then, otherwise) {
         (Branch::Open { is_none: true, .. }, Branch::Open { value, is_none: true }) => {
@@ -85,8 +102,8 @@ pub(super) fn choose(condition: &TokenStream, then: Branch, otherwise: Branch, s
         (Branch::Value(value), Branch::Open { value: open, .. }) => beside_open(true, &value, &open),
         (Branch::Open { value: open, .. }, Branch::Value(value)) => beside_open(false, &value, &open),
         (then, otherwise) => {
-            let (then, otherwise) = (when(true, &then.alone(span)), when(false, &otherwise.alone(span)));
-            quote_spanned!(span=> let #a = #then; let #b = #otherwise; #gomt::__private::either(#kind_test, #kind_a, #kind_b).choose(#test, #a, #b))
+            let computed = in_turn(true, &then.alone(span), TokenStream::new(), &otherwise.alone(span));
+            quote_spanned!(span=> #computed #gomt::__private::either(#kind_test, #kind_a, #kind_b).choose(#test, #a, #b))
         }
     };
     Branch::Value(

@@ -8,7 +8,6 @@ use syn::{Expr, Ident, Pat};
 use super::{Rewriter, kind_of, known, literal, locals, probe, widened};
 use crate::ast::{Clause, Items};
 use crate::check::refused_sort;
-use crate::errors::Errors;
 use crate::expand::repetition::{located, tracked, turn};
 use crate::expand::{local, runtime, spanning};
 use crate::parse;
@@ -16,8 +15,8 @@ use crate::parse;
 const NEST: &str = "clause";
 
 /// Calls `method` of the items' kind on a `Vec` of them.
-pub(in crate::expand) fn gathered(items: &Items, method: &Ident, errors: &Errors) -> TokenStream {
-    Rewriter { errors }.gathered(items, method)
+pub(in crate::expand) fn gathered(items: &Items, method: &Ident, rewriter: Rewriter<'_>) -> TokenStream {
+    rewriter.gathered(items, method)
 }
 
 impl Rewriter<'_> {

@@ -9,6 +9,7 @@ use super::branch::{Branch, choose, exits};
 use super::pattern::{self, Style};
 use super::{Rewriter, binds, literal};
 use crate::expand::local;
+use crate::expand::origins::Origins;
 use crate::parse;
 
 /// Methods that give Rust's own `Option`, and that no term has.
@@ -48,13 +49,22 @@ fn is_effect(body: &Expr) -> bool {
     }
 }
 
+/// Whether the cases take apart data, from which only Rust's own patterns can move.
+fn binds_data(subject: &Expr, cases: &[Case<'_>], origins: &Origins) -> bool {
+    cases.iter().any(|case| !pattern::bound_by(&case.pattern).is_empty())
+        && cases.iter().filter_map(|case| case.guard).chain([subject]).all(|part| origins.is_data(part))
+}
+
 /// How the cases are matched; `least` is for the forms in which Rust has always bound the names.
-fn style(subject: &Expr, cases: &[Case<'_>], least: Style) -> Style {
+fn style(subject: &Expr, cases: &[Case<'_>], least: Style, origins: &Origins) -> Style {
     let has_let = cases.iter().any(|case| case.guard.is_some_and(binds));
     match cases.iter().map(|case| pattern::style(&case.pattern)).max().map(|own| own.max(least)) {
         Some(Style::Flat) if !has_let => Style::Flat,
         Some(Style::Nested)
-            if !has_let && !is_plain(subject) && !cases.iter().any(|case| is_effect(case.body)) =>
+            if !has_let
+                && !is_plain(subject)
+                && !binds_data(subject, cases, origins)
+                && !cases.iter().any(|case| is_effect(case.body)) =>
         {
             Style::Nested
         }
@@ -114,7 +124,11 @@ impl Rewriter<'_> {
         let (subject, pattern, guard) = parse::matches(call.tokens.clone()).ok()?;
         let span = call.path.span();
         let [yes, no] = [true, false].map(|truth| syn::parse_quote_spanned!(span=> #truth));
-        self.either_way(&subject, &pattern, guard.as_ref(), [&yes, &no], span)
+        self.either_way(&subject, &pattern, guard.as_ref(), [&yes, &no], span).or_else(|| {
+            let (subject, guard) =
+                (self.untouched(&subject), guard.iter().map(|guard| self.untouched(guard)));
+            Some(quote_spanned!(span=> ::core::matches!(#subject, #pattern #(if #guard)*)))
+        })
     }
 
     fn either_way(
@@ -134,7 +148,8 @@ impl Rewriter<'_> {
 
     /// The first case that fits, unless only Rust can tell which that is.
     fn chain(self, subject: &Expr, stated: &[Case<'_>], least: Style, span: Span) -> Option<TokenStream> {
-        let style = Some(style(subject, stated, least)).filter(|style| *style != Style::Rust)?;
+        let style =
+            Some(style(subject, stated, least, self.origins)).filter(|style| *style != Style::Rust)?;
         let cases: Vec<Case<'_>> = stated
             .iter()
             .flat_map(|case| {

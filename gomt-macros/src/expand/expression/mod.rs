@@ -13,6 +13,7 @@ mod pattern;
 
 pub(super) use built_in::gathered;
 pub(super) use literal::widened;
+pub(super) use pattern::bound_by;
 
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
@@ -20,6 +21,7 @@ use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, Pat, Stmt};
 
+use super::origins::Origins;
 use super::{local, runtime, spanning};
 use crate::errors::Errors;
 use crate::parse::as_built_in;
@@ -48,18 +50,17 @@ const TERM_METHODS: [&str; 17] = [
 /// Those of them that a Rust value has too, and then takes no term.
 const MEMBERSHIP_METHODS: [&str; 4] = ["contains", "is_subset", "is_superset", "is_disjoint"];
 
-pub(super) fn rewrite(expression: &Expr, errors: &Errors) -> TokenStream {
-    Rewriter { errors }.value(expression)
+pub(super) fn rewrite(expression: &Expr, rewriter: Rewriter<'_>) -> TokenStream {
+    rewriter.value(expression)
 }
 
 /// The value of a `let`, with what it names left in place.
-pub(super) fn bound(pattern: &Pat, value: &Expr, errors: &Errors) -> TokenStream {
-    Rewriter { errors }.bound(pattern, value)
+pub(super) fn bound(pattern: &Pat, value: &Expr, rewriter: Rewriter<'_>) -> TokenStream {
+    rewriter.bound(pattern, value)
 }
 
 /// A reference to its value, for a statement to use.
-pub(super) fn borrowed(expression: &Expr, errors: &Errors) -> TokenStream {
-    let rewriter = Rewriter { errors };
+pub(super) fn borrowed(expression: &Expr, rewriter: Rewriter<'_>) -> TokenStream {
     if literal::has_none(expression) {
         let (gomt, kind) = (runtime(expression.span()), local("kind", expression.span()));
         let value = rewriter.with_nones(expression, &kind);
@@ -110,8 +111,9 @@ fn is_place(expression: &Expr) -> bool {
 }
 
 #[derive(Clone, Copy)]
-struct Rewriter<'a> {
-    errors: &'a Errors,
+pub(super) struct Rewriter<'a> {
+    pub errors: &'a Errors,
+    pub origins: &'a Origins,
 }
 
 impl Rewriter<'_> {

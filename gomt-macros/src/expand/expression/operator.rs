@@ -199,14 +199,17 @@ impl Rewriter<'_> {
         }
         let (at, [a, b, kind]) = (self.borrowed(&index.index), locals(span));
         let (gomt, probe): (TokenStream, TokenStream) = (runtime(span), kind_of(&a, span));
-        let (method, field) = match fields {
-            [] => (Ident::new("index", span), None),
-            _ => (Ident::new("index_field", span), Some(quote_spanned!(span=> |#b| &#b #(.#fields)*))),
+        let table = quote_spanned!(span=> (*#b).__gomt_indexable(#kind.key(#a)));
+        let entry = match fields {
+            [] => quote_spanned!(span=> #kind.index(#table, #a)),
+            _ => {
+                quote_spanned!(span=> #kind.index_field(#table, #a, |#b| &#b #(.#fields)*).__gomt_guarded().__gomt_chosen())
+            }
         };
         // The container's own temporaries must outlive the place, so it stands outside any block.
         quote_spanned!(span=> (*match (&#container, #at) { (#b, #a) => {
             let #kind = #gomt::__private::join(#probe, #gomt::__private::Whole);
-            #kind.#method((*#b).__gomt_indexable(#kind.key(#a)), #a, #field)
+            #entry
         } }))
     }
 }

@@ -55,22 +55,28 @@ pub(super) fn is_total(pattern: &Pat) -> bool {
     }
 }
 
-/// Patterns that together fit what this one does, in order, and bind nothing under a `|`.
-pub(super) fn alternatives(pattern: &Pat) -> Vec<Pat> {
-    struct Binds(bool);
-    impl Visit<'_> for Binds {
-        fn visit_pat_ident(&mut self, binding: &syn::PatIdent) {
-            self.0 |= binds(binding);
+/// The names that it binds.
+pub(in crate::expand) fn bound_by(pattern: &Pat) -> Vec<&syn::PatIdent> {
+    struct Found<'p>(Vec<&'p syn::PatIdent>);
+    impl<'p> Visit<'p> for Found<'p> {
+        fn visit_pat_ident(&mut self, binding: &'p syn::PatIdent) {
+            self.0.extend(binds(binding).then_some(binding));
+            syn::visit::visit_pat_ident(self, binding);
         }
     }
+    let mut found = Found(Vec::new());
+    found.visit_pat(pattern);
+    found.0
+}
+
+/// Patterns that together fit what this one does, in order, and bind nothing under a `|`.
+pub(super) fn alternatives(pattern: &Pat) -> Vec<Pat> {
     /// Puts one case in place of the first `|` that binds, and counts the cases of that.
     struct Choose(usize, Option<usize>);
     impl VisitMut for Choose {
         fn visit_pat_mut(&mut self, pattern: &mut Pat) {
-            let mut found = Binds(false);
-            found.visit_pat(pattern);
             match pattern {
-                _ if self.1.is_some() || !found.0 => {}
+                _ if self.1.is_some() || bound_by(pattern).is_empty() => {}
                 Pat::Or(choices) => {
                     self.1 = Some(choices.cases.len());
                     *pattern = choices.cases[self.0].clone();
