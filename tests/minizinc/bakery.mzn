@@ -8,7 +8,10 @@ array[Batch, Batch] of int: distance;
 
 % The oven, where a batch of no minutes may fall inside another, and the staff.
 array[Batch] of var 0..horizon: bake;
-array[Batch] of var opt 0..horizon: glaze;
+% MiniZinc 2.6 cannot always read `<>` back, so a solution shows these two in place of `glaze`.
+array[Batch] of var bool: glazed;
+array[Batch] of var 0..horizon: glaze_at;
+array[Batch] of var opt 0..horizon: glaze = array1d(Batch, [if glazed[b] then glaze_at[b] else <> endif | b in Batch]);
 array[Batch] of var 0..2: glazing;
 constraint disjunctive(bake, minutes);
 constraint bake[3] = bake[0] + 1;
