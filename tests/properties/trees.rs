@@ -50,8 +50,11 @@ pub fn check_front(front: Optima<'_, Vec<i64>>, case: &Case) {
 
 /// `solve()`, and one of the other three ways.
 pub fn check(problem: &Stated, case: &Case, rng: &mut Rng) {
-    let threads = rng.usize(1..=2);
-    let search = || problem.search().threads(threads).time_limit(PATIENCE);
+    let (threads, checks_itself) = ([1, 1, 2, 8][rng.usize(..4)], rng.bool());
+    let search = || {
+        let search = problem.search().threads(threads).time_limit(PATIENCE);
+        if checks_itself { search.self_check() } else { search }
+    };
     check_outcome(&search().solve().unwrap(), &case.optima(), case);
     match (rng.u8(..3), &case.goal.shape) {
         (0, Shape::Boxed(members)) => {

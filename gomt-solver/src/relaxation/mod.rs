@@ -5,10 +5,12 @@
 //! propagated and explained as any other (as in CP-SAT: Perron, Didier and Gay).
 
 mod branching;
+mod dimensions;
 mod rows;
 mod subtours;
 
 use branching::PseudoCosts;
+pub(crate) use dimensions::dimensions;
 pub(crate) use rows::{Row, linearize};
 use subtours::Subtours;
 pub(crate) use subtours::minimum_cuts;
@@ -199,8 +201,7 @@ impl Relaxation {
         violated.sort_by_key(|own| std::cmp::Reverse(own.1));
         let mut rows: Vec<Row> = violated.into_iter().map(|own| self.pool.swap_remove(own.1)).collect();
         if rows.is_empty() || context.level() == 0 {
-            self.subtours.iter().for_each(|own| own.separate(&self.values, &context.root, &mut rows));
-            context.spend(self.subtours.iter().map(Subtours::ticks).sum());
+            for own in &mut self.subtours { let ticks = own.separate(&self.values, &context.root, &mut rows); context.spend(ticks); }
         }
         if rows.is_empty() {
             return false;

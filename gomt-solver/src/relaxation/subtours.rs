@@ -6,22 +6,21 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::dimensions::{Dimension, dimensions};
 use super::{Row, VIOLATION};
-use crate::model::{Affine, Bounds, Circuit, Lit, Model, Var};
+use crate::model::{Affine, Bounds, Circuit, Model};
 
 /// The most cuts of one round.
 const MAX_CUTS: usize = 40;
 
+/// A set that grows from a node stops at this size.
+const MAX_GROWN: usize = 50;
+
+/// The most sets whose vehicles are remembered.
+const MAX_REMEMBERED: usize = 50_000;
+
 /// The fewest paths that cover a set are found exactly, if it has no more nodes.
 const MAX_COVERED: usize = 9;
-
-/// Something that grows along a route: a load, or the time.
-struct Dimension {
-    /// By node.
-    vars: Vec<Var>,
-    /// By tail and head: the least that it grows.
-    lags: FxHashMap<(usize, usize), i64>,
-}
 
 pub(super) struct Subtours {
     nodes: usize,
@@ -31,75 +30,13 @@ pub(super) struct Subtours {
     /// By node: the number that is 1 if it is skipped.
     skips: Vec<Affine>,
     dimensions: Vec<Dimension>,
+    /// By set, and whether its paths were tried: the vehicles that it needs. The root's bounds only
+    /// tighten, so they stay needed.
+    needs: FxHashMap<(Vec<usize>, bool), i128>,
 }
 
 fn value_of(number: Affine, values: &[f64]) -> f64 {
     values[number.var.index()] * number.var.sign() as f64 + number.offset as f64
-}
-
-/// Groups the precedences that links guard by the variables that they connect.
-fn dimensions(circuit: &Circuit, model: &Model) -> Vec<Dimension> {
-    let links: FxHashMap<Lit, (usize, usize)> =
-        circuit.links.iter().map(|link| (link.lit, (link.from, link.to))).collect();
-    let mut leaving: FxHashMap<Var, Vec<(usize, usize, i64, Var)>> = FxHashMap::default();
-    let mut roots = Vec::new();
-    for linear in model.linears().filter(|own| own.guard != Lit::TRUE) {
-        if let (Some(&(from, to)), Some((earlier, lag, later))) =
-            (links.get(&linear.guard), linear.as_precedence())
-            && from != 0
-            && to != 0
-        {
-            leaving.entry(earlier).or_default().push((from, to, lag, later));
-            leaving.entry(later).or_default().push((to, from, i64::MIN, earlier));
-            roots.push((from, earlier));
-        }
-    }
-    let (mut dimensions, mut seen) = (Vec::new(), FxHashSet::default());
-    for (node, var) in roots.into_iter().filter(|_| circuit.has_depot) {
-        let mut dimension = Dimension { vars: vec![Var::ZERO; circuit.nodes], lags: FxHashMap::default() };
-        let mut open = Vec::from_iter(seen.insert(var).then_some((node, var)));
-        dimension.vars[node] = var;
-        while let Some((node, var)) = open.pop() {
-            for &(_, to, lag, other) in leaving[&var].iter().filter(|own| own.0 == node) {
-                if dimension.vars[to] == Var::ZERO && seen.insert(other) {
-                    dimension.vars[to] = other;
-                    open.push((to, other));
-                }
-                dimension
-                    .lags
-                    .extend((dimension.vars[to] == other && lag != i64::MIN).then_some(((node, to), lag)));
-            }
-        }
-        dimensions.extend((dimension.lags.len() >= circuit.nodes).then_some(dimension));
-    }
-    dimensions
-}
-
-impl Dimension {
-    /// The least value at `to` if it is `value` at `from` just before.
-    fn after(&self, value: i64, from: usize, to: usize, root: &Bounds) -> i64 {
-        let least = root.lower(self.vars[to]);
-        self.lags.get(&(from, to)).map_or(least, |lag| least.max(value + lag))
-    }
-
-    /// A path from `f` to `l` has `lower(f) + Σ lags ≤ upper(l)`, which bounds the lags that one path can have.
-    fn paths_needed(&self, set: &[usize], inner: &[(usize, usize)], root: &Bounds) -> Option<i128> {
-        let mut entering: FxHashMap<usize, i64> = FxHashMap::default();
-        for link in inner {
-            let lag = *self.lags.get(link)?;
-            entering.entry(link.1).and_modify(|least| *least = lag.min(*least)).or_insert(lag);
-        }
-        let lag = |node: &usize| i128::from(entering.get(node).copied().unwrap_or(0));
-        let ends = set.iter().map(|node| {
-            Some((
-                i128::from(root.finite_lower(self.vars[*node])?) - lag(node),
-                root.finite_upper(self.vars[*node])?,
-            ))
-        });
-        let ends: Vec<(i128, i64)> = ends.collect::<Option<_>>()?;
-        let room = i128::from(ends.iter().map(|own| own.1).max()?) - ends.iter().map(|own| own.0).min()?;
-        (room > 0).then(|| (set.iter().map(lag).sum::<i128>() + room - 1).div_euclid(room))
-    }
 }
 
 impl Subtours {
@@ -115,13 +52,8 @@ impl Subtours {
             has_depot: circuit.has_depot,
             links,
             skips,
-            dimensions: dimensions(circuit, model),
+            dimensions: dimensions(circuit, model), needs: FxHashMap::default(),
         })
-    }
-
-    /// About what a round takes.
-    pub fn ticks(&self) -> usize {
-        2 * self.links.len() + self.nodes * self.nodes * (1 + 20 * self.dimensions.len())
     }
 
     /// Sets that are left by little, each with the flow out of it.
@@ -145,7 +77,7 @@ impl Subtours {
                 set.push(node);
                 sets.extend((set.len() > 1).then(|| (set.clone(), flow)));
                 next = (1..self.nodes)
-                    .filter(|&other| ties[other] > 1e-9)
+                    .filter(|&other| ties[other] > 1e-9 && set.len() < MAX_GROWN)
                     .max_by(|&a, &b| ties[a].total_cmp(&ties[b]));
             }
         }
@@ -156,27 +88,29 @@ impl Subtours {
     }
 
     /// The fewest routes that can serve all of a set, as far as is easy to see.
-    fn vehicles(&self, set: &[usize], flow: f64, root: &Bounds) -> i128 {
+    fn vehicles(&mut self, set: &[usize], flow: f64, root: &Bounds, ticks: &mut usize) -> i128 {
         let is_sure = |&node: &usize| root.max(self.skips[node]) == 0;
         if self.dimensions.is_empty() || !set.iter().all(is_sure) {
             return 1;
+        }
+        let key = (set.to_vec(), flow < 2.0 - 0.05 && set.len() <= MAX_COVERED);
+        if let Some(&needed) = self.needs.get(&key) {
+            return needed;
         }
         let mut is_inside = vec![false; self.nodes];
         set.iter().for_each(|&node| is_inside[node] = true);
         let inner =
             self.links.iter().filter(|link| is_inside[link.0] && is_inside[link.1] && root.max(link.2) > 0);
         let inner: Vec<(usize, usize)> = inner.map(|link| (link.0, link.1)).collect();
-        let needed =
-            self.dimensions.iter().filter_map(|own| own.paths_needed(set, &inner, root)).fold(1, i128::max);
-        if needed == 1
-            && flow < 2.0 - 0.05
-            && set.len() <= MAX_COVERED
-            && !self.has_path_through(set, &inner, root)
-        {
-            2
-        } else {
-            needed
-        }
+        *ticks += self.links.len() / 4 + 2 * inner.len() * self.dimensions.len();
+let mut needed = self.dimensions.iter().filter_map(|own| own.paths_needed(set, &inner, root)).fold(1, i128::max);
+        if needed == 1 && key.1 {
+*ticks += (inner.len() << set.len()) / 4;
+needed += i128::from(!self.has_path_through(set, &inner, root));
+}
+if self.needs.len() == MAX_REMEMBERED { self.needs.clear(); }
+self.needs.insert(key, needed);
+needed
     }
 
     /// Whether one path may visit all of a small set within the bounds of each dimension (Kohl et al.'s two-path cuts).
@@ -209,11 +143,13 @@ impl Subtours {
         })
     }
 
-    /// Adds cuts that hold within the root's bounds, and that the values violate.
-    pub fn separate(&self, values: &[f64], root: &Bounds, cuts: &mut Vec<Row>) {
+    /// Adds cuts that hold within the root's bounds, and that the values violate. Gives the ticks taken.
+    pub fn separate(&mut self, values: &[f64], root: &Bounds, cuts: &mut Vec<Row>) -> usize {
+let mut ticks = 2 * self.links.len() + self.nodes * self.nodes;
         let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
         for (mut set, flow) in self.candidates(values) {
             set.sort_unstable();
+ticks += 20 + self.nodes;
             if !seen.insert(set.clone()) {
                 continue;
             }
@@ -227,7 +163,7 @@ impl Subtours {
                 .into_iter()
                 .chain(least_skipped(false).filter(|_| !self.has_depot))
                 .collect();
-            let vehicles = self.vehicles(&set, flow, root);
+            let vehicles = self.vehicles(&set, flow, root, &mut ticks);
             let lack =
                 vehicles as f64 - flow - excuses.iter().map(|&skip| value_of(skip, values)).sum::<f64>();
             if lack > 100.0 * VIOLATION && set.len() < self.nodes {
@@ -241,6 +177,7 @@ impl Subtours {
                 .take(MAX_CUTS)
                 .filter_map(|(_, set, vehicles, excuses)| self.cut(set, vehicles, excuses)),
         );
+ticks
     }
 
     /// Each node of a set is skipped, or goes on within the set, or leaves it. So the cut can speak of

@@ -5,6 +5,9 @@ use fastrand::Rng;
 use super::optimize;
 use crate::engine::{Context, Engine, Goal, Loaded, Propagator, Step, Subscriptions};
 use crate::params::Style;
+use crate::problem::Problem;
+use crate::shared::Shared;
+use crate::workers::lineup;
 use crate::{Budget, Constraint, Failure, Form, Linear, Model, Params, Var, Verdict};
 
 /// Propagates `a + b ≤ 5` from `a` to `b`, and with `is_sloppy` cites a bound on `a` that is one too weak.
@@ -85,4 +88,12 @@ fn a_seeded_run_repeats_to_the_tick() {
     let ticks = |seed| optimize(&model, &objective, Params { seed, ..Params::default() }, 1).ticks;
     assert_eq!(ticks(7), ticks(7));
     assert_ne!(ticks(7), ticks(8));
+}
+
+#[test]
+fn eight_threads_run_eight_workers() {
+    let (model, objective) = cover(1, 60);
+    let shared = Shared::new(Problem::new(model, objective), Params::default(), Vec::new());
+    assert!(lineup(&shared, 2).len() < 8);
+    assert_eq!(lineup(&shared, 8).len(), 8);
 }

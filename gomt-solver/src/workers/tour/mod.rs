@@ -1,13 +1,15 @@
-//! Methods for a tour through all nodes whose cost is that of its links.
+//! Methods for a tour, or routes from a depot, through all nodes, whose cost is that of the links.
 //!
 //! They see only that part of the model. An engine completes each tour that they propose, and so
 //! checks it against the rest. The bound holds whatever the rest says.
 
+mod fleet;
 mod or_opt;
 mod symmetric;
 
 use std::sync::Arc;
 
+use fleet::{Fleet, RuinAndRecreate};
 use or_opt::OrOpt;
 use rustc_hash::FxHashMap;
 use symmetric::Symmetric;
@@ -36,6 +38,8 @@ pub(super) struct Tour {
     /// The least that the rest of the objective's total can be.
     rest: i128,
     is_symmetric: bool,
+    /// If there is a depot.
+    fleet: Option<Fleet>,
 }
 
 impl Tour {
@@ -47,9 +51,7 @@ impl Tour {
             .iter()
             .find_map(|own| if let Constraint::Circuit(own) = own { Some(own) } else { None })?;
         let nodes = circuit.nodes;
-        (nodes >= FEWEST_NODES
-            && !circuit.has_depot
-            && circuit.links.iter().all(|link| link.from != link.to))
+        (nodes >= FEWEST_NODES && circuit.links.iter().all(|link| link.from != link.to || circuit.has_depot && link.to == 0))
         .then_some(())?;
         let (mut links, mut costs) =
             (vec![Lit::FALSE; nodes * nodes], vec![i128::from(MISSING); nodes * nodes]);
@@ -94,7 +96,8 @@ impl Tour {
         (2 * weighed >= places.len() && costs.iter().zip(&links).all(is_moderate)).then_some(())?;
         let costs: Vec<i64> = costs.into_iter().map(|cost| cost as i64).collect();
         let is_symmetric = (0..nodes).all(|a| (0..a).all(|b| costs[a * nodes + b] == costs[b * nodes + a]));
-        Some(Self { nodes, links, costs, rest, is_symmetric })
+        let fleet = circuit.has_depot.then(|| Fleet::of(circuit, model));
+Some(Self { nodes, links, costs, rest, is_symmetric, fleet })
     }
 
     #[inline]
@@ -146,25 +149,39 @@ impl Proposer {
     }
 }
 
-/// Iterated local search.
+/// Iterated local search for one tour, and ruin and recreate for a fleet.
 pub(super) struct TourSearch {
     proposer: Proposer,
     tour: Arc<Tour>,
     search: Option<OrOpt>,
+    routing: Option<RuinAndRecreate>,
+    /// Its slices since it last had a solution.
+    misses: u32,
 }
 
 impl TourSearch {
     pub fn new(searcher: Searcher, tour: Arc<Tour>) -> Self {
-        Self { proposer: Proposer { searcher, refusals: 0 }, tour, search: None }
+        Self { proposer: Proposer { searcher, refusals: 0 }, tour, search: None, routing: None, misses: 0 }
     }
 }
 
 impl Worker for TourSearch {
+    fn promise(&self) -> f64 {
+        (1.0 / (1.0 + f64::from(self.misses) / 8.0)).max(0.1)
+    }
+
     fn name(&self) -> &'static str {
         self.proposer.searcher.name
     }
 
     fn work(&mut self, shared: &Shared, budget: &mut Budget<'_>) -> Result<(), Progress> {
+        if let Some(fleet) = &self.tour.fleet {
+            let routing = self.routing.get_or_insert_with(|| RuinAndRecreate::new(&self.tour, fleet));
+            routing.run(&self.tour, fleet, &mut self.proposer.searcher.engine.rng, budget);
+            let order = routing.best().filter(|order| self.tour.length(order) < Proposer::cutoff(&self.tour, shared));
+            self.misses = if order.is_some() { 0 } else { self.misses + 1 };
+            return order.map_or(Ok(()), |order| self.proposer.propose(&self.tour, &order, shared, budget));
+        }
         let search = self.search.get_or_insert_with(|| OrOpt::new(&self.tour, budget));
         search.run(&self.tour, &mut self.proposer.searcher.engine.rng, budget);
         self.proposer.propose(&self.tour, search.best(), shared, budget)
@@ -184,7 +201,7 @@ impl TourProof {
     }
 
     pub fn suits(tour: &Tour) -> bool {
-        tour.is_symmetric
+        tour.is_symmetric && tour.fleet.is_none()
     }
 }
 
