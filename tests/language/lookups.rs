@@ -68,3 +68,26 @@ fn slices_of_variables() {
     };
     assert_eq!(best(&problem).top, 5);
 }
+
+#[test]
+fn a_product_of_lookups_is_a_table() {
+    let (up, price) = ([0.9, 0.95, 0.99, 0.995, 0.999, 0.9999], [1, 2, 4, 7, 11, 18]);
+    let problem = gomt! {
+        var tier: [usize; 5] in 0..6;
+        pareto {
+            maximize product(up[tier[s]] for s in 0..5);
+            minimize cost: i64 = sum(price[tier[s]] for s in 0..5);
+        }
+    };
+    let front = problem.search().threads(1).effort_limit(100_000_000).front();
+    let costs: std::collections::BTreeSet<i64> = front.map(|point| point.unwrap().cost).collect();
+    let mut most = [0_i128; 91];
+    for code in 0..6_usize.pow(5) {
+        let tiers = (0..5).map(|place| code / 6_usize.pow(place) % 6);
+        let cost: i64 = tiers.clone().map(|tier| price[tier]).sum();
+        let own: i128 = tiers.map(|tier| (up[tier] * 1e4_f64).round() as i128).product();
+        most[cost as usize] = own.max(most[cost as usize]);
+    }
+    let is_gain = |&cost: &usize| most[..cost].iter().all(|cheaper| *cheaper < most[cost]);
+    assert_eq!(costs, (1..91).filter(is_gain).map(|cost| cost as i64).collect());
+}

@@ -4,6 +4,7 @@
 mod support;
 
 mod bad_data;
+mod bounds;
 mod built_ins;
 mod data;
 mod datatypes;

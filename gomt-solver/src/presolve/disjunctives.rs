@@ -90,7 +90,7 @@ type Exclusions = BTreeMap<Task, BTreeMap<Task, i64>>;
 
 fn exclusions(model: &Model) -> Exclusions {
     let precedences = guarded_precedences(model);
-    let mut pairs: Vec<([(Var, i64); 2], [Lit; 2])> = Vec::new();
+    let mut pairs: Vec<([_; 2], [Lit; 2])> = Vec::new();
     let mut note = |clause: &[Lit]| {
         for (places, starts) in oppositions(clause, &precedences) {
             let others = (0..clause.len()).filter(|place| !places.contains(place)).map(|place| clause[place]);

@@ -18,8 +18,8 @@ pub(super) fn merge_equivalent_booleans(rewrite: &mut Rewrite<'_>) {
     let lit = |var: Var| var.at_most(bounds.lower(var));
     // By slot: its place on the stack, and the least place that it reaches. Both are past the end once it is done.
     let mut lows = vec![UNSEEN; 2 * bounds.count()];
-    let (mut stack, mut path, mut pairs): (Vec<Var>, Vec<(Var, u32, usize)>, Vec<(Lit, Lit)>) =
-        Default::default();
+    let (mut stack, mut pairs): (Vec<Var>, Vec<(Lit, Lit)>) = Default::default();
+    let mut path: Vec<(Var, u32, usize)> = Vec::new();
     for &(root, _) in &edges {
         let mut next = Some(root).filter(|root| lows[root.slot()] == UNSEEN);
         loop {

@@ -58,7 +58,12 @@ impl Dimension {
     }
 
     /// A path from `f` to `l` has `lower(f) + Σ lags ≤ upper(l)`, which bounds the lags that one path can have.
-    pub(super) fn paths_needed(&self, set: &[usize], inner: &[(usize, usize)], root: &Bounds) -> Option<i128> {
+    pub(super) fn paths_needed(
+        &self,
+        set: &[usize],
+        inner: &[(usize, usize)],
+        root: &Bounds,
+    ) -> Option<i128> {
         let mut entering: FxHashMap<usize, i64> = FxHashMap::default();
         for link in inner {
             let lag = *self.lags.get(link)?;

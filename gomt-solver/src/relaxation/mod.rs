@@ -201,7 +201,10 @@ impl Relaxation {
         violated.sort_by_key(|own| std::cmp::Reverse(own.1));
         let mut rows: Vec<Row> = violated.into_iter().map(|own| self.pool.swap_remove(own.1)).collect();
         if rows.is_empty() || context.level() == 0 {
-            for own in &mut self.subtours { let ticks = own.separate(&self.values, &context.root, &mut rows); context.spend(ticks); }
+            for own in &mut self.subtours {
+                let ticks = own.separate(&self.values, &context.root, &mut rows);
+                context.spend(ticks);
+            }
         }
         if rows.is_empty() {
             return false;

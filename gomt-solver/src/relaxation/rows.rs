@@ -172,8 +172,7 @@ impl Linearizer<'_> {
         let mut rivals: FxHashMap<Lit, Vec<Lit>> = FxHashMap::default();
         let both = || pairs.iter().flat_map(|&[a, b]| [(a, b), (b, a)]);
         both().for_each(|(a, b)| rivals.entry(a).or_default().push(b));
-        let (edges, mut covered): (FxHashSet<(Lit, Lit)>, FxHashSet<(Lit, Lit)>) =
-            (both().collect(), FxHashSet::default());
+        let (edges, mut covered): (FxHashSet<_>, FxHashSet<_>) = (both().collect(), FxHashSet::default());
         let mut steps = CLIQUE_STEPS_PER_EDGE * pairs.len();
         for &[a, b] in pairs {
             if covered.contains(&(a, b)) {

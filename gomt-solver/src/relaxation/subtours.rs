@@ -52,7 +52,8 @@ impl Subtours {
             has_depot: circuit.has_depot,
             links,
             skips,
-            dimensions: dimensions(circuit, model), needs: FxHashMap::default(),
+            dimensions: dimensions(circuit, model),
+            needs: FxHashMap::default(),
         })
     }
 
@@ -103,14 +104,17 @@ impl Subtours {
             self.links.iter().filter(|link| is_inside[link.0] && is_inside[link.1] && root.max(link.2) > 0);
         let inner: Vec<(usize, usize)> = inner.map(|link| (link.0, link.1)).collect();
         *ticks += self.links.len() / 4 + 2 * inner.len() * self.dimensions.len();
-let mut needed = self.dimensions.iter().filter_map(|own| own.paths_needed(set, &inner, root)).fold(1, i128::max);
+        let mut needed =
+            self.dimensions.iter().filter_map(|own| own.paths_needed(set, &inner, root)).fold(1, i128::max);
         if needed == 1 && key.1 {
-*ticks += (inner.len() << set.len()) / 4;
-needed += i128::from(!self.has_path_through(set, &inner, root));
-}
-if self.needs.len() == MAX_REMEMBERED { self.needs.clear(); }
-self.needs.insert(key, needed);
-needed
+            *ticks += (inner.len() << set.len()) / 4;
+            needed += i128::from(!self.has_path_through(set, &inner, root));
+        }
+        if self.needs.len() == MAX_REMEMBERED {
+            self.needs.clear();
+        }
+        self.needs.insert(key, needed);
+        needed
     }
 
     /// Whether one path may visit all of a small set within the bounds of each dimension (Kohl et al.'s two-path cuts).
@@ -145,11 +149,11 @@ needed
 
     /// Adds cuts that hold within the root's bounds, and that the values violate. Gives the ticks taken.
     pub fn separate(&mut self, values: &[f64], root: &Bounds, cuts: &mut Vec<Row>) -> usize {
-let mut ticks = 2 * self.links.len() + self.nodes * self.nodes;
+        let mut ticks = 2 * self.links.len() + self.nodes * self.nodes;
         let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
         for (mut set, flow) in self.candidates(values) {
             set.sort_unstable();
-ticks += 20 + self.nodes;
+            ticks += 20 + self.nodes;
             if !seen.insert(set.clone()) {
                 continue;
             }
@@ -177,7 +181,7 @@ ticks += 20 + self.nodes;
                 .take(MAX_CUTS)
                 .filter_map(|(_, set, vehicles, excuses)| self.cut(set, vehicles, excuses)),
         );
-ticks
+        ticks
     }
 
     /// Each node of a set is skipped, or goes on within the set, or leaves it. So the cut can speak of

@@ -20,6 +20,9 @@ use crate::{Budget, Rational};
 /// It looks at the board after so many conflicts.
 const LOOK_CONFLICTS: u64 = 500;
 
+/// After so many conflicts with no core, it makes the counts that it has put off.
+const STALL_CONFLICTS: u64 = 50;
+
 /// A longer core is not minimized, since each literal takes a search.
 const MAX_MINIMIZED: usize = 300;
 
@@ -45,6 +48,9 @@ impl Part {
     }
 }
 
+/// Terms, and the most that they may be if they are a budget.
+type LimitedSum = (Vec<(Var, i64)>, Option<i128>);
+
 /// One sum, as the cores have rewritten it.
 struct Reformulation {
     /// The most that the sum may be; `None` for the objective, whose limit is the cutoff.
@@ -63,7 +69,7 @@ pub(super) struct CoreGuided {
     /// The counts.
     own: Option<(Model, Loaded)>,
     /// The sums that are still to be taken up, last first: budgets that earlier objectives have left, then the objective.
-    sums: Vec<(Vec<(Var, i64)>, Option<i128>)>,
+    sums: Vec<LimitedSum>,
     current: Option<Reformulation>,
 }
 
@@ -317,9 +323,12 @@ impl CoreGuided {
             (0..sum.parts.len()).filter(|&part| sum.parts[part].weight >= sum.stratum).collect();
         let assumptions: Vec<Lit> = assumed.iter().map(|&part| sum.parts[part].is_free()).collect();
         let is_last = sum.postponed.is_empty() && assumed.len() == sum.parts.len();
-        let wants_solution = sum.most.is_none() && (is_last || sum.postponed.is_empty());
+        let wants_solution = sum.most.map_or(sum.postponed.is_empty(), |most| is_last && sum.lower < most);
+        // Only an optimum of its own stays within a budget, so there a search seldom ends in a solution.
+        let can_move_on = !sum.postponed.is_empty() || sum.most.is_some() && !is_last;
+        let conflicts = if can_move_on { STALL_CONFLICTS } else { LOOK_CONFLICTS };
         let (goal, before) = (
-            Goal { assumptions: &assumptions, conflicts: LOOK_CONFLICTS, wants_solution, given: &[] },
+            Goal { assumptions: &assumptions, conflicts, wants_solution, given: &[] },
             self.searcher.engine.conflicts,
         );
         match self.searcher.search(goal, shared, budget)? {
@@ -333,7 +342,7 @@ impl CoreGuided {
             Verdict::Paused
                 if wants_solution
                     || budget.is_over()
-                    || self.searcher.engine.conflicts > before + LOOK_CONFLICTS =>
+                    || !can_move_on && self.searcher.engine.conflicts > before + conflicts =>
             {
                 return Ok(
                     sum.most.is_none() || self.searcher.engine.conflicts < sum.began_at + BUDGET_CONFLICTS

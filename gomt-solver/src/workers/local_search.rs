@@ -132,7 +132,7 @@ impl State {
 
     /// A term and a constant that together are `amount` where the literal holds, and else 0.
     fn indicator(&self, lit: Lit, amount: f64) -> (Var, Term, f64) {
-        let (var, make, value, is_same): (Var, fn(i64, f64) -> Term, i64, bool) =
+        let (var, make, value, is_same): (_, fn(_, _) -> Term, _, _) =
             match self.derived.get(&lit.var.positive()) {
                 Some(&(own, number)) => {
                     (number.var.positive(), Term::If, -number.offset * number.var.sign(), own.var == lit.var)

@@ -94,7 +94,10 @@ impl Shape {
         Self {
             has_objective: !objective.terms.is_empty(),
             has_long_objective: objective.terms.len() >= LONG_SUM,
-            has_penalties: shared.problem.whole.as_ref().is_some_and(|whole| whole.terms.len() >= LONG_SUM && whole.terms.iter().all(|term| model.bounds().width(term.0) <= 1)),
+            has_penalties: shared.problem.whole.as_ref().is_some_and(|whole| {
+                whole.terms.len() >= LONG_SUM
+                    && whole.terms.iter().all(|term| model.bounds().width(term.0) <= 1)
+            }),
             has_budgets: model.linears().any(|own| own.role == Role::Budget && own.guard == Lit::TRUE),
             has_reals: model.inequalities().next().is_some() || shared.problem.whole.is_none(),
             has_guarded_reals: guarded * 4 > model.inequalities().count() * 3,
@@ -181,7 +184,13 @@ pub(crate) fn lineup(shared: &Shared, threads: usize) -> Vec<(Box<dyn Worker>, f
     if !is_program {
         let minor = if has_tour_proof { 0.2 } else { 1.0 };
         if is_whole && (shape.has_long_objective && !shape.has_tours || shape.has_budgets) {
-            let share = if shape.has_penalties && shape.has_times { 6.0 } else if shape.is_numeric || !shape.is_linear { 1.0 } else { 4.0 };
+            let share = if shape.has_budgets && !shape.is_numeric || shape.has_penalties && shape.has_times {
+                6.0
+            } else if shape.is_numeric || !shape.is_linear {
+                1.0
+            } else {
+                4.0
+            };
             lineup.seat("core_guided", share, roaming, |searcher| CoreGuided::new(searcher, shared));
         }
         if is_whole && (shape.has_tours || shape.has_long_objective || shape.has_loads) {

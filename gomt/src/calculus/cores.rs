@@ -20,7 +20,7 @@ const OUT_OF_REACH: i64 = 1000;
 
 /// It holds of every solution that is no worse than I.
 #[derive(Clone)]
-pub(super) struct Relaxation {
+pub(super) struct Oll {
     pub lower: Real,
     parts: Vec<Part>,
     /// That the parts whose price is more than the whole gap are free.
@@ -61,7 +61,7 @@ pub(crate) enum Probe {
     Undecided,
 }
 
-impl Relaxation {
+impl Oll {
     /// `None` unless the cost is a weighted sum of conditions and of integers with a best value.
     fn of(scalar: &Scalar, ranges: &Ranges) -> Option<Self> {
         let cost: Linear =
@@ -131,8 +131,7 @@ impl State<'_> {
     pub(crate) fn part_weights(&mut self) -> Result<Option<Vec<Real>>, StopReason> {
         if self.at.relaxation.is_none() {
             let ranges: &Ranges = self.session.ranges()?;
-            self.at.relaxation =
-                Some(self.at.order.as_scalar().and_then(|scalar| Relaxation::of(scalar, ranges)));
+            self.at.relaxation = Some(self.at.order.as_scalar().and_then(|scalar| Oll::of(scalar, ranges)));
         }
         let (Some(scalar), Some(Some(relaxation))) = (self.at.order.as_scalar(), &mut self.at.relaxation)
         else {

@@ -38,15 +38,15 @@ mod cube;
 mod delegation;
 mod derivation;
 mod driver;
-mod endless;
 mod front;
+mod no_optimum;
+mod optimize;
 mod order_check;
-mod polish;
+mod parallel;
 mod session;
 mod stages;
 mod state;
 mod stats;
-mod team;
 mod verdict;
 
 use std::fmt;

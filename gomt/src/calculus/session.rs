@@ -89,7 +89,7 @@ pub(crate) struct Session {
     pub pool: Option<Vec<Arc<Model>>>,
     pub(super) last_cube: Option<super::cube::Cube>,
     /// The cores of the derivation that ended last, and the cost that it ended at.
-    pub(super) last_relaxation: Option<(super::cores::Relaxation, Real)>,
+    pub(super) last_relaxation: Option<(super::cores::Oll, Real)>,
 }
 
 impl Session {

@@ -8,7 +8,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use super::cores::Relaxation;
+use super::cores::Oll;
 use super::derivation::Step;
 use super::{Lack, Observer, Rules, Session, Shortfall, Stop, Verdict};
 use crate::error::{Error, StopReason};
@@ -65,7 +65,7 @@ pub(super) struct Position {
     /// What holds if τ empties, when that is not the optimality of I.
     pub shortfall: Option<Shortfall>,
     /// Built when first asked for; the inner `None` means that the objective has none.
-    pub relaxation: Option<Option<Relaxation>>,
+    pub relaxation: Option<Option<Oll>>,
     /// The conditions made by [`State::split_at`], whose closing moves the bound.
     pivots: Vec<(Expr, Val)>,
     /// The regions closed since the last F-Sat, which are kept to be shown.
@@ -79,7 +79,7 @@ pub struct State<'a> {
     pub(super) observer: &'a mut dyn Observer,
     pub(super) at: Position,
     /// The solution that [`State::optimize`] last ended with.
-    pub(super) polished: Option<Arc<Model>>,
+    pub(super) optimized: Option<Arc<Model>>,
     /// Set by other threads.
     pub(super) news: Option<&'a AtomicBool>,
 }
@@ -117,7 +117,7 @@ impl<'a> State<'a> {
     }
 
     pub(super) fn resume(session: &'a mut Session, observer: &'a mut dyn Observer, at: Position) -> Self {
-        Self { session, observer, at, polished: None, news: None }
+        Self { session, observer, at, optimized: None, news: None }
     }
 
     /// Lets `rules` choose until no rule applies.

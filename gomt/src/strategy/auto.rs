@@ -68,7 +68,7 @@ impl Auto {
             Ending::Paused => {}
             Ending::OpenEnded => drop(state.optimize()?),
             // If that has left a gap, the best solution is near a limit that no solution reaches.
-            Ending::Exhausted if state.is_unpolished() && state.optimize()? => {}
+            Ending::Exhausted if state.is_unoptimized() && state.optimize()? => {}
             Ending::Exhausted | Ending::Declined => self.handover = Some(None),
         }
         Ok(())
@@ -76,7 +76,7 @@ impl Auto {
 
     /// One step of the method whose turn it is, in no more than the effort that is `left`.
     fn query(&mut self, state: &mut State<'_>, left: Option<u64>) -> Result<(), Stop> {
-        self.polish(state)?;
+        self.optimize(state)?;
         let scheduler = match &mut self.scheduler {
             Some(scheduler) => scheduler,
             none => none.insert(Scheduler::new(methods_for(state)?)),
@@ -104,7 +104,7 @@ impl Auto {
 
     /// Optimizes over the cube, where a chain of small gains may be starting. The native oracle
     /// pushes its own solutions as far as they go, so beside it this is needed only now and then.
-    fn polish(&mut self, state: &mut State<'_>) -> Result<(), Stop> {
+    fn optimize(&mut self, state: &mut State<'_>) -> Result<(), Stop> {
         let Some(scalar) = state.scalar().filter(|scalar| scalar.term.ty().is_number()) else {
             return Ok(());
         };
@@ -114,7 +114,7 @@ impl Auto {
             (false, true) => self.solutions.is_power_of_two(),
             (false, false) => true,
         };
-        if is_due && state.is_unpolished() {
+        if is_due && state.is_unoptimized() {
             state.optimize()?;
         }
         Ok(())

@@ -125,7 +125,8 @@ impl RuinAndRecreate {
             self.recreate(tour, fleet, rng, budget);
             self.step += 1;
             let mean = (self.trial.cost + MISSING / 2).rem_euclid(MISSING) - MISSING / 2;
-            let heat = mean.abs() as f64 / tour.nodes as f64 * COLDEST.powf(self.step as f64 / self.steps as f64);
+            let heat =
+                mean.abs() as f64 / tour.nodes as f64 * COLDEST.powf(self.step as f64 / self.steps as f64);
             if self.trial.cost.saturating_sub(self.current.cost) as f64 <= -heat * rng.f64().ln() {
                 std::mem::swap(&mut self.current, &mut self.trial);
             }
@@ -149,7 +150,8 @@ impl RuinAndRecreate {
         let nearest = &mut self.nearest[centre];
         if nearest.is_empty() {
             nearest.extend(1..tour.nodes);
-            nearest.sort_by_key(|&stop| (stop != centre, tour.cost(centre, stop).min(tour.cost(stop, centre))));
+            nearest
+                .sort_by_key(|&stop| (stop != centre, tour.cost(centre, stop).min(tour.cost(stop, centre))));
         }
         let longest = LONGEST_STRING.min(tour.nodes / routes.len().max(1)).max(1);
         let mut strings = rng.usize(1..4 * MEAN_REMOVED / (1 + longest));
@@ -159,7 +161,8 @@ impl RuinAndRecreate {
                 continue;
             }
             let route = &mut routes[place];
-            let (length, at) = (rng.usize(1..=longest.min(route.len())), route.iter().position(|&own| own == stop));
+            let (length, at) =
+                (rng.usize(1..=longest.min(route.len())), route.iter().position(|&own| own == stop));
             let first = at.unwrap_or(0).saturating_sub(rng.usize(..length)).min(route.len() - length);
             unserved.extend(route.drain(first..first + length));
             strings -= 1;
@@ -176,11 +179,13 @@ impl RuinAndRecreate {
         for (Resource { lags, windows }, slack) in fleet.resources.iter().zip(&mut self.slack) {
             let (mut before, mut after) = (0, 0);
             for &stop in route {
-                slack[stop].0 = (slack[before].0 + lags[before * tour.nodes + stop]).clamp(windows[stop].0, FAR);
+                slack[stop].0 =
+                    (slack[before].0 + lags[before * tour.nodes + stop]).clamp(windows[stop].0, FAR);
                 before = stop;
             }
             for &stop in route.iter().rev() {
-                slack[stop].1 = (slack[after].1 - lags[stop * tour.nodes + after]).clamp(-FAR, windows[stop].1);
+                slack[stop].1 =
+                    (slack[after].1 - lags[stop * tour.nodes + after]).clamp(-FAR, windows[stop].1);
                 is_feasible &= slack[stop].0 <= slack[stop].1;
                 after = stop;
             }
@@ -227,7 +232,8 @@ impl RuinAndRecreate {
                 for (at, &after) in route.iter().chain(&[0]).enumerate() {
                     let saved = if route.is_empty() { 0 } else { tour.cost(before, after) };
                     let added = tour.cost(before, stop) + tour.cost(stop, after) - saved;
-                    if added < least && self.fits([before, stop, after], tour, fleet) && rng.u32(..BLINK) > 0 {
+                    if added < least && self.fits([before, stop, after], tour, fleet) && rng.u32(..BLINK) > 0
+                    {
                         (least, choice) = (added, Some((place, at)));
                     }
                     before = after;
@@ -241,8 +247,9 @@ impl RuinAndRecreate {
                 self.trial.unserved.push(stop);
             }
         }
-        let links = self.trial.routes.iter().flat_map(|route| [0].iter().chain(route).zip(route.iter().chain(&[0])));
-        self.trial.cost =
-            links.map(|(&from, &to)| tour.cost(from, to)).sum::<i64>() + MISSING * self.trial.unserved.len() as i64;
+        let links =
+            self.trial.routes.iter().flat_map(|route| [0].iter().chain(route).zip(route.iter().chain(&[0])));
+        self.trial.cost = links.map(|(&from, &to)| tour.cost(from, to)).sum::<i64>()
+            + MISSING * self.trial.unserved.len() as i64;
     }
 }

@@ -51,7 +51,8 @@ impl Tour {
             .iter()
             .find_map(|own| if let Constraint::Circuit(own) = own { Some(own) } else { None })?;
         let nodes = circuit.nodes;
-        (nodes >= FEWEST_NODES && circuit.links.iter().all(|link| link.from != link.to || circuit.has_depot && link.to == 0))
+        (nodes >= FEWEST_NODES
+            && circuit.links.iter().all(|link| link.from != link.to || circuit.has_depot && link.to == 0))
         .then_some(())?;
         let (mut links, mut costs) =
             (vec![Lit::FALSE; nodes * nodes], vec![i128::from(MISSING); nodes * nodes]);
@@ -97,7 +98,7 @@ impl Tour {
         let costs: Vec<i64> = costs.into_iter().map(|cost| cost as i64).collect();
         let is_symmetric = (0..nodes).all(|a| (0..a).all(|b| costs[a * nodes + b] == costs[b * nodes + a]));
         let fleet = circuit.has_depot.then(|| Fleet::of(circuit, model));
-Some(Self { nodes, links, costs, rest, is_symmetric, fleet })
+        Some(Self { nodes, links, costs, rest, is_symmetric, fleet })
     }
 
     #[inline]
@@ -178,7 +179,8 @@ impl Worker for TourSearch {
         if let Some(fleet) = &self.tour.fleet {
             let routing = self.routing.get_or_insert_with(|| RuinAndRecreate::new(&self.tour, fleet));
             routing.run(&self.tour, fleet, &mut self.proposer.searcher.engine.rng, budget);
-            let order = routing.best().filter(|order| self.tour.length(order) < Proposer::cutoff(&self.tour, shared));
+            let order =
+                routing.best().filter(|order| self.tour.length(order) < Proposer::cutoff(&self.tour, shared));
             self.misses = if order.is_some() { 0 } else { self.misses + 1 };
             return order.map_or(Ok(()), |order| self.proposer.propose(&self.tour, &order, shared, budget));
         }

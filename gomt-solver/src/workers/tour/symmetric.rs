@@ -28,6 +28,12 @@ const MAX_IDLE: u32 = 30;
 const TRIALS: usize = 8;
 const TRIAL_TICKS: u64 = 30_000;
 
+/// The nodes of an edge.
+type Ends = (usize, usize);
+
+/// A handle and its teeth. With no teeth it is a subtour.
+type Comb = (Vec<usize>, Vec<Ends>);
+
 /// The edges within the set, and the teeth, add up to no more than `most`.
 #[derive(Clone)]
 struct Cut {
@@ -60,7 +66,7 @@ pub(super) struct Symmetric {
     cuts: Vec<Cut>,
     open: BinaryHeap<Reverse<Node>>,
     /// The root's bound and each edge's reduced cost there, both scaled.
-    root: Option<(i128, FxHashMap<(usize, usize), i128>)>,
+    root: Option<(i128, FxHashMap<Ends, i128>)>,
     /// No tour is of use that is this long.
     cutoff: i64,
     found: Option<Vec<usize>>,
@@ -198,7 +204,7 @@ impl Symmetric {
             .for_each(|(a, b, value)| _ = weights[a].insert(b, value / 2.0));
         let subtours =
             minimum_cuts(weights).into_iter().filter(|cut| cut.1 < 0.999).map(|cut| (cut.0, Vec::new()));
-        let mut found: Vec<(Vec<usize>, Vec<(usize, usize)>)> = subtours.collect();
+        let mut found: Vec<Comb> = subtours.collect();
         if found.is_empty() {
             found = blossoms(tour.nodes, &support);
         }
@@ -351,7 +357,7 @@ impl Symmetric {
 
 /// Handles with an odd number of teeth that the values violate. The handles are the components that
 /// form as the most fractional edges are joined, and the teeth the edges above one half that leave them.
-fn blossoms(nodes: usize, support: &[((usize, usize), f64)]) -> Vec<(Vec<usize>, Vec<(usize, usize)>)> {
+fn blossoms(nodes: usize, support: &[((usize, usize), f64)]) -> Vec<Comb> {
     let doubt = |value: f64| value.min(1.0 - value);
     let mut fractional: Vec<_> = support.iter().filter(|own| doubt(own.1) > EPSILON).collect();
     fractional.sort_by(|a, b| doubt(b.1).total_cmp(&doubt(a.1)));

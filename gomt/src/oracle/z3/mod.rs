@@ -6,7 +6,7 @@
 mod api;
 mod ast;
 mod model;
-mod spelling;
+mod string_unrolling;
 mod strings;
 mod worker;
 

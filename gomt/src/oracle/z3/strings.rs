@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Z3;
-use super::spelling::Spelling;
+use super::string_unrolling::Unrolling;
 use crate::error::StopReason;
 use crate::oracle::{Answer, Oracle, Query};
 use crate::term::{Expr, Id, Model, Op, StrOp, Ty, free_variables, post_order};
@@ -145,7 +145,8 @@ impl Z3 {
     ) -> Result<Answer, StopReason> {
         let whole: Expr =
             Expr::all(self.asserted.iter().chain(query.given).chain(query.assumptions).cloned());
-        let Some((spelling, spelled)) = Spelling::of(&whole, strings, lengths, &self.printer.names.signature)
+        let Some((unrolling, spelled)) =
+            Unrolling::of(&whole, strings, lengths, &self.printer.names.signature)
         else {
             let terms = strings.iter().map(|string| string.convert(Op::Str(StrOp::Len), Ty::Int));
             let given: Vec<Expr> = [query.given, &[all_equal(terms, lengths)]].concat();
@@ -153,7 +154,7 @@ impl Z3 {
         };
         // The shadows that this oracle holds exclude no model.
         Ok(match self.shadows().oracle.decide(&Query { given: &[spelled], assumptions: &[], ..*query })? {
-            Answer::Sat(model) => Answer::Sat(spelling.read(model)),
+            Answer::Sat(model) => Answer::Sat(unrolling.read(model)),
             answer => answer,
         })
     }

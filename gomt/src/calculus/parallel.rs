@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use super::cores::Relaxation;
+use super::cores::Oll;
 use super::state::Position;
 use super::{Lack, Observer, Rules, Session, State, Stop};
 use crate::error::{CancelToken, StopReason};
@@ -175,7 +175,7 @@ impl State<'_> {
         let mail: Vec<std::sync::Mutex<Vec<News>>> = racers.iter().map(|_| Default::default()).collect();
         let mailbox = |worker: usize| mail[worker].lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         let start: Position = self.at.clone();
-        let (cores, found_cores): (Sender<Relaxation>, Receiver<Relaxation>) = channel();
+        let (cores, found_cores): (Sender<Oll>, Receiver<Oll>) = channel();
         let job = |worker: usize, session: &mut Session, line: &mut Line<Position>| {
             let (mut state, mut rules) =
                 (State::resume(session, line, start.clone()), racers[worker].duplicate());

@@ -15,13 +15,13 @@ const LONGEST: usize = 64;
 type Positions = Vec<Expr>;
 
 #[derive(Default)]
-pub(super) struct Spelling {
+pub(super) struct Unrolling {
     variables: Vec<Expr>,
     words: FxHashMap<Id, Vec<Expr>>,
     images: FxHashMap<Id, Expr>,
 }
 
-impl Spelling {
+impl Unrolling {
     /// A formula that has a model just if `formula` has one in which `strings` have these lengths.
     /// `None` if it has an operator, such as `str.replace`, whose result has no one length.
     pub fn of(
@@ -30,27 +30,27 @@ impl Spelling {
         lengths: &[usize],
         signature: &Signature,
     ) -> Option<(Self, Expr)> {
-        let mut spelling = Self { variables: strings.to_vec(), ..Self::default() };
+        let mut unrolling = Self { variables: strings.to_vec(), ..Self::default() };
         let mut conditions: Vec<Expr> = Vec::new();
         for (string, &length) in strings.iter().zip(lengths) {
             let length: usize = Some(length).filter(|&length| length <= LONGEST)?;
             let word: Vec<Expr> = (0..length).map(|_| Expr::var("letter", Ty::Int)).collect();
             conditions.extend(word.iter().map(|letter| is_between(letter, 0, LAST_CHARACTER)));
-            spelling.words.insert(string.id(), word);
+            unrolling.words.insert(string.id(), word);
         }
         for node in
             post_order([formula], |node| node.features().has(Features::TEXT) && *node.ty() != Ty::Regex)
         {
             if *node.ty() != Ty::Text {
-                let image: Expr = spelling.translate(node, signature)?;
-                spelling.images.insert(node.id(), image);
+                let image: Expr = unrolling.translate(node, signature)?;
+                unrolling.images.insert(node.id(), image);
             } else if !node.is_var() {
-                let word: Vec<Expr> = spelling.spell(node).filter(|word| word.len() <= LONGEST)?;
-                spelling.words.insert(node.id(), word);
+                let word: Vec<Expr> = unrolling.spell(node).filter(|word| word.len() <= LONGEST)?;
+                unrolling.words.insert(node.id(), word);
             }
         }
-        conditions.push(spelling.image(formula));
-        Some((spelling, Expr::all(conditions)))
+        conditions.push(unrolling.image(formula));
+        Some((unrolling, Expr::all(conditions)))
     }
 
     /// Gives each string the value that its characters have in `model`.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::cube::{Best, Cube};
-use super::endless::Path;
+use super::no_optimum::Path;
 use super::{Lack, State, Stop};
 use crate::error::StopReason;
 use crate::objective::Scalar;
@@ -21,13 +21,13 @@ impl State<'_> {
     /// When the search must end.
     pub fn optimize(&mut self) -> Result<bool, Stop> {
         let has_changed: bool = self.optimize_over_cubes()?;
-        self.polished = Some(self.at.model.clone());
+        self.optimized = Some(self.at.model.clone());
         Ok(has_changed)
     }
 
     /// Whether I is newer than the last [`optimize`](Self::optimize).
-    pub(crate) fn is_unpolished(&self) -> bool {
-        self.polished.as_ref().is_none_or(|polished| !Arc::ptr_eq(polished, &self.at.model))
+    pub(crate) fn is_unoptimized(&self) -> bool {
+        self.optimized.as_ref().is_none_or(|optimized| !Arc::ptr_eq(optimized, &self.at.model))
     }
 
     /// Whether this is one of several objectives over the same φ, which use one another's cubes.
