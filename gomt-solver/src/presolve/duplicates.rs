@@ -13,7 +13,7 @@ pub(super) fn merge_duplicates(rewrite: &mut Rewrite<'_>) {
     let repeated: Vec<usize> =
         (0..model.clause_count()).filter(|&place| !clauses.insert(model.clause(place))).collect();
     // For each guard and sum, the tightest limit on it.
-    let mut tightest: FxHashMap<_, (usize, &Linear)> = FxHashMap::default();
+    let mut tightest: FxHashMap<(Lit, &[_]), (usize, &Linear)> = FxHashMap::default();
     let (mut others, mut needless) = (FxHashSet::default(), Vec::new());
     for (place, constraint) in model.constraints().iter().enumerate() {
         let Constraint::Linear(linear) = constraint else {
