@@ -388,7 +388,12 @@ impl std::ops::Neg for Real {
 
 impl std::iter::Sum for Real {
     fn sum<I: Iterator<Item = Self>>(items: I) -> Self {
-        items.fold(Self::ZERO, |total, item| total + item)
+        // The solver's sum of long fractions reduces only once.
+        let (mut total, mut long) = (Self::ZERO, Vec::new());
+        for item in items {
+            if let Repr::Big(_) = item.0 { long.push(item.to_rational()) } else { total += item }
+        }
+        if long.is_empty() { total } else { total + Self::from_rational(&long.into_iter().sum()) }
     }
 }
 

@@ -61,7 +61,8 @@ impl Search {
     pub fn run_first_heuristics(&mut self, fractional: &[usize], budget: &mut Budget) {
         if fractional.is_empty() {
             self.try_point(budget);
-        } else if self.guide.is_none() {
+        } else if self.guide.is_none() || self.gain_of_cuts == 0.0 {
+            // A solution from elsewhere may be poor, so only a restart does without the dive.
             self.dive(Rule::Locks, budget);
             let is_wide = self.rounded.integers.len() > 20 * self.rounded.rows.len() + 1000;
             if is_wide && self.role != Role::Neighbourhood {

@@ -40,7 +40,8 @@ struct Presolve {
 /// The smaller program and the way back. An interrupt leaves the work done so far.
 pub(super) fn presolve(program: Program, budget: &mut Budget) -> Result<(Program, Postsolve), Infeasible> {
     let mut presolve = Presolve::new(program)?;
-    for tightens_continuous in [false, true] {
+    let has_integers = presolve.columns.iter().any(|column| column.is_integer);
+    for tightens_continuous in [false].into_iter().chain(has_integers.then_some(true)) {
         presolve.tightens_continuous = tightens_continuous;
         presolve.is_dirty.fill(true);
         for round in 0..if tightens_continuous { 4 } else { MOST_ROUNDS } {

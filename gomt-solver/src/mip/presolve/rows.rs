@@ -161,6 +161,11 @@ impl Presolve {
         let Some(limit) = self.rows[row].limit(sign) else { return Ok(()) };
         let (least, rough_limit) = (self.rough_least(row, sign), limit.approximate());
         let is_forcing = least.total() >= rough_limit - least.tolerance;
+        let is_movable =
+            |term: &(usize, Rational)| self.tightens_continuous || self.columns[term.0].is_integer;
+        if !is_forcing && (least.unbounded > 1 || !self.rows[row].terms.iter().any(is_movable)) {
+            return Ok(());
+        }
         let mut exact = None;
         for place in 0..self.rows[row].terms.len() {
             let (column, value) = &self.rows[row].terms[place];

@@ -31,7 +31,7 @@ pub(super) fn apply(op: &Op, args: &[Val], ty: &Ty, signature: &Signature) -> Op
         Op::Select | Op::Store if !args[1].is_canonical() => return None,
         Op::Eq => Val::Bool(args[0] == args[1]),
         Op::Distinct => Val::Bool(args.iter().collect::<FxHashSet<&Val>>().len() == args.len()),
-        Op::Add => Val::Number(numbers().fold(Real::ZERO, |sum, term| sum + term)),
+        Op::Add => Val::Number(numbers().sum()),
         Op::Mul => Val::Number(numbers().fold(Real::ONE, |product, factor| product * factor)),
         Op::Le => Val::Bool(number(0)? <= number(1)?),
         Op::Lt => Val::Bool(number(0)? < number(1)?),
