@@ -139,17 +139,6 @@ fn an_effort_limit_stops_at_the_same_place_each_time() {
 }
 
 #[test]
-fn an_effort_limit_holds_in_z3() {
-    let _process = sharing_the_process();
-    let problem = gomt! {
-        var x, y, z: Int;
-        require x * x * x + y * y * y + z * z * z == 114;
-    };
-    let outcome = problem.search().effort_limit(1_000_000).solve().unwrap();
-    assert!(matches!(outcome, Outcome::Stopped { reason: StopReason::EffortLimit, .. }), "{outcome}");
-}
-
-#[test]
 fn a_memory_limit_keeps_the_best_solution() {
     let _process = PROCESS.write().unwrap_or_else(PoisonError::into_inner);
     let (problem, mut ballast) = (hard(STRATEGIES[0]), Vec::new());

@@ -246,3 +246,14 @@ fn an_objective_that_constraints_define_keeps_its_value() {
     let best = problem.solve().unwrap().optimum().unwrap();
     assert_eq!((best.total, best.twice, best.objective().to_string()), (21, 42, "42".to_owned()));
 }
+
+/// Z3 leaves a timer thread behind here, so this cannot share a process with the test that counts threads.
+#[test]
+fn an_effort_limit_holds_in_z3() {
+    let problem = gomt! {
+        var x, y, z: Int;
+        require x * x * x + y * y * y + z * z * z == 114;
+    };
+    let outcome = problem.search().effort_limit(1_000_000).solve().unwrap();
+    assert!(matches!(outcome, Outcome::Stopped { reason: StopReason::EffortLimit, .. }), "{outcome}");
+}

@@ -2,7 +2,7 @@
 
 use super::{DIFFERENCES, Engine, Habit, Halt, LINEARS, LRA, Propagator, Step, VALUES};
 use crate::Budget;
-use crate::model::{Constraint, Form, Inequality, Interval, Linear, Lit, Model, Role};
+use crate::model::{Affine, Constraint, Form, Inequality, Interval, Linear, Lit, Model, Role};
 use crate::propagators::{
     AllDifferentPropagator, CircuitPropagator, CumulativePropagator, DisjunctivePropagator,
     ElementPropagator, ProductPropagator, TablePropagator,
@@ -51,7 +51,16 @@ impl Engine {
             loaded.clauses += 1;
         }
         while loaded.constraints < model.constraints().len() && !budget.is_interrupted() {
-            self.add_constraint(&model.constraints()[loaded.constraints]);
+            let constraint = &model.constraints()[loaded.constraints];
+            self.add_constraint(constraint);
+            if let Constraint::AllDifferent(numbers) = constraint {
+                // With no literals for their values, a clash shows only once they are fixed. So they
+                // are dispatched, as tasks of length 1 would be.
+                let is_plain = |own: &&Affine| model.known_value(**own, bounds.min(**own) + 1).is_none();
+                for number in numbers.iter().filter(is_plain) {
+                    self.branching.set_habit(number.var, Habit::Placed, &self.trail);
+                }
+            }
             budget.spend(30);
             loaded.constraints += 1;
         }

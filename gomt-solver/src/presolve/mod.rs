@@ -27,6 +27,9 @@ use crate::{Budget, Params};
 const MAX_ROUNDS: usize = 4;
 const LEAST_GAIN: f64 = 0.02;
 
+/// Booleans are eliminated only where there are more clauses than this for each sum of reals.
+const CLAUSES_PER_INEQUALITY: usize = 8;
+
 pub(crate) struct Presolved {
     pub model: Model,
     /// It has the same value in a solution as the first objective has in the one that it stands for.
@@ -71,7 +74,10 @@ pub(crate) fn presolve(
         disjunctives::detect_disjunctives(rewrite);
         energy::bound_by_load(rewrite);
     })?;
-    own.apply(budget, elimination::eliminate_booleans)?;
+    // Where the simplex takes the time, shorter clauses do not repay the search for them.
+    if own.model.inequalities().count() * CLAUSES_PER_INEQUALITY < own.model.clause_count().max(1) {
+        own.apply(budget, elimination::eliminate_booleans)?;
+    }
     Some(own)
 }
 
