@@ -83,6 +83,7 @@ fn what_needs_z3_is_named() {
         "long"
     );
     assert_eq!(named(&gomt! { var x: Real in 0..=1; maximize area: Real = x * (1 - x); }), "area");
+    assert!(answers("(declare-const x Int) (assert (= (div x 0) 7)) (check-sat)").contains("needs Z3"));
     let refusal = answers("(declare-const s String) (assert (= (str.len s) 2)) (check-sat)");
     assert!(
         refusal.contains("`(= (str.len s) 2)` needs Z3, and gomt was built without its feature `z3`"),

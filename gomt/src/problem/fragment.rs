@@ -8,14 +8,18 @@ use crate::calculus::Session;
 use crate::error::Error;
 use crate::objective::Order;
 use crate::oracle::{Engine, Query};
-use crate::term::{Expr, Features, Ty};
+use crate::term::{Expr, Features, Ty, post_order};
 
 /// The solver itself is asked, since whether it takes a product depends on the bounds that other constraints give.
 pub(super) fn check(prepared: &Prepared, session: &Session) -> Result<(), Error> {
     let doubtful =
         Features::QUANTIFIER | Features::NONLINEAR | Features::TEXT | Features::FLOAT | Features::STRUCTURE;
-    let (mut suspects, plain): (Vec<_>, Vec<_>) =
-        statements(prepared).partition(|own| own.1.features().has(doubtful));
+    let statements: Vec<_> = statements(prepared).collect();
+    // No feature marks a division by the constant 0, and it is rare.
+    let has_open_result = is_open(statements.iter().map(|own| &own.1));
+    let (mut suspects, plain): (Vec<_>, Vec<_>) = statements
+        .into_iter()
+        .partition(|own| own.1.features().has(doubtful) || has_open_result && is_open([&own.1]));
     // What a type says of a variable has no label, and is a poor thing to name.
     suspects.sort_by_key(|suspect| suspect.0.is_none());
     let takes = |count: usize| {
@@ -35,6 +39,10 @@ pub(super) fn check(prepared: &Prepared, session: &Session) -> Result<(), Error>
     let (label, formula) = &suspects[counts.partition_point(|&count| takes(count))];
     let unlabelled = || describe_in(formula, &session.shared.signature);
     Err(Error::NeedsZ3 { statement: label.clone().unwrap_or_else(unlabelled).to_string() })
+}
+
+fn is_open<'a>(formulas: impl IntoIterator<Item = &'a Expr>) -> bool {
+    post_order(formulas, |_| true).any(Expr::may_be_unspecified)
 }
 
 /// The constraints, and for each objective a formula on its term.

@@ -17,6 +17,9 @@ const WIDE: u32 = 24;
 /// Arrays that share their indices: the index's sort, and how many arrays lie within an element.
 type Kind = (Ty, usize);
 
+/// Constants by their values, and other terms by their nodes.
+type Seen = FxHashSet<Result<Val, Id>>;
+
 struct Equality {
     holds: Expr,
     arrays: [Expr; 2],
@@ -27,8 +30,7 @@ struct Equality {
 #[derive(Default)]
 pub(super) struct Extensionality {
     equalities: Vec<Equality>,
-    /// Each once: a constant by its value, and another term by its node.
-    indices: FxHashMap<Kind, (Vec<Expr>, FxHashSet<Result<Val, Id>>)>,
+    indices: FxHashMap<Kind, (Vec<Expr>, Seen)>,
 }
 
 impl Extensionality {

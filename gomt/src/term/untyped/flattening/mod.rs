@@ -57,10 +57,12 @@ enum Symbol {
     Unknown(Unknown),
 }
 
+/// An unknown's arguments and, if its result is plain, the variable for that.
+type Applied = (Vec<Expr>, Option<Expr>);
+
 struct Reduction<'a> {
     signature: &'a Signature,
-    /// Each with its applications: their arguments and, if its result is plain, their variable.
-    symbols: Vec<(Symbol, Vec<(Vec<Expr>, Option<Expr>)>)>,
+    symbols: Vec<(Symbol, Vec<Applied>)>,
     numbers: FxHashMap<Symbol, usize>,
     is_split: Vec<bool>,
     extensionality: Extensionality,
