@@ -79,7 +79,8 @@ impl Relaxation {
             .sort_by(|a, b| self.pseudo_costs.score(b.1, b.2).total_cmp(&self.pseudo_costs.score(a.1, a.2)));
         let is_new =
             |var: Var| [var, -var].iter().any(|own| self.pseudo_costs.gains[own.slot()].1 < RELIABLE);
-        let untried: Vec<_> = candidates.iter().copied().filter(|own| is_new(own.1)).take(TRIALS).collect();
+        let trials = if self.is_lean() { 0 } else { TRIALS };
+        let untried: Vec<_> = candidates.iter().copied().filter(|own| is_new(own.1)).take(trials).collect();
         untried.into_iter().for_each(|(column, _, value)| self.try_branches(column, value, context));
         let score = |own: &&(usize, Var, f64)| self.pseudo_costs.score(own.1, own.2);
         let &(_, var, value) = candidates.iter().max_by(|a, b| score(a).total_cmp(&score(b)))?;

@@ -304,6 +304,12 @@ impl Relaxation {
         step
     }
 
+    /// With loads or times along routes, learned clauses prove more than the relaxation does. So
+    /// below the root it is kept cheap: no cuts, and no strong branching.
+    fn is_lean(&self) -> bool {
+        self.subtours.iter().any(Subtours::has_dimensions)
+    }
+
     fn cutoff(&self, bounds: &Bounds) -> f64 {
         float(bounds.upper(self.total)) - self.offset + 0.01
     }
@@ -356,7 +362,8 @@ impl Propagator for Relaxation {
             context.spend(self.columns.len() / 2 + self.active.len());
             self.objective = self.simplex.objective() + self.offset;
             self.root_rounds += u32::from(is_root);
-            let may_go_on = round < NODE_ROUNDS || is_root && self.root_rounds < ROOT_ROUNDS;
+            let may_go_on =
+                round < NODE_ROUNDS && !self.is_lean() || is_root && self.root_rounds < ROOT_ROUNDS;
             if !may_go_on || self.objective - self.offset > cutoff || !self.separate(context) {
                 break;
             }

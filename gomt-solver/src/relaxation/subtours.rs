@@ -57,6 +57,10 @@ impl Subtours {
         })
     }
 
+    pub fn has_dimensions(&self) -> bool {
+        !self.dimensions.is_empty()
+    }
+
     /// Sets that are left by little, each with the flow out of it.
     fn candidates(&self, values: &[f64]) -> Vec<(Vec<usize>, f64)> {
         let mut weights: Vec<FxHashMap<usize, f64>> = vec![FxHashMap::default(); self.nodes];
