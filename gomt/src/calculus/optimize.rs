@@ -84,7 +84,7 @@ impl State<'_> {
                     .session
                     .eval(&near, &scalar.term)
                     .map(|value| scalar.cost(&value).unwrap_or_default())?;
-                let path = Path::segment(&near, limit, &cost, start, self.premises().chain([&scalar.term]));
+                let path = Path::segment(&near, *limit, &cost, start, self.premises().chain([&scalar.term]));
                 let has_changed: bool = self.offer_model(near)?;
                 let is_new: bool =
                     !self.is_saturated() && scalar.beats(&scalar.value_at(&cost), self.level());

@@ -28,7 +28,7 @@ pub(in crate::calculus) enum Best {
     /// All that lies between `near` and `limit` is in the cube, but for `limit`, whose cost is `cost`.
     Limit {
         near: Model,
-        limit: Model,
+        limit: Box<Model>,
         cost: Real,
     },
 }
@@ -173,7 +173,7 @@ impl Cube {
             && cost.slope(limit) < cost.slope(&near);
         is_approached.then(|| Best::Limit {
             near: self.model_at(&near),
-            limit: self.model_at(limit),
+            limit: Box::new(self.model_at(limit)),
             cost: cost.slope(limit) + &cost.constant,
         })
     }
