@@ -11,6 +11,9 @@ use crate::Rational;
 /// No activity of a sum comes near this.
 const FAR: i128 = 1 << 124;
 
+/// A lookup with more cases is stated case by case, since its propagator reads them all each time.
+const MAX_ELEMENT_CASES: usize = 4096;
+
 pub(crate) fn gcd(mut a: i64, mut b: i64) -> i64 {
     while b != 0 {
         (a, b) = (b, a % b);
@@ -212,7 +215,7 @@ impl Model {
             self.bounds.finite_upper(case.1.var).is_some()
                 && self.bounds.max(case.1) <= self.bounds.min(result)
         };
-        if cases.len() > 1
+        if (2..=MAX_ELEMENT_CASES).contains(&cases.len())
             && !cases.iter().all(is_met)
             && !cases.iter().any(|case| self.bounds.is_true(case.0))
         {

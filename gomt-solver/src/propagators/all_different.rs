@@ -57,20 +57,25 @@ fn raise_past_hall_intervals(numbers: &mut [Affine], context: &mut Context<'_, '
     lows.dedup();
     context.spend(lows.len() * ranges.len() / 6);
     for low in lows {
-        let mut count = 0;
-        for (place, &(_, high)) in ranges.iter().enumerate().filter(|(_, range)| range.0 >= low) {
+        // The numbers up to `place` that are at least `low` lie between it and that one's upper bound.
+        let inside = |place: usize| {
+            let (ranges, numbers) = (&ranges, &*numbers);
+            let members =
+                (0..=place).filter(move |&member| ranges[member].0 >= low).map(|member| numbers[member]);
+            members.flat_map(move |member| [member.at_least(low), member.at_most(ranges[place].1)])
+        };
+        let (mut count, mut widest) = (0, None::<(usize, i64)>);
+        for (place, &(least, high)) in ranges.iter().enumerate().filter(|(_, range)| range.0 >= low) {
             count += 1;
-            if count <= high.saturating_sub(low) {
-                continue;
+            if count - 1 > high.saturating_sub(low) {
+                return context.fail(inside(place));
             }
-            let members = (0..=place).filter(|&member| ranges[member].0 >= low).map(|member| numbers[member]);
-            let inside = members.flat_map(|member| [member.at_least(low), member.at_most(high)]);
-            if count > high - low + 1 {
-                return context.fail(inside);
+            if let Some((last, end)) = widest.filter(|hall| least <= hall.1) {
+                let own: Lit = numbers[place].at_least(low);
+                context.imply(numbers[place].at_least(end + 1), inside(last).chain([own]))?;
             }
-            for other in (place + 1..ranges.len()).filter(|&other| (low..=high).contains(&ranges[other].0)) {
-                let own: Lit = numbers[other].at_least(low);
-                context.imply(numbers[other].at_least(high + 1), inside.clone().chain([own]))?;
+            if count > high.saturating_sub(low) {
+                widest = Some((place, high));
             }
         }
     }

@@ -12,6 +12,9 @@ use crate::strategy::Auto;
 use crate::term::{Expr, FpOp, Op, Substitution, Ty};
 use crate::value::{Fp, Val};
 
+/// Writing an objective out reads every constraint, so after so many the other objectives stay as stated.
+const MAX_CONSTRAINTS_READ: usize = 1_000_000;
+
 pub(crate) struct Prepared {
     /// φ, which all the parts share.
     pub constraints: Vec<Constraint>,
@@ -33,6 +36,7 @@ pub(crate) struct Part {
 /// What a solution needs in order to be read.
 #[derive(Default)]
 pub(crate) struct Notes {
+    constraints_read: usize,
     pub stand_ins: Vec<(Expr, Expr)>,
     pub preferences: Vec<(Arc<str>, Expr)>,
     /// The constraints on the copies that a nested `boxed` makes.
@@ -124,9 +128,11 @@ fn plan(goal: &Goal, inherited: &Arc<dyn Rules>, scope: &[&[Constraint]], notes:
                 .preferences
                 .extend(preferences.iter().map(|(label, condition, _)| (label.clone(), condition.clone())));
             let stated: Expr = with_one_zero(&term.expr);
+            let may_read: bool = notes.constraints_read < MAX_CONSTRAINTS_READ;
+            notes.constraints_read += scope.iter().map(|own| own.len()).sum::<usize>();
             let scalar = Scalar {
                 name: goal.name(),
-                term: written_out(&stated, *maximizes, scope),
+                term: if may_read { written_out(&stated, *maximizes, scope) } else { stated.clone() },
                 stated,
                 maximizes: *maximizes,
                 is_signed: *is_signed,

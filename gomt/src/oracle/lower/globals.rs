@@ -199,7 +199,7 @@ impl Lowering {
             return Ok(());
         };
         for (along, sideways) in [(&across, &up), (&up, &across)] {
-            let ends = |end: fn(&Interval) -> Affine| sideways.iter().map(move |task| end(task));
+            let ends = |end: fn(&Interval) -> Affine| sideways.iter().map(end);
             let most = |numbers: &mut dyn Iterator<Item = Affine>| {
                 numbers
                     .map(|own| Some(self.bounds().finite_upper(own.var)? + own.offset))

@@ -56,7 +56,7 @@ impl Lowering {
         let has_propagator = *term.ty() == Ty::Int && *term.op() != Op::Pow;
         let most =
             if has_propagator { MAX_INTEGER_ROWS } else { MAX_ROWS }.min(MAX_EVALUATIONS / nodes.len());
-        let (mut columns, mut count): (Vec<(&Expr, Affine, Vec<i64>)>, usize) = (Vec::new(), 1);
+        let (mut columns, mut count): (Vec<(_, Affine, Vec<_>)>, usize) = (Vec::new(), 1);
         for &variable in nodes.iter().filter(|node| node.is_var()) {
             let number = match variable.ty() {
                 Ty::Int => self.affine(variable)?,
