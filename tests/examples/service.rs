@@ -14,8 +14,9 @@ struct Server {
 
 impl Server {
     fn start() -> Self {
-        let mut child =
-            Command::new(&crate::EXAMPLES["service"]).arg("0").stdout(Stdio::piped()).spawn().unwrap();
+        // With an arena for each thread, glibc keeps freed memory in amounts that depend on the timing.
+        let mut command = Command::new(&crate::EXAMPLES["service"]);
+        let mut child = command.arg("0").env("MALLOC_ARENA_MAX", "1").stdout(Stdio::piped()).spawn().unwrap();
         let line = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
         Self { child, address: line.strip_prefix("listening on ").unwrap().to_owned() }
     }

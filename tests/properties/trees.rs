@@ -50,7 +50,7 @@ pub fn check_front(front: Optima<'_, Vec<i64>>, case: &Case) {
 
 /// `solve()`, and one of the other three ways.
 pub fn check(problem: &Stated, case: &Case, rng: &mut Rng) {
-    let (threads, checks_itself) = ([1, 1, 2, 8][rng.usize(..4)], rng.bool());
+    let (threads, checks_itself) = ([1, 1, 2, 8][rng.usize(..4)], rng.u8(..3) == 0);
     let search = || {
         let search = problem.search().threads(threads).time_limit(PATIENCE);
         if checks_itself { search.self_check() } else { search }

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use crate::calculus::{State, Stop};
-use crate::term::{Expr, Features, Model, Op, StrOp, Ty};
+use crate::term::{Expr, Features, Model, Op, StrOp, Ty, post_order};
 use crate::value::{Real, Val};
 
 /// The effort of the first guesses; it doubles with each round.
@@ -96,16 +96,24 @@ impl Divergence {
     }
 }
 
-/// Finitely many values make no endless chain. Integers count as finite when a fast oracle has them.
+/// Finitely many values make no endless chain. Integers count as finite when a fast oracle has them,
+/// and so does any function of finite variables.
 fn may_be_endless(state: &State<'_>) -> bool {
     let is_finite = |term: &Expr| match term.ty() {
         Ty::Bool | Ty::Bits(_) | Ty::Float(_) => true,
         Ty::Int => state.is_bounded(term),
         _ => false,
     };
+    let is_table = |term: &Expr| {
+        !term.features().has(Features::QUANTIFIER | Features::STRUCTURE)
+            && post_order([term], |_| true)
+                .all(|node| if node.is_var() { is_finite(node) } else { !node.may_be_unspecified() })
+    };
     let has_bound: bool =
         state.scalar().is_some_and(|scalar| scalar.is_discrete()) && state.raw_bound().is_some();
-    !state.is_saturated() && !has_bound && !state.order().term().leaves().iter().all(is_finite)
+    !state.is_saturated()
+        && !has_bound
+        && !state.order().term().leaves().iter().all(|term| is_finite(term) || is_table(term))
 }
 
 /// Each string variable with its first or last character put again before or after it.
