@@ -46,7 +46,7 @@ impl<E: Datum, F> Column<'_, E, F> {
     }
 }
 
-/// Found only where [`Column::__gomt_guarded`] is not, since the entries have no sort.
+/// Found only where `Column::__gomt_guarded` is not, since the entries have no sort.
 pub trait Unguarded: Sized {
     /// The same column.
     #[must_use]
@@ -65,7 +65,7 @@ impl<E: Datum, F: Listed> Column<'_, E, F> {
     }
 }
 
-/// Found only where [`Column::__gomt_chosen`] is not.
+/// Found only where `Column::__gomt_chosen` is not.
 pub trait ByCells<F> {
     /// The field, looked up as a table of its own.
     fn __gomt_chosen<K>(self) -> Box<F::Output>

@@ -40,7 +40,7 @@ markers!(Data Sym Parts);
 
 /// Asks for the kind of `T`, as `(&&&&&&probe).kind()`.
 ///
-/// Method lookup removes one `&` at a time, so the first trait of [`probes`] that fits wins. A type
+/// Method lookup removes one `&` at a time, so the first trait of `probes` that fits wins. A type
 /// that is not known yet fits the first, and integers are what such types mostly turn out to be.
 pub struct Probe<T: ?Sized>(PhantomData<T>);
 
