@@ -8,8 +8,10 @@
 #![warn(missing_docs)]
 #![forbid(unsafe_code)]
 
+mod branches;
 mod budget;
 mod checkers;
+mod cluster;
 mod engine;
 pub mod lp;
 pub mod mip;
@@ -25,9 +27,11 @@ mod shared;
 mod solver;
 #[cfg(test)]
 mod tests;
+mod wire;
 mod workers;
 
 pub use budget::{Budget, Interrupt, Ticks};
+pub use cluster::{Archive, Followers, Reach, Transport, serve};
 pub use engine::Verdict;
 pub use model::{
     Affine, Bounds, Circuit, Constraint, Cumulative, Delta, Disjunctive, Element, Form, Hint, Inequality,

@@ -1,6 +1,6 @@
 //! The numbers that steer the search. None of them bears on what is true.
 
-use crate::Ticks;
+use crate::{Reach, Ticks};
 
 /// Settings for a solver. Each default is the best that the benchmarks have shown.
 #[derive(Clone, Debug)]
@@ -51,6 +51,18 @@ pub struct Params {
     pub neighbourhood_conflicts: u64,
     /// The conflicts that each try at leaving a literal out of a core may take.
     pub core_conflicts: u64,
+    /// The other ranks and the archive, if there are any.
+    pub reach: Reach,
+    /// The least work between two rounds of news among the ranks.
+    pub round_ticks: Ticks,
+    /// The ranks all search the whole for so long, since an early split is made on little knowledge.
+    pub race_ticks: Ticks,
+    /// The conflicts that a branch gets before it may be split for an idle rank.
+    pub split_conflicts: u64,
+    /// The conflicts after which a branch is split anyway, where only its closing would be saved.
+    pub piece_conflicts: u64,
+    /// The least work between two saves of a proof.
+    pub save_ticks: Ticks,
 }
 
 impl Default for Params {
@@ -77,6 +89,12 @@ impl Default for Params {
             bold_conflicts: 100,
             neighbourhood_conflicts: 40,
             core_conflicts: 50,
+            reach: Reach::default(),
+            round_ticks: 400_000,
+            race_ticks: 20_000_000,
+            split_conflicts: 100,
+            piece_conflicts: 100_000,
+            save_ticks: 25_000_000,
         }
     }
 }
@@ -99,6 +117,11 @@ impl Params {
             kept_clauses: 4,
             kept_clauses_growth: 1,
             neighbourhood_conflicts: 3,
+            round_ticks: 0,
+            race_ticks: 0,
+            split_conflicts: seed % 3,
+            piece_conflicts: 20,
+            save_ticks: 5000,
             ..Self::default()
         }
     }

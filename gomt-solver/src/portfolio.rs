@@ -36,6 +36,9 @@ pub enum Finding {
 /// Hears each finding on the calling thread, with the ticks that the call has taken so far. It may answer with a cutoff: a cost that it has no use for exceeding.
 pub type Listener<'a> = &'a mut dyn FnMut(Finding, Ticks) -> ControlFlow<(), Option<Delta>>;
 
+/// Visits the board between slices, on the calling thread, with the ticks so far. It says whether to go on.
+pub(crate) type Courier<'a> = &'a mut dyn FnMut(&Shared, Ticks) -> bool;
+
 /// Why the portfolio has returned.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Ending {
@@ -68,6 +71,8 @@ struct Seat {
     pace: f64,
     /// It has nothing to do until the board is past this version.
     waits_at: Option<u64>,
+    /// The count of stocktakings when it last took part in one.
+    stocktaking: u64,
 }
 
 #[derive(Default)]
@@ -80,7 +85,7 @@ struct Schedule {
 }
 
 pub(crate) struct Portfolio {
-    shared: Shared,
+    pub shared: Shared,
     postsolve: Postsolve,
     schedule: Mutex<Schedule>,
     /// A slice has ended.
@@ -118,6 +123,7 @@ impl Portfolio {
             record: 0.0,
             pace: 0.0,
             waits_at: None,
+            stocktaking: 0,
             worker: Some(worker),
         };
         let mut seats: Vec<Seat> = lineup(&shared, threads).into_iter().map(seat).collect();
@@ -129,6 +135,17 @@ impl Portfolio {
 
     pub fn conflicts(&self) -> u64 {
         lock(&self.schedule).seats.iter().map(|seat| seat.conflicts).sum()
+    }
+
+    /// Has every worker take stock, between two runs. Gives the ticks so far.
+    pub fn take_stock(&self) -> Ticks {
+        let schedule = lock(&self.schedule);
+        schedule
+            .seats
+            .iter()
+            .flat_map(|seat| &seat.worker)
+            .for_each(|worker| worker.take_stock(&self.shared));
+        schedule.ticks
     }
 
     /// Whether a caller with this cutoff would miss a solution that was passed over for an earlier caller.
@@ -145,6 +162,7 @@ impl Portfolio {
         threads: usize,
         budget: &mut Budget<'_>,
         listener: Listener<'_>,
+        courier: Courier<'_>,
     ) -> Ending {
         let began = lock(&self.schedule).ticks;
         let mut reported = std::mem::take(&mut self.reported);
@@ -161,10 +179,11 @@ impl Portfolio {
         let spent = budget.spent();
         let mut attend = |is_last: bool| {
             let ticks = lock(&self.schedule).ticks;
+            let goes_on = courier(&self.shared, ticks);
             self.report(&mut reported, ticks, is_last, &mut |finding, ticks| {
                 listener(finding, spent + ticks - began)
             })
-            .or((ticks >= end || outer()).then_some(Ending::Paused))
+            .or((ticks >= end || outer() || !goes_on).then_some(Ending::Paused))
         };
         let mut ending = attend(true);
         while ending.is_none() && (threads <= 1 || lock(&self.schedule).ticks < self.shared.params.solo_ticks)
@@ -260,12 +279,16 @@ impl Portfolio {
             seat.load = seat.load.max(clock);
         }
         let slice = (seat.ticks / 4).clamp(params.first_slice, params.last_slice).min(left);
+        let takes_stock = std::mem::replace(&mut seat.stocktaking, shared.stocktakings()) != seat.stocktaking;
         schedule.clock = schedule.seats[place].load;
         drop(schedule);
 
         let before = shared.best();
         let mut budget = Budget::new(slice, interrupt);
         let progress = worker.run(shared, &mut budget);
+        if takes_stock {
+            worker.take_stock(shared);
+        }
         let board = shared.board();
         let is_new = |best: &&Arc<Incumbent>| before.as_ref().is_none_or(|before| !Arc::ptr_eq(before, best));
         let found = board.best.as_ref().filter(is_new).filter(|best| best.worker == worker.name());

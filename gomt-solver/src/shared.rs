@@ -2,9 +2,12 @@
 //!
 //! Bounds and clauses need only hold of the solutions within the cutoff, which never rises.
 
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use crate::branches::{Branch, Holding, TREES, Tree, Update};
+use crate::engine::Memory;
 use crate::model::{Delta, Hint, Lit, Solution};
 use crate::problem::Problem;
 use crate::{Failure, Params, Rational};
@@ -49,6 +52,14 @@ pub(crate) struct Shared {
     version: AtomicU64,
     /// Whether the workers are to stop at once.
     pub is_halted: AtomicBool,
+    /// By tree. They are empty unless there are other ranks or the proof is saved.
+    holdings: [Mutex<Holding>; 2],
+    /// Whether hard branches are split unasked, since this rank's learned clauses may not be saved.
+    pub is_piecemeal: bool,
+    /// By the number of their worker: what the engines had learned when they last took stock.
+    pub memories: Mutex<BTreeMap<usize, Arc<Memory>>>,
+    /// How many times the workers have been asked to take stock.
+    stocktakings: AtomicU64,
 }
 
 /// A worker that panics takes the whole search with it, so a poisoned lock is never read for an answer.
@@ -78,6 +89,10 @@ impl Shared {
             pool: Mutex::default(),
             version: AtomicU64::new(0),
             is_halted: AtomicBool::new(false),
+            holdings: Default::default(),
+            is_piecemeal: false,
+            memories: Mutex::default(),
+            stocktakings: AtomicU64::new(0),
         };
         let Problem { model, objective, whole, extension } = &shared.problem;
         let total = whole.as_ref().and_then(|whole| extension.bounds().finite_lower(whole.total));
@@ -170,6 +185,37 @@ impl Shared {
     pub fn fail(&self, failure: Failure) {
         self.board().failure.get_or_insert(failure);
         self.halt();
+    }
+
+    pub fn holding(&self, tree: Tree) -> MutexGuard<'_, Holding> {
+        lock(&self.holdings[tree as usize])
+    }
+
+    /// Gives this process branches of a tree in which it has none.
+    pub fn assign(&self, tree: Tree, branches: Vec<Branch>) {
+        let mut holding = self.holding(tree);
+        (holding.branches, holding.is_asked) = (branches, false);
+        // That wakes a worker that has been waiting for one.
+        self.version.fetch_add(1, Ordering::Release);
+    }
+
+    /// Takes what has changed in each tree.
+    pub fn updates(&self) -> [Update; 2] {
+        self.holding(Tree::Clauses).spare();
+        TREES.map(|tree| std::mem::take(&mut self.holding(tree).update))
+    }
+
+    pub fn memories(&self) -> Vec<(usize, Arc<Memory>)> {
+        lock(&self.memories).clone().into_iter().collect()
+    }
+
+    /// Has each worker [take stock](crate::workers::Worker::take_stock) after its next slice.
+    pub fn ask_for_stock(&self) {
+        self.stocktakings.fetch_add(1, Ordering::Relaxed);
+    }
+
+    pub fn stocktakings(&self) -> u64 {
+        self.stocktakings.load(Ordering::Relaxed)
     }
 
     /// Adds a worker's clauses to the pool, and gives the others' from the place `read` on.

@@ -1,5 +1,6 @@
 //! A model with its two ways of being searched: incrementally, and by a portfolio on a snapshot.
 
+use crate::cluster::{Leader, Reach};
 use crate::engine::{Engine, Goal, Halt, Loaded, Verdict};
 use crate::model::{Delta, Form, Hint, Lit, Model, Solution};
 use crate::params::Style;
@@ -62,6 +63,9 @@ pub struct Solver {
     hint: Hint,
     /// The last snapshot's given literals and objective, and its portfolio.
     snapshot: Option<(Vec<Lit>, Form, Portfolio)>,
+    /// The snapshot's, if it reaches past this process.
+    leader: Option<Leader>,
+    reach: Reach,
     has_presolved: bool,
     /// Those of the portfolios before it.
     past_conflicts: u64,
@@ -70,8 +74,10 @@ pub struct Solver {
 impl Solver {
     /// A solver with an empty model.
     #[must_use]
-    pub fn new(params: Params) -> Self {
+    pub fn new(mut params: Params) -> Self {
         Self {
+            // The solvers that presolve makes are not to have it.
+            reach: std::mem::take(&mut params.reach),
             model: Model::default(),
             engine: Engine::new(&params, Style::guided(&params), 0),
             params,
@@ -80,6 +86,7 @@ impl Solver {
             fresh_hint: Hint::new(),
             hint: Hint::new(),
             snapshot: None,
+            leader: None,
             has_presolved: false,
             past_conflicts: 0,
         }
@@ -120,6 +127,7 @@ impl Solver {
 
     /// Drops the portfolio.
     pub fn forget_snapshot(&mut self) {
+        self.leader = None;
         self.past_conflicts += self.snapshot.take().map_or(0, |own| own.2.conflicts());
     }
 
@@ -192,10 +200,15 @@ impl Solver {
                 return Ending::Paused;
             };
             log::info!(target: "gomt", "presolved: {}; {} terms in the objective", presolved.model, presolved.objective.terms.len());
-            let portfolio = Portfolio::new(presolved, &self.params, &self.hint, threads);
+            let mut portfolio = Portfolio::new(presolved, &self.params, &self.hint, threads);
+            self.leader = Leader::new(&self.reach, &mut portfolio, cutoff.as_ref());
             (self.snapshot, self.has_presolved) =
                 (Some((given.to_vec(), objective.clone(), portfolio)), true);
         }
-        self.snapshot.as_mut().map_or(Ending::Paused, |own| own.2.run(cutoff, threads, budget, listener))
+        let Some((.., portfolio)) = &mut self.snapshot else { return Ending::Paused };
+        match &mut self.leader {
+            Some(leader) => leader.run(portfolio, (cutoff, threads), budget, listener),
+            None => portfolio.run(cutoff, threads, budget, listener, &mut |_, _| true),
+        }
     }
 }

@@ -31,6 +31,7 @@
 //! | `serde` | `Serialize` for values and solutions, and `Deserialize` for values |
 //! | `z3`, the default | Z3, for what gomt's own solver does not take. Without it gomt is pure Rust |
 //! | `cli` | the `gomt` command |
+//! | `mpi` | `Cluster` and `Search::distributed`, for a search on many machines |
 //! | `z3-gh-release`, `z3-vendored`, `z3-vcpkg` | the `z3` crate's own ways to get Z3 |
 
 #![warn(missing_docs)]
@@ -57,6 +58,9 @@ pub mod calculus;
 
 pub mod strategy;
 
+#[cfg(feature = "mpi")]
+mod cluster;
+
 mod problem;
 
 pub mod smtlib;
@@ -73,6 +77,8 @@ use __private as expansion;
 pub use calculus::{Derivation, Improvement, Stats, Strategy};
 #[cfg(all(target_family = "wasm", target_os = "unknown"))]
 pub use clock::set_clock;
+#[cfg(feature = "mpi")]
+pub use cluster::Cluster;
 pub use error::{CancelToken, Error, StopReason};
 pub use gomt_macros::{Sort, gomt, term};
 pub use problem::{

@@ -222,6 +222,15 @@ impl Branching {
         None
     }
 
+    /// The open atoms of greatest activity, each with that.
+    pub(super) fn most_active(&self, trail: &Trail, count: usize) -> Vec<(Lit, f64)> {
+        let scored = self.atoms.iter().zip(0..).map(|(&lit, atom)| (lit, self.activity.score(atom)));
+        let mut open: Vec<(Lit, f64)> = scored.filter(|own| trail.is_open(own.0)).collect();
+        open.sort_by(|a, b| b.1.total_cmp(&a.1));
+        open.truncate(count);
+        open
+    }
+
     /// The side of an atom to try first.
     pub(super) fn side(&self, atom: Lit, uses_target: bool) -> Lit {
         let index = atom.var.index();

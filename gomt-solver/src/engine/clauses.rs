@@ -106,6 +106,11 @@ impl Clauses {
         id
     }
 
+    /// Each learned clause with its LBD.
+    pub fn learned(&self) -> impl Iterator<Item = (u32, &[Lit])> {
+        unpack(&self.arena).map(|(header, literals)| (header.lbd, literals)).filter(|clause| clause.0 > 0)
+    }
+
     pub fn note_use(&mut self, clause: u32, now: u32) {
         let slot = &mut self.arena[clause as usize];
         *slot = Header { used: now, ..Header::read(*slot) }.slot();

@@ -16,6 +16,7 @@ mod root;
 mod rounded;
 mod search;
 mod separation;
+mod subtrees;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -27,7 +28,9 @@ use crate::lp::{ExactSimplex, Program, Verdict};
 use crate::{Budget, Rational, Ticks};
 use legacy::Legacy;
 use presolve::{Postsolve, presolve};
+use root::Stage;
 use search::{End, Search};
+pub(crate) use subtrees::{Decision, Subtree};
 
 const MOST_RESTARTS: usize = 8;
 
@@ -40,6 +43,8 @@ pub enum Status {
     Improved,
     /// No solution is cheaper than the incumbent or the cutoff. With neither, there is no solution.
     Exhausted,
+    /// The same, of the part of the tree that it was left with or given. It can be given another.
+    Idle,
     /// There is an incumbent, and solutions get cheaper without end.
     Unbounded,
     /// The numbers are beyond what floats can steer by. The incumbent and the bound still hold.
@@ -86,6 +91,10 @@ pub struct BranchAndCut {
     /// As of the last restart.
     bound: Option<Rational>,
     nodes: u64,
+    /// Subtrees that it has yet to take up.
+    assigned: Option<Vec<Subtree>>,
+    /// Whether other searches have a part of its tree.
+    is_confined: bool,
 }
 
 impl BranchAndCut {
@@ -117,6 +126,8 @@ impl BranchAndCut {
             has_ray: false,
             bound: None,
             nodes: 0,
+            assigned: None,
+            is_confined: false,
         }
     }
 
@@ -133,10 +144,18 @@ impl BranchAndCut {
             if budget.is_over() {
                 return Status::Paused;
             }
+            self.plant();
             let (found, end) = self.step(budget);
             let is_improved = found.is_some_and(|values| self.take(values, budget));
-            if let Some(end) = end.filter(|_| !matches!(self.state, State::Done(_))) {
-                self.conclude(end);
+            match end.filter(|_| !matches!(self.state, State::Done(_))) {
+                Some(End::Exhausted) if self.is_confined => {
+                    if let State::Search(search) = &mut self.state {
+                        search.replace_tree(std::iter::empty());
+                    }
+                    return if is_improved { Status::Improved } else { Status::Idle };
+                }
+                Some(end) => self.conclude(end),
+                None => {}
             }
             if is_improved {
                 return Status::Improved;
@@ -156,7 +175,7 @@ impl BranchAndCut {
         let of_search = match &self.state {
             _ if self.has_ray => return None,
             State::Done(Status::Exhausted) => return self.cutoff.clone(),
-            State::Search(search) => search.bound().map(|bound| bound + self.offset()),
+            State::Search(search) if !self.is_confined => search.bound().map(|bound| bound + self.offset()),
             _ => None,
         };
         let of_search = of_search.map(|bound| self.assumed.iter().cloned().fold(bound, Rational::min));
@@ -194,6 +213,13 @@ impl BranchAndCut {
 
     fn offset(&self) -> Rational {
         self.postsolves.iter().map(|postsolve| &postsolve.offset).sum()
+    }
+
+    /// Whether it has passed over solutions for a cutoff that it has made up.
+    fn assumes_too_much(&self) -> bool {
+        self.assumed
+            .as_ref()
+            .is_some_and(|assumed| self.cutoff.as_ref().is_none_or(|cutoff| assumed < cutoff))
     }
 
     fn pass_cutoff(&mut self) {
@@ -306,16 +332,14 @@ impl BranchAndCut {
         {
             log::trace!("{end:?} after {} nodes: {:?}", search.nodes, search.effort);
         }
-        let assumed_too_much = self
-            .assumed
-            .as_ref()
-            .is_some_and(|assumed| self.cutoff.as_ref().is_none_or(|cutoff| assumed < cutoff));
+        // What comes next, if anything, is a search of the whole.
+        self.is_confined = false;
         match (end, state) {
             (End::Restart, State::Search(search)) => {
                 self.legacy = Some(search.legacy());
                 self.state = State::Presolve(Some(search.restricted_program()));
             }
-            (End::Exhausted, _) if !assumed_too_much => self.state = State::Done(Status::Exhausted),
+            (End::Exhausted, _) if !self.assumes_too_much() => self.state = State::Done(Status::Exhausted),
             (End::Exhausted | End::Ray, _) => {
                 self.has_ray |= end == End::Ray;
                 self.bound = self.assumed.take();

@@ -118,7 +118,7 @@ fn solve(mut search: BranchAndCut, program: &Program, expected: &Answer, seed: u
             Status::Paused | Status::Improved => {}
             Status::Exhausted => return Some(cost.map_or(Answer::Infeasible, Answer::Optimal)),
             Status::Unbounded => return Some(Answer::Unbounded),
-            Status::Failed => break,
+            Status::Idle | Status::Failed => break,
         }
     }
     None

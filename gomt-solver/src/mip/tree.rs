@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::domain::Restriction;
 use super::relaxation::Basis;
+use super::subtrees::Decision;
 
 /// With more bytes than this in open nodes, the search goes depth first, which opens few more.
 const MOST_BYTES: usize = 128 << 20;
@@ -14,6 +15,15 @@ const BEST_BOUND_EVERY: u64 = 4;
 pub(super) struct Path {
     pub parent: Option<Arc<Path>>,
     pub restrictions: Vec<Restriction>,
+    pub cause: Cause,
+}
+
+/// Why a path has its restrictions.
+pub(super) enum Cause {
+    Branching,
+    Deduction,
+    /// It stands for these decisions of another search.
+    Assignment(Vec<Decision>),
 }
 
 impl Drop for Path {
@@ -120,6 +130,15 @@ impl Tree {
         let order =
             if self.is_full() { 2 } else { usize::from(!self.choices.is_multiple_of(BEST_BOUND_EVERY)) };
         self.take(self.orders[order].first()?.2)
+    }
+
+    /// The node of least bound.
+    pub fn pop_least(&mut self) -> Option<Node> {
+        self.take(self.orders[0].first()?.2)
+    }
+
+    pub fn nodes(&self) -> impl Iterator<Item = &Node> {
+        self.nodes.iter().flatten()
     }
 
     pub fn is_full(&self) -> bool {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::rounded::{LARGEST_WHOLE, half};
 use super::search::{End, Search};
-use super::tree::{Branch, Node, Path, Tree};
+use super::tree::{Branch, Cause, Node, Path, Tree};
 use crate::Budget;
 
 /// A plunge goes on while its bound is within this share of the gap from the least bound.
@@ -43,14 +43,18 @@ impl Search {
         if parent.is_none() {
             self.domain.commit();
         } else if !restrictions.is_empty() {
-            let path = Arc::new(Path { parent, restrictions });
+            let path = Arc::new(Path { parent, restrictions, cause: Cause::Deduction });
             self.walk.taken.push((path.clone(), self.walk.node_mark));
             parent = Some(path);
         }
         let basis = Arc::new(self.relaxation.basis());
         self.domain.work += 600 + basis.bytes() / 8;
         let child = |range: (f64, f64), target: f64| Node {
-            path: Some(Arc::new(Path { parent: parent.clone(), restrictions: vec![(column, range)] })),
+            path: Some(Arc::new(Path {
+                parent: parent.clone(),
+                restrictions: vec![(column, range)],
+                cause: Cause::Branching,
+            })),
             basis: Some(basis.clone()),
             branch: origin.map(|(value, parent_objective)| Branch {
                 column,
@@ -91,6 +95,14 @@ impl Search {
         } else {
             Ok(())
         }
+    }
+
+    /// Drops its open nodes for these, each of which has a path.
+    pub fn replace_tree(&mut self, nodes: impl Iterator<Item = Node>) {
+        self.domain.backtrack(0);
+        (self.walk, self.node, self.is_root_stale) = (Walk::default(), None, true);
+        nodes.for_each(|node| self.walk.tree.push(node));
+        self.walk.tree.prune(self.limit);
     }
 
     fn is_worth_plunging(&self, node: &Node) -> bool {

@@ -6,7 +6,7 @@ use super::{Affine, INFINITE, LIMIT, Lit, Var};
 #[derive(Clone, Debug, Default)]
 pub struct Bounds {
     /// By slot. A variable's lower bound is kept as its negation's upper one.
-    uppers: Vec<i64>,
+    pub(super) uppers: Vec<i64>,
 }
 
 impl Bounds {

@@ -3,6 +3,7 @@
 //! A model only grows. Each thing that is added is first simplified under the bounds known so far.
 
 mod bounds;
+mod bytes;
 mod constraint;
 mod delta;
 mod form;

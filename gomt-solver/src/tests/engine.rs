@@ -47,7 +47,7 @@ fn self_check_catches_a_wrong_explanation() {
 }
 
 /// A weighted cover with side sums, too large for brute force.
-fn cover(seed: u64, count: usize) -> (Model, Form) {
+pub(super) fn cover(seed: u64, count: usize) -> (Model, Form) {
     let (mut model, mut rng) = (Model::default(), Rng::with_seed(seed));
     let picks: Vec<_> = (0..count).map(|_| model.add_boolean()).collect();
     picks.iter().for_each(|pick| model.mark_input(pick.var));

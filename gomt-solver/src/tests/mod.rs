@@ -3,6 +3,7 @@
 //! `GOMT_CASES` and `GOMT_SEED` set how many cases of each kind run, and the seed of the first.
 
 mod cases;
+mod cluster;
 mod engine;
 mod schedules;
 

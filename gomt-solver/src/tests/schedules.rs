@@ -43,6 +43,25 @@ fn task(start: Var, size: i64, present: Lit) -> Interval {
     Interval { start: start.into(), size: Affine::constant(size), end: start.plus(size), present }
 }
 
+/// Each job visits the machines in one order.
+pub fn flow_shop(seed: u64, jobs: usize, machines: usize) -> (Model, Form) {
+    let (mut model, mut rng, mut machines) =
+        (Model::default(), Rng::with_seed(seed), vec![Vec::new(); machines]);
+    let makespan = model.add_integer(Some(0), Some(10_000));
+    for _ in 0..jobs {
+        let mut ready = Affine::constant(0);
+        for tasks in &mut machines {
+            let task = task(model.add_integer(Some(0), Some(10_000)), rng.i64(1..100), Lit::TRUE);
+            model.mark_input(task.start.var);
+            model.add_linear(Linear::precedence(std::mem::replace(&mut ready, task.end), task.start));
+            tasks.push(task);
+        }
+        model.add_linear(Linear::precedence(ready, makespan.into()));
+    }
+    machines.into_iter().for_each(|tasks| model.add_no_overlap(tasks));
+    (model, makespan.into())
+}
+
 #[test]
 fn flexible_shops() {
     agrees(30, |model, rng| {

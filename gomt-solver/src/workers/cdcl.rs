@@ -1,11 +1,14 @@
 //! Clause learning under the cutoff. While solutions come cheaply, it asks for ever greater gains.
+//!
+//! It assumes the cube of its process's branch, if there is one, so what it learns holds outside that too.
 
-use super::searcher::Searcher;
+use super::searcher::{IMPORTED_LBD, Searcher};
 use super::{Progress, Worker};
+use crate::branches::Tree;
 use crate::engine::{Goal, Verdict};
 use crate::relaxation::Relaxation;
 use crate::shared::Shared;
-use crate::{Budget, LIMIT, Lit};
+use crate::{Budget, LIMIT, Lit, Var};
 
 /// It looks at the board after so many conflicts.
 const LOOK_CONFLICTS: u64 = 100;
@@ -27,6 +30,10 @@ pub(super) struct Cdcl {
     waited: u32,
     /// The bold step under way, and the count of conflicts at which it is given up.
     bold: Option<(Lit, u64)>,
+    takes_branches: bool,
+    /// The cube that it assumes, and the count of conflicts when it took that up or last tried to split it.
+    cube: Vec<Lit>,
+    entered_at: u64,
 }
 
 impl Cdcl {
@@ -40,11 +47,52 @@ impl Cdcl {
             patience: 0,
             waited: 0,
             bold: None,
+            takes_branches: true,
+            cube: Vec::new(),
+            entered_at: 0,
         }
     }
 
     pub fn relaxed(searcher: Searcher) -> Self {
         Self { is_relaxed: true, ..Self::new(searcher, false) }
+    }
+
+    /// One that stays with the whole problem, for where splitting does not help.
+    pub fn roaming(searcher: Searcher) -> Self {
+        Self { takes_branches: false, ..Self::new(searcher, false) }
+    }
+
+    /// Takes up the process's last branch, and splits that if it is time to.
+    fn follow_branch(&mut self, shared: &Shared, budget: &mut Budget<'_>) {
+        let (engine, params) = (&mut self.searcher.engine, &shared.params);
+        let holding = shared.holding(Tree::Clauses);
+        let cube = holding.branches.last().map_or(&[][..], |branch| &branch.cube);
+        if cube != self.cube {
+            (self.cube, self.entered_at) = (cube.to_vec(), engine.conflicts);
+        }
+        let conflicts = engine.conflicts - self.entered_at;
+        let is_wanted =
+            holding.is_asked && holding.branches.len() == 1 && conflicts >= params.split_conflicts;
+        let is_long =
+            shared.is_piecemeal && !holding.branches.is_empty() && conflicts >= params.piece_conflicts;
+        drop(holding);
+        if is_wanted || is_long {
+            self.entered_at = engine.conflicts;
+            let total = shared.problem.whole.as_ref().map_or(Var::ZERO, |whole| whole.total);
+            if let Some(lit) = engine.splitting_literal(&self.cube, total, budget) {
+                shared.holding(Tree::Clauses).split(&self.cube, lit);
+                self.cube.push(lit);
+            }
+        }
+    }
+
+    /// These places of the cube clash.
+    fn close_branch(&mut self, core: &[usize], shared: &Shared) {
+        let core: Vec<Lit> = core.iter().map(|&place| self.cube[place]).collect();
+        let clause: Vec<Lit> = core.iter().map(|&lit| !lit).collect();
+        self.searcher.engine.add_clause(&clause, IMPORTED_LBD);
+        self.searcher.engine.exports.iter_mut().for_each(|exports| exports.push(clause.clone()));
+        shared.holding(Tree::Clauses).close(&core);
     }
 
     fn prepare(&mut self, shared: &Shared, budget: &mut Budget<'_>) -> Result<(), Progress> {
@@ -64,6 +112,9 @@ impl Cdcl {
         if self.searcher.synchronize(shared, budget) {
             self.bold = None;
         }
+        if self.takes_branches {
+            self.follow_branch(shared, budget);
+        }
         let (engine, total) = (&self.searcher.engine, shared.problem.whole.as_ref().map(|whole| whole.total));
         let before = shared.best().and_then(|best| shared.problem.total_of(&best.solution));
         if let (None, Some(total), Some(most)) = (self.bold, total, before) {
@@ -74,7 +125,7 @@ impl Cdcl {
         }
         let given = Vec::from_iter(self.bold.map(|bold| bold.0));
         match self.searcher.search(
-            Goal { given: &given, conflicts: LOOK_CONFLICTS, ..Goal::default() },
+            Goal { given: &given, assumptions: &self.cube, conflicts: LOOK_CONFLICTS, ..Goal::default() },
             shared,
             budget,
         )? {
@@ -84,8 +135,12 @@ impl Cdcl {
                     before.zip(after).map_or(0, |(before, after)| (before - after).saturating_mul(2));
                 self.waited += 1;
             }
-            Verdict::Unsat(_) => {
-                given.into_iter().for_each(|bold| self.searcher.engine.assert(!bold));
+            Verdict::Unsat(core) if given.is_empty() && !core.is_empty() => self.close_branch(&core, shared),
+            Verdict::Unsat(core) => {
+                given
+                    .into_iter()
+                    .filter(|_| core.is_empty())
+                    .for_each(|bold| self.searcher.engine.assert(!bold));
                 (self.bold, self.stride) = (None, self.stride / 4);
             }
             _ if self.bold.is_some_and(|bold| self.searcher.engine.conflicts >= bold.1) => {
@@ -101,6 +156,10 @@ impl Cdcl {
 impl Worker for Cdcl {
     fn name(&self) -> &'static str {
         self.searcher.name
+    }
+
+    fn take_stock(&self, shared: &Shared) {
+        self.searcher.take_stock(shared);
     }
 
     fn conflicts(&self) -> u64 {

@@ -52,6 +52,9 @@ pub(crate) trait Worker: Send {
         self.work(shared, budget).err().unwrap_or(Progress::Working)
     }
 
+    /// Leaves in [`Shared`] what a later run would need to go on with its proof.
+    fn take_stock(&self, _shared: &Shared) {}
+
     /// What its share is multiplied by, for what it has seen of the problem.
     fn promise(&self) -> f64 {
         1.0
@@ -215,7 +218,7 @@ pub(crate) fn lineup(shared: &Shared, threads: usize) -> Vec<(Box<dyn Worker>, f
         }
         if !has_heuristic {
             let share = if shape.has_objective && is_whole { 0.3 } else { 3.0 };
-            lineup.seat("roaming", share, Style { is_shuffled: true, ..roaming }, cdcl);
+            lineup.seat("roaming", share, Style { is_shuffled: true, ..roaming }, Cdcl::roaming);
         }
     }
     for number in lineup.workers.len()..threads {

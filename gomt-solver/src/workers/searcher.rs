@@ -1,11 +1,13 @@
 //! An engine on the shared problem, which most workers are built around.
 
+use std::sync::Arc;
+
 use super::Progress;
 use crate::engine::{Engine, Goal, Loaded, Verdict};
 use crate::model::{Hint, Solution};
 use crate::params::Style;
 use crate::propagators::Optimum;
-use crate::shared::Shared;
+use crate::shared::{Shared, lock};
 use crate::{Budget, Failure, Params, Ticks};
 
 /// What the simplex may spend on making one solution better, for each unit of the model's size.
@@ -21,7 +23,7 @@ const HINT_TICKS_PER_SIZE: Ticks = 2000;
 const TRADE_CONFLICTS: u64 = 500;
 
 /// The LBD that a clause from another worker is taken to have.
-const IMPORTED_LBD: u32 = 3;
+pub(super) const IMPORTED_LBD: u32 = 3;
 
 pub(super) struct Searcher {
     pub engine: Engine,
@@ -93,8 +95,18 @@ impl Searcher {
         }
         shared.problem.load(&mut self.engine, &mut self.loaded, budget).map_err(|_| Progress::Working)?;
         shared.hint.iter().for_each(|&(var, value)| self.engine.branching.prefer(var, value));
+        let memory = lock(&shared.memories).get(&self.id).cloned();
+        memory.iter().for_each(|memory| self.engine.recall(memory));
         self.is_loaded = true;
         Ok(true)
+    }
+
+    /// Leaves what its engine has learned for a later run.
+    pub fn take_stock(&self, shared: &Shared) {
+        if self.is_loaded && self.engine.failure().is_none() {
+            let memory = self.engine.memory(shared.problem.extension.bounds());
+            lock(&shared.memories).insert(self.id, Arc::new(memory));
+        }
     }
 
     /// Takes in the cutoff, the best solution and the others' clauses, and passes on its own

@@ -50,6 +50,10 @@ impl Worker for Shaving {
         self.searcher.name
     }
 
+    fn take_stock(&self, shared: &Shared) {
+        self.searcher.take_stock(shared);
+    }
+
     fn conflicts(&self) -> u64 {
         self.searcher.engine.conflicts
     }

@@ -61,6 +61,8 @@ pub(super) struct Native {
     suggestion: Option<Model>,
     /// Whether the portfolio gave the last answer, and so is ready to go on.
     is_portfolio_warm: bool,
+    /// Where proofs are saved: how many formulas the last task had asserted, and its given ones and objective.
+    saved_task: Option<(usize, Vec<Id>)>,
     pub phases: Vec<Phase>,
     /// The ticks and conflicts of all its work.
     pub ticks: Ticks,
@@ -77,6 +79,7 @@ impl Native {
             guide: None,
             suggestion: None,
             is_portfolio_warm: false,
+            saved_task: None,
             phases: Vec::new(),
             ticks: 0,
             conflicts: 0,
@@ -255,6 +258,13 @@ impl Native {
     ) -> Result<Ending, Failure> {
         let query = Query { guide: Some(task.objective), ..Query::new(task.given, task.limits) };
         self.is_portfolio_warm = false;
+        if self.params.reach.archive.is_some() {
+            // A saved proof fits only the very same model, so that must not depend on the queries before it.
+            let own = (asserted.len(), task.given.iter().chain([task.objective.0]).map(Expr::id).collect());
+            if self.saved_task.replace(own) != self.saved_task {
+                self.lowering = None;
+            }
+        }
         self.with_budget(
             asserted,
             &query,

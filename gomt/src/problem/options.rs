@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
-use gomt_solver::Params;
+use gomt_solver::{Archive, Followers, Params, Reach};
 
 use crate::calculus::{OracleMaker, Start};
 use crate::clock::{self, Instant};
@@ -32,6 +32,8 @@ pub(crate) struct Options {
     pub tokens: Vec<CancelToken>,
     pub start: Start,
     pub checkpoint: Option<PathBuf>,
+    /// The other ranks of a cluster.
+    pub followers: Option<Arc<Followers>>,
     pub is_traced: bool,
     /// Whether a front has every optimal assignment, and not one for each value.
     pub lists_assignments: bool,
@@ -84,9 +86,9 @@ impl Options {
         Ok(Gaps { relative, absolute: absolute.transpose()? })
     }
 
-    pub(super) fn oracle_maker(&self) -> OracleMaker {
+    pub(super) fn oracle_maker(&self, archive: Option<Arc<dyn Archive>>) -> OracleMaker {
         let mut params = if self.checks_itself { Params::for_testing(self.seed) } else { Params::default() };
-        params.seed = self.seed;
+        (params.seed, params.reach) = (self.seed, Reach { followers: self.followers.clone(), archive });
         let maker = move |engine, signature: &_| Router::with_params(params.clone(), engine, signature);
         self.oracles.clone().unwrap_or_else(|| Arc::new(maker))
     }
@@ -98,6 +100,7 @@ impl Options {
         if cfg!(target_family = "wasm") {
             return 1;
         }
-        self.threads.unwrap_or_else(|| *AVAILABLE).max(1)
+        // Ranks often share a machine, each with all its cores in sight.
+        self.threads.unwrap_or_else(|| if self.followers.is_some() { 1 } else { *AVAILABLE }).max(1)
     }
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::checkpoint::{Checkpoint, SavedPart};
+use super::checkpoint::{Checkpoint, Proofs, SavedPart};
 use super::options::{Gaps, Options};
 use super::prepare::{Part, Prepared, formulas};
 use super::solution::{Details, evaluating};
@@ -53,7 +53,7 @@ pub(crate) struct Run {
     stand_ins: Vec<(Expr, Expr)>,
     options: Options,
     gaps: Gaps,
-    checkpoint: Option<Checkpoint>,
+    checkpoint: Option<Arc<Checkpoint>>,
     front: Front,
     source: Option<Arc<Source>>,
     /// Whether every order is known to be one.
@@ -80,10 +80,11 @@ impl Run {
             prepared.constraints.len(),
             options.seed
         );
+        let proofs: Option<Arc<Proofs>> = options.checkpoint.as_ref().map(|_| Arc::default());
         let mut session: Session = Session::new(
             formulas(&prepared.constraints),
             spec.signature.clone(),
-            options.oracle_maker(),
+            options.oracle_maker(proofs.clone().map(|proofs| proofs as _)),
             limits,
             threads,
             options.is_traced,
@@ -110,12 +111,13 @@ impl Run {
                 | prepared.parts[0].plan.order.term().features();
             !features.has(Features::QUANTIFIER | Features::STRUCTURE) || session.limits.check().is_ok()
         };
-        let open = |path| Checkpoint::open(path, &prepared, &spec.signature);
-        let checkpoint: Option<Checkpoint> =
+        let open = |path| Checkpoint::open(path, &prepared, &spec.signature).map(Arc::new);
+        let checkpoint: Option<Arc<Checkpoint>> =
             options.checkpoint.as_deref().filter(is_whole).map(open).transpose()?;
+        proofs.iter().zip(&checkpoint).for_each(|(proofs, checkpoint)| proofs.keep_in(checkpoint));
         // A point alone does not tell the limits that tolerances set, so such a front is found again.
         let is_tolerant: bool = prepared.parts[0].plan.order.leaves().into_iter().any(Order::is_tolerant);
-        if let Some(Checkpoint { resumed, .. }) = checkpoint.as_ref().filter(|_| !is_tolerant) {
+        if let Some(Checkpoint { resumed, .. }) = checkpoint.as_deref().filter(|_| !is_tolerant) {
             front.resume(&resumed.points, resumed.parts[0].best.clone());
         }
         Ok(Self {
@@ -166,7 +168,7 @@ impl Run {
 
     fn solve_part(&mut self, place: usize, listener: Listener<'_>) -> Finding {
         let part: &Part = &self.prepared.parts[place];
-        let checkpoint: Option<&Checkpoint> = self.checkpoint.as_ref();
+        let checkpoint: Option<&Checkpoint> = self.checkpoint.as_deref();
         let resumed: SavedPart = checkpoint.map(|file| file.resumed.parts[place].clone()).unwrap_or_default();
         for (member, bound) in bounded_members(&part.plan.order).into_iter().zip(resumed.bounds) {
             bound.into_iter().for_each(|bound| drop(member.resumed_bound.set(bound)));
@@ -257,7 +259,7 @@ impl Run {
     }
 
     fn wind_up(&self) {
-        self.checkpoint.iter().for_each(Checkpoint::flush);
+        self.checkpoint.iter().for_each(|checkpoint| checkpoint.flush());
         if log::log_enabled!(target: "gomt", log::Level::Info) {
             self.stats().to_string().lines().for_each(|line| log::info!(target: "gomt", "{line}"));
         }

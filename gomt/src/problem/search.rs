@@ -135,12 +135,20 @@ impl<'a, V: Values> Search<'a, V> {
         self
     }
 
-    /// Saves the best solution, the bound and the points of a front in this file, soon after each is found
-    /// and at any stop. If the file is there, the search resumes from it.
+    /// Saves the best solution, the bound, the points of a front and the state of the proof in this file, as
+    /// the search goes and at any stop. If the file is there, the search resumes from it.
     ///
     /// One that is damaged or is for another problem gives [`Error::Checkpoint`], and is left as it is.
     pub fn checkpoint(mut self, path: impl AsRef<Path>) -> Self {
         self.options.checkpoint = Some(path.as_ref().to_owned());
+        self
+    }
+
+    /// Searches on all the ranks of `cluster`. Each has one thread, or as many as [`threads`](Self::threads) says.
+    /// The limits on effort and memory, and the statistics, are of this process alone.
+    #[cfg(feature = "mpi")]
+    pub fn distributed(mut self, cluster: &crate::Cluster) -> Self {
+        self.options.followers.clone_from(&cluster.followers);
         self
     }
 

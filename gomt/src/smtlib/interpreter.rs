@@ -178,6 +178,13 @@ impl<'a> Interpreter<'a> {
         self
     }
 
+    /// As [`Search::distributed`](crate::Search::distributed).
+    #[cfg(feature = "mpi")]
+    pub fn distributed(mut self, cluster: &crate::Cluster) -> Self {
+        self.search.followers.clone_from(&cluster.followers);
+        self
+    }
+
     /// Stops every search that is not over by then.
     #[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
     pub fn deadline(self, deadline: Instant) -> Self {

@@ -51,6 +51,7 @@ pub struct Arguments {
     pub absolute_gap: Option<Real>,
     pub seed: u64,
     pub checkpoint: Option<PathBuf>,
+    pub is_distributed: bool,
     pub is_verbose: bool,
     pub json: bool,
     pub trace: bool,
@@ -176,6 +177,7 @@ impl Task {
                     arguments.absolute_gap = Some(amount("--absolute-gap", &mut parser)?)
                 }
                 Some(Arg::Long("checkpoint")) => arguments.checkpoint = Some(parser.value()?.into()),
+                Some(Arg::Long("mpi")) => arguments.is_distributed = true,
                 Some(Arg::Long("verbose")) => arguments.is_verbose = true,
                 Some(Arg::Short('p')) => arguments.threads = Some(whole("-p", &mut parser, 1)?),
                 Some(Arg::Long("json")) => arguments.json = true,

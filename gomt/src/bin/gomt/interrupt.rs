@@ -41,6 +41,13 @@ pub fn cancel_at_termination(token: &CancelToken) {
     let _ = token;
 }
 
+/// A launcher passes each signal to all ranks, and ends them all if one dies before rank 0 has answered.
+#[cfg(feature = "mpi")]
+pub fn leave_to_rank_0() {
+    let _ = ctrlc::set_handler(|| {});
+    cancel_at_termination(&CancelToken::new());
+}
+
 /// In a file, Ctrl-C stops the later searches too. In a conversation, each starts afresh.
 pub fn search_started(token: &CancelToken, is_conversation: bool) {
     let mut watch: MutexGuard<'_, Watch> = watch();

@@ -30,7 +30,8 @@ fn main() -> ExitCode {
         Ok(Task::InstallMiniZinc(folder)) => {
             minizinc::install(folder).and_then(|path| say(&format!("wrote {}\n", path.display())))
         }
-        Ok(Task::Solve(arguments)) => solve(&arguments),
+        Ok(Task::Solve(arguments)) if arguments.is_distributed => solve_on_cluster(&arguments),
+        Ok(Task::Solve(arguments)) => solve(&arguments, |interpreter| interpreter),
         Err(error) => Err(format!("{error}\nSee `gomt --help`.")),
     };
     if let Err(error) = &outcome {
@@ -115,8 +116,29 @@ fn configured(arguments: &Arguments) -> Interpreter<'static> {
     if arguments.json { interpreter.json() } else { interpreter }
 }
 
+#[cfg(feature = "mpi")]
+fn solve_on_cluster(arguments: &Arguments) -> Result<usize, String> {
+    let cluster = gomt::Cluster::join_with(|rank| {
+        if rank > 0 {
+            interrupt::leave_to_rank_0();
+        }
+    });
+    match cluster.map_err(|error| error.to_string())? {
+        Some(cluster) => solve(arguments, |interpreter| interpreter.distributed(&cluster)),
+        None => Ok(0),
+    }
+}
+
+#[cfg(not(feature = "mpi"))]
+fn solve_on_cluster(_: &Arguments) -> Result<usize, String> {
+    Err("--mpi needs a gomt that was built with the feature `mpi`, as by `--features cli,mpi`".to_owned())
+}
+
 /// Gives the number of errors in the script.
-fn solve(arguments: &Arguments) -> Result<usize, String> {
+fn solve(
+    arguments: &Arguments,
+    distribute: impl FnOnce(Interpreter<'static>) -> Interpreter<'static>,
+) -> Result<usize, String> {
     let input: Box<dyn BufRead> = match &arguments.file {
         Some(path) => formats::open(path).map_err(|error| error.to_string())?,
         None => Box::new(io::stdin().lock()),
@@ -137,28 +159,29 @@ fn solve(arguments: &Arguments) -> Result<usize, String> {
     verbose::install(arguments.is_verbose);
     let mut status_line: Option<StatusLine> = None;
     interrupt::install();
-    let mut interpreter: Interpreter<'static> = configured(arguments).on_event(move |event| match event {
-        Event::Started(token) => {
-            interrupt::search_started(token, is_conversation);
-            if !is_script {
-                interrupt::cancel_at_termination(token);
+    let mut interpreter: Interpreter<'static> =
+        distribute(configured(arguments)).on_event(move |event| match event {
+            Event::Started(token) => {
+                interrupt::search_started(token, is_conversation);
+                if !is_script {
+                    interrupt::cancel_at_termination(token);
+                }
+                status_line = shows_status.then(StatusLine::start).flatten();
             }
-            status_line = shows_status.then(StatusLine::start).flatten();
-        }
-        Event::Progress { best, bound, .. } => status_line.iter().for_each(|line| line.show(best, bound)),
-        Event::Finished => {
-            interrupt::search_finished();
-            status_line = None;
-        }
-        Event::Derived(derivation) => {
-            if shows_trace {
-                tell(derivation.to_string().trim_end());
+            Event::Progress { best, bound, .. } => status_line.iter().for_each(|line| line.show(best, bound)),
+            Event::Finished => {
+                interrupt::search_finished();
+                status_line = None;
             }
-            proofs.iter().for_each(|proofs| proofs.borrow_mut().add(derivation));
-        }
-        Event::Note(note) => tell(&format!("note: {note}")),
-        _ => {}
-    });
+            Event::Derived(derivation) => {
+                if shows_trace {
+                    tell(derivation.to_string().trim_end());
+                }
+                proofs.iter().for_each(|proofs| proofs.borrow_mut().add(derivation));
+            }
+            Event::Note(note) => tell(&format!("note: {note}")),
+            _ => {}
+        });
     let mut complaints: Vec<u8> = Vec::new();
     if interpreter.run(arguments.preamble.as_bytes(), &mut complaints).is_ok_and(|errors| errors > 0) {
         return Err(format!(

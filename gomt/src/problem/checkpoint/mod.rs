@@ -1,10 +1,11 @@
 //! Saves what a search has found, and takes it up again.
 //!
-//! The regions that are closed are summed up by the bounds and by the points of a front, so those
-//! and the best solutions are all that is saved. Solutions are checked when they are read. That a
-//! bound holds and that a point is optimal rests on the fingerprint and the checksum.
+//! What the kernel has closed is summed up by the bounds and by the points of a front. Beside those and the
+//! best solutions, it keeps the native solver's unfinished proof, as bytes. Solutions are checked when they
+//! are read. All else rests on the fingerprint and the checksum.
 
 mod fingerprint;
+mod proofs;
 mod saver;
 mod text;
 
@@ -18,6 +19,7 @@ use super::tracker::bounded_members;
 use crate::error::Error;
 use crate::term::{Model, Signature};
 use crate::value::Val;
+pub(super) use proofs::Proofs;
 use saver::Saver;
 use text::Layout;
 
@@ -27,6 +29,8 @@ pub(super) struct Saved {
     pub parts: Vec<SavedPart>,
     /// The points of a front, in the order found.
     pub points: Vec<Arc<Model>>,
+    /// The last that the native solver has stored, with its key.
+    pub proof: Option<(u64, Arc<[u8]>)>,
 }
 
 #[derive(Clone, Default)]

@@ -70,6 +70,10 @@ impl Saver {
         }
     }
 
+    pub fn read<T>(&self, read: impl FnOnce(&Saved) -> T) -> T {
+        read(&lock(&self.shared.state).saved)
+    }
+
     pub fn flush(&self) {
         self.shared.save();
     }

@@ -6,6 +6,7 @@
 //! best VALUE…        these two for each part; a bare `best` if there is no solution yet
 //! bounds VALUE…
 //! point VALUE…       for each point of a front
+//! proof KEY BYTES    if there is one, in hexadecimal
 //! end CHECKSUM       of all the lines above
 //! ```
 //!
@@ -38,7 +39,7 @@ fn last_line(body: &str) -> String {
 impl Layout {
     pub fn nothing(&self) -> Saved {
         let part = |sorts: &Vec<Ty>| SavedPart { best: None, bounds: vec![None; sorts.len()] };
-        Saved { parts: self.bounded.iter().map(part).collect(), points: Vec::new() }
+        Saved { parts: self.bounded.iter().map(part).collect(), ..Saved::default() }
     }
 
     pub fn write(&self, saved: &Saved) -> String {
@@ -58,6 +59,9 @@ impl Layout {
             text += &format!("best{}\nbounds{bounds}\n", part.best.as_deref().map(model).unwrap_or_default());
         }
         text.extend(saved.points.iter().take_while(is_whole).map(|point| format!("point{}\n", model(point))));
+        if let Some((key, proof)) = &saved.proof {
+            text += &format!("proof {key:016x} {}\n", hex::encode(proof));
+        }
         let end = last_line(&text);
         text + &end
     }
@@ -96,7 +100,13 @@ impl Layout {
                 bounds: values(lines.next()?.strip_prefix("bounds")?, sorts.iter())?,
             });
         }
-        saved.points = lines.map(|line| self.model(line.strip_prefix("point")?)).collect::<Option<_>>()?;
+        for line in lines {
+            if let Some((key, proof)) = line.strip_prefix("proof ").and_then(|rest| rest.split_once(' ')) {
+                saved.proof = Some((u64::from_str_radix(key, 16).ok()?, hex::decode(proof).ok()?.into()));
+            } else {
+                saved.points.push(self.model(line.strip_prefix("point")?)?);
+            }
+        }
         Some(saved)
     }
 
