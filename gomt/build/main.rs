@@ -5,6 +5,8 @@ mod glibc;
 #[cfg(feature = "z3")]
 mod link;
 #[cfg(feature = "z3")]
+mod pip;
+#[cfg(feature = "z3")]
 mod wheel;
 #[cfg(feature = "z3")]
 mod z3;

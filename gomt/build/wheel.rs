@@ -1,9 +1,10 @@
 //! Fetches the Z3 makers' Python wheel, pinned by hash, into the user's cache.
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::Command;
 use std::{env, fs, io};
 
+use crate::pip;
 use crate::z3::target;
 
 const VERSION: &str = "5.5.0.0";
@@ -44,7 +45,8 @@ pub fn fetch() -> Result<PathBuf, String> {
         let requirements: PathBuf = cache.join("requirements.txt");
         fs::write(&requirements, format!("z3-solver=={VERSION} --hash=sha256:{hash}\n"))
             .map_err(cannot_write)?;
-        run_pip(&requirements, platform, &staging)?;
+        pip::install(pip::find()?, &requirements, platform, &staging)
+            .map_err(|complaint| format!("pip could not fetch z3-solver {VERSION}. It said:\n{complaint}"))?;
         fs::rename(&staging, &folder).map_err(cannot_write)?;
     }
     Ok(folder)
@@ -74,39 +76,4 @@ fn cache_folder() -> Result<PathBuf, String> {
     .flatten()
     .find_map(|folder| fs::create_dir_all(&folder).and_then(|()| folder.canonicalize()).ok())
     .ok_or_else(|| "there is no folder to cache it in; set GOMT_CACHE_DIR".to_owned())
-}
-
-fn run_pip(requirements: &Path, platform: &str, destination: &Path) -> Result<(), String> {
-    let has_pip = |python: &&str| {
-        Command::new(python)
-            .args(["-m", "pip", "--version"])
-            .output()
-            .is_ok_and(|output| output.status.success())
-    };
-    let python: &str =
-        ["python3", "python"].into_iter().find(has_pip).ok_or("Python 3 with pip is not installed")?;
-    let output: Output = Command::new(python)
-        .args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps", "--no-compile"])
-        .args([
-            "--no-user",
-            "--only-binary=:all:",
-            "--require-hashes",
-            "--platform",
-            platform,
-            "--requirement",
-        ])
-        .arg(requirements)
-        .arg("--target")
-        .arg(destination)
-        // The environment outranks pip.conf, whose index and proxy must still apply.
-        .env("PIP_REQUIRE_VIRTUALENV", "false")
-        .env("PIP_DRY_RUN", "false")
-        .args(["--prefix", "", "--root", "/"])
-        .output()
-        .map_err(|error| format!("cannot run {python}: {error}"))?;
-    if output.status.success() {
-        return Ok(());
-    }
-    let complaint = String::from_utf8_lossy(&output.stderr);
-    Err(format!("pip could not fetch z3-solver {VERSION}. It said:\n{}", complaint.trim()))
 }

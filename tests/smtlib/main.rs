@@ -4,8 +4,11 @@ mod certificates;
 mod corners;
 mod dialects;
 mod faults;
+mod fetching_z3;
+mod incremental;
 mod input;
 mod linear;
+mod many_objectives;
 mod random_theories;
 mod round_trip;
 #[path = "../support/seeds.rs"]
@@ -51,6 +54,15 @@ fn optima(script: &str) -> Vec<String> {
     let output = String::from_utf8(output).unwrap();
     assert!(output.starts_with("sat\n"), "{script}\n{output}");
     values(&output)
+}
+
+/// One of the statistics of the script's last check.
+fn statistic(script: &str, name: &str) -> u64 {
+    let mut output = Vec::new();
+    let script = format!("{script} (get-info :all-statistics)");
+    assert_eq!(Interpreter::new().threads(1).run(script.as_bytes(), &mut output).unwrap(), 0);
+    let output = String::from_utf8(output).unwrap();
+    output.split_whitespace().skip_while(|word| *word != format!(":{name}")).nth(1).unwrap().parse().unwrap()
 }
 
 /// The last item of each line of `get-objectives`.

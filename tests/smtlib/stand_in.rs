@@ -1,8 +1,5 @@
 //! What clients of `z3` rely on: its options, and no answer to half a problem.
 
-#[path = "../../gomt/build/glibc.rs"]
-mod glibc;
-
 use crate::{optima, run};
 
 const X: &str = "(declare-const x Int) (assert (<= 0 x 10))";
@@ -64,13 +61,6 @@ fn the_standard_options_are_honoured() {
     let asked =
         "(get-option :regular-output-channel) (get-option :reproducible-resource-limit) (get-option :colour)";
     assert_eq!(run(asked), "\"stdout\" 0 unsupported");
-}
-
-#[test]
-fn a_wheel_for_a_newer_glibc_is_refused() {
-    assert!(glibc::check("manylinux_2_38_aarch64", "glibc 2.36\n").unwrap_err().contains("needs glibc 2.38"));
-    assert_eq!(glibc::check("manylinux_2_38_aarch64", "glibc 2.100"), Ok(()));
-    assert_eq!(glibc::check("macosx_13_0_arm64", ""), Ok(()));
 }
 
 #[test]

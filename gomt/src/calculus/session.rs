@@ -290,7 +290,12 @@ impl Session {
     ) -> Result<Option<Arc<Model>>, StopReason> {
         self.limits.check()?;
         if let Some(model) = &start.model {
-            if self.admits(model, &[context, &start.hints].concat())? {
+            let also = [context, &start.hints].concat();
+            let is_admitted = match self.pool.iter().flatten().any(|kept| Arc::ptr_eq(kept, model)) {
+                true => self.evaluating(model, |evaluator| evaluator.holds_all(&also))?,
+                false => self.admits(model, &also)?,
+            };
+            if is_admitted {
                 return Ok(Some(model.clone()));
             }
             self.oracle.suggest(model);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::driver::{Driver, Paused};
-use super::{Claim, Plan, Shortfall, Staging, Verdict};
+use super::{Claim, Leaps, Observer, Plan, Session, Shortfall, Staging, Verdict};
 use crate::clock::Instant;
 use crate::error::{Limits, StopReason};
 use crate::objective::Order;
@@ -57,6 +57,11 @@ impl<'p> Stage<'p> {
         self.plan.order.is_tolerant() && !self.breaks_ties
     }
 
+    /// A value that it cannot beat, if that is evident and it sets no limit.
+    fn evident_bound(&self, session: &Session) -> Option<Val> {
+        self.plan.order.as_scalar().filter(|_| !self.is_tolerant())?.evident_bound(session.ranges().ok()?)
+    }
+
     /// What later stages must keep, if `value` is the best.
     fn kept(&self, value: &Val) -> Expr {
         match self.plan.order.as_scalar().filter(|_| self.is_tolerant()) {
@@ -77,6 +82,8 @@ impl Driver<'_> {
     ) -> Result<Verdict, StopReason> {
         let mut context: Vec<Expr> = context.to_vec();
         let mut settled: Vec<Claim> = Vec::new();
+        // A record has a derivation for each stage.
+        let mut leaps = Leaps::among(stages.len()).filter(|_| !self.session.shared.is_traced);
         for (place, stage) in stages.iter().enumerate() {
             let (order, later) = (&stage.plan.order, &stages[place + 1..]);
             // A front searches what its points leave open, and the limit is that of the whole.
@@ -88,6 +95,12 @@ impl Driver<'_> {
             }
             if !order.is_total() && !later.is_empty() {
                 return Ok(self.over_optima(stage, later, &context, from)?.after(settled));
+            }
+            if let Some(leaps) = &mut leaps
+                && let Some(kept) = self.leap(leaps, &stages[place..], &context, &mut from)?
+            {
+                context.push(kept);
+                continue;
             }
             let guess;
             (from, guess) = match self.sharing_time(stage, later, &context, from)? {
@@ -119,6 +132,28 @@ impl Driver<'_> {
             context.push(kept.and(&lemma));
         }
         Ok(Verdict::Optimal(from))
+    }
+
+    /// What later stages must keep, if the first of `stages` is at its evident bound in `from`, or a
+    /// leap brings it there. That bound closes all of Δ.
+    fn leap(
+        &mut self,
+        leaps: &mut Leaps,
+        stages: &[Stage<'_>],
+        context: &[Expr],
+        from: &mut Arc<Model>,
+    ) -> Result<Option<Expr>, StopReason> {
+        let goal = |session: &Session, stage: &Stage<'_>| Some(stage.kept(&stage.evident_bound(session)?));
+        let Some(first) = goal(self.session, &stages[0]) else { return Ok(None) };
+        if !self.session.eval(from, &first)?.is_true() {
+            let goals = |session: &Session, width| {
+                stages.iter().take(width).map_while(|stage| goal(session, stage)).collect()
+            };
+            let Some(model) = leaps.attempt(self.session, context, goals)? else { return Ok(None) };
+            self.relay.improved(&model)?;
+            *from = model;
+        }
+        Ok(Some(first))
     }
 
     /// Optimizes one stage. If its share of the time runs out first, it pauses while the later

@@ -14,6 +14,7 @@ mod options;
 mod outcome;
 mod part;
 mod plan;
+mod pool;
 mod prepare;
 mod run;
 mod search;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::definitions::written_out;
+use super::definitions::Scope;
 use super::simplification::Simplification;
 use super::{Constraint, Goal, Shape, Spec};
 use crate::calculus::{Plan, Rules, Staging};
@@ -11,9 +11,6 @@ use crate::objective::{Custom, Order, Scalar};
 use crate::strategy::Auto;
 use crate::term::{Expr, FpOp, Op, Substitution, Ty};
 use crate::value::{Fp, Val};
-
-/// Writing an objective out reads every constraint, so after so many the other objectives stay as stated.
-const MAX_CONSTRAINTS_READ: usize = 1_000_000;
 
 pub(crate) struct Prepared {
     /// φ, which all the parts share.
@@ -36,7 +33,6 @@ pub(crate) struct Part {
 /// What a solution needs in order to be read.
 #[derive(Default)]
 pub(crate) struct Notes {
-    constraints_read: usize,
     pub stand_ins: Vec<(Expr, Expr)>,
     pub preferences: Vec<(Arc<str>, Expr)>,
     /// The constraints on the copies that a nested `boxed` makes.
@@ -91,9 +87,10 @@ impl Spec {
             .unwrap_or_else(|| Arc::new(Auto::default()));
         constraints.extend(goal.shared_conditions());
         let is_split: bool = may_split && matches!(&goal.shape, Shape::Boxed(members) if !members.is_empty());
+        let shared = Scope::new(None, &constraints);
         let part = |goal: &Goal, mut context: Vec<Constraint>| {
             let mut notes: Notes = Notes::default();
-            let plan: Plan = plan(goal, &rules, &[&constraints, &context], &mut notes);
+            let plan: Plan = plan(goal, &rules, &Scope::new(Some(&shared), &context), &mut notes);
             context.append(&mut notes.copies);
             Part { plan, context, notes, simplification: simplification.clone() }
         };
@@ -110,7 +107,7 @@ impl Spec {
 }
 
 /// `scope` has every constraint on the variables that `goal` works on.
-fn plan(goal: &Goal, inherited: &Arc<dyn Rules>, scope: &[&[Constraint]], notes: &mut Notes) -> Plan {
+fn plan(goal: &Goal, inherited: &Arc<dyn Rules>, scope: &Scope<'_>, notes: &mut Notes) -> Plan {
     let rules: Arc<dyn Rules> = goal.strategy.clone().unwrap_or_else(|| inherited.clone());
     notes.stand_ins.extend(goal.stand_ins.iter().cloned());
     let member = |member: &Goal| {
@@ -128,11 +125,9 @@ fn plan(goal: &Goal, inherited: &Arc<dyn Rules>, scope: &[&[Constraint]], notes:
                 .preferences
                 .extend(preferences.iter().map(|(label, condition, _)| (label.clone(), condition.clone())));
             let stated: Expr = with_one_zero(&term.expr);
-            let may_read: bool = notes.constraints_read < MAX_CONSTRAINTS_READ;
-            notes.constraints_read += scope.iter().map(|own| own.len()).sum::<usize>();
             let scalar = Scalar {
                 name: goal.name(),
-                term: if may_read { written_out(&stated, *maximizes, scope) } else { stated.clone() },
+                term: scope.written_out(&stated, *maximizes),
                 stated,
                 maximizes: *maximizes,
                 is_signed: *is_signed,
@@ -181,19 +176,19 @@ fn has_own_strategy(goal: &Goal) -> bool {
 }
 
 /// The paper's construction for `boxed`: the member and all its constraints, on fresh variables.
-fn plan_on_copy(member: &Goal, rules: &Arc<dyn Rules>, scope: &[&[Constraint]], notes: &mut Notes) -> Plan {
+fn plan_on_copy(member: &Goal, rules: &Arc<dyn Rules>, scope: &Scope<'_>, notes: &mut Notes) -> Plan {
     let mut renaming: Substitution = Substitution::default();
     let mut rename = |term: &Expr| {
         renaming.rewrite(term, |node| if node.is_var() { node.variable_like(node.name()) } else { node })
     };
     let mut copy: Goal = member.clone();
     copy.rewrite(&mut rename);
-    let outer = scope.iter().copied().flatten().map(|constraint| Constraint {
+    let outer = scope.constraints().map(|constraint| Constraint {
         label: constraint.label.clone(),
         formula: rename(&constraint.formula),
     });
     let constraints: Vec<Constraint> = outer.chain(copy.shared_conditions()).collect();
-    let plan: Plan = plan(&copy, rules, &[&constraints], notes);
+    let plan: Plan = plan(&copy, rules, &Scope::new(None, &constraints), notes);
     notes.copies.extend(constraints);
     plan
 }

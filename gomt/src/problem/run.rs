@@ -9,9 +9,10 @@ use super::options::{Gaps, Options};
 use super::prepare::{Part, Prepared, formulas};
 use super::solution::{Details, evaluating};
 use super::tracker::{Tracker, bounded_members, whole_bound};
-use super::{Conflict, Spec};
+use super::{Conflict, Spec, pool};
 use crate::calculus::{
-    Claim, Derivation, Front, Session, Shared, Start, Stats, Subject, Trace, Verdict, check_orders, solve,
+    Claim, Derivation, Front, Leaps, Series, Session, Shared, Start, Stats, Subject, Trace, Verdict,
+    check_orders, solve,
 };
 use crate::error::{Error, Limits, StopReason};
 use crate::objective::Order;
@@ -153,16 +154,39 @@ impl Run {
     /// Searches every part.
     pub fn solve(&mut self, listener: Listener<'_>) -> Vec<Finding> {
         let mut findings: Vec<Finding> = Vec::new();
+        let mut leaps = Leaps::among(self.prepared.parts.len());
         for part in 0..self.prepared.parts.len() {
             let finding: Finding = match findings.last().map(|last| &last.verdict) {
                 Some(Err(StopReason::Callback)) => {
                     Finding { verdict: Err(StopReason::Callback), best: None, bounds: Vec::new(), gap: None }
                 }
-                _ => self.solve_part(part, listener),
+                _ => {
+                    if let Some(leaps) = &mut leaps {
+                        pool::stock(&mut self.session, leaps, &self.prepared.parts[part..]);
+                    }
+                    self.solve_part(part, listener)
+                }
             };
             findings.push(finding);
         }
         self.wind_up();
+        findings
+    }
+
+    /// As [`solve`](Self::solve) for a problem with no objective, with the help of what earlier ones have left.
+    pub fn solve_in(&mut self, series: &mut Series, listener: Listener<'_>) -> Vec<Finding> {
+        let is_flattened = self.prepared.parts[0].simplification.flattening.is_some();
+        if is_flattened || self.options.is_traced || self.checkpoint.is_some() {
+            return self.solve(listener);
+        }
+        if let Some(best) = series.answer(&mut self.session) {
+            let verdict = Ok(best.clone().map_or(Verdict::Infeasible, Verdict::Optimal));
+            self.wind_up();
+            return vec![Finding { verdict, best, bounds: Vec::new(), gap: None }];
+        }
+        let ticks = self.session.shared.meter.ticks();
+        let findings = self.solve(listener);
+        series.note(findings[0].best.as_ref(), self.session.shared.meter.ticks() - ticks);
         findings
     }
 
@@ -177,7 +201,7 @@ impl Run {
             // A hint could only lead away from it, to a worse one.
             Some(best) => Start { model: Some(best.clone()), hints: Vec::new() },
             None => Start {
-                model: self.best_in_pool(part).or_else(|| self.options.start.model.clone()),
+                model: pool::best_for(&self.session, part).or_else(|| self.options.start.model.clone()),
                 hints: self.options.start.hints.clone(),
             },
         };
@@ -202,16 +226,6 @@ impl Run {
         }
         self.claim(place, &finding);
         finding
-    }
-
-    /// The members of a `boxed` share every solution that any of them has met.
-    fn best_in_pool(&self, part: &Part) -> Option<Arc<Model>> {
-        let pool: &[Arc<Model>] = self.session.pool.as_ref()?;
-        let Some(scalar) = part.plan.order.as_scalar() else { return pool.last().cloned() };
-        let cost = |model: &&Arc<Model>| {
-            self.session.eval(model, &scalar.term).ok().and_then(|value| scalar.cost(&value))
-        };
-        pool.iter().rev().min_by_key(cost).cloned()
     }
 
     /// Makes [`next_optimum`](Self::next_optimum) give every assignment of these variables, which are plain.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::calculus::{Lack, Verdict};
+use crate::calculus::{Lack, Series, Verdict};
 use crate::error::{Error, StopReason};
 use crate::objective::Order;
 use crate::problem::{Finding, Listener, Options, Run, Spec, evaluating};
@@ -104,6 +104,12 @@ impl Check {
             _ => None,
         };
         self.conclude(findings);
+    }
+
+    /// As [`advance`](Self::advance), for the first answer to a problem with no objective.
+    pub fn advance_in(&mut self, series: &mut Series, listener: Listener<'_>) {
+        let findings = self.run.solve_in(series, listener);
+        self.conclude(Some(findings));
     }
 
     /// Takes in what a search found; `None` if there was nothing more to find.

@@ -17,7 +17,7 @@ use super::queries::Queries;
 use super::refusals::{Refusals, constrains, may_constrain};
 use super::request::Request;
 use super::statements::{Effect, Statements, text};
-use crate::calculus::{Derivation, Rules, Strategy};
+use crate::calculus::{Derivation, Rules, Series, Strategy};
 use crate::clock::Instant;
 use crate::error::{CancelToken, Error};
 use crate::limits::TICKS_PER_Z3_STEP;
@@ -68,6 +68,8 @@ pub struct Interpreter<'a> {
     statements: Statements,
     options: ScriptOptions,
     last: Option<(Request, Check)>,
+    /// What the checks without an objective pass on.
+    series: Series,
     refusals: Refusals,
     /// The time taken by statements since the last check, which counts against the next one's limit.
     reading: Duration,
@@ -118,6 +120,7 @@ impl<'a> Interpreter<'a> {
             statements: Statements::default(),
             options: ScriptOptions::default(),
             last: None,
+            series: Series::default(),
             refusals: Refusals::default(),
             reading: Duration::ZERO,
             unanswered: None,
@@ -340,7 +343,7 @@ impl<'a> Interpreter<'a> {
                 self.forget_check();
                 self.statements =
                     if self.search.is_traced { Statements::quoting() } else { Statements::default() };
-                self.refusals = Refusals::default();
+                (self.refusals, self.series) = Default::default();
                 self.options.reset();
                 Next::Succeed
             }
@@ -440,7 +443,7 @@ impl<'a> Interpreter<'a> {
             }
         };
         self.search.checkpoint = None;
-        self.advance(&mut check, &token);
+        self.advance(&mut check, request.goal.is_some(), &token);
         let answer: &str = if request.selected.is_some() { check.omt_verdict() } else { check.verdict() };
         #[cfg(feature = "cli")]
         let answer: &str = &if self.writes_json {
@@ -470,16 +473,21 @@ impl<'a> Interpreter<'a> {
         answer
     }
 
-    fn advance(&mut self, check: &mut Check, token: &CancelToken) {
+    fn advance(&mut self, check: &mut Check, has_objective: bool, token: &CancelToken) {
         if !check.must_search() {
             return check.advance(&mut |_| true);
         }
         let listener = &mut self.listener;
         listener(Event::Started(token));
-        check.advance(&mut |report: &Report<'_>| {
+        let mut progress = |report: &Report<'_>| {
             listener(Event::Progress { best: &report.value, bound: report.bound.as_ref() });
             true
-        });
+        };
+        if has_objective {
+            check.advance(&mut progress);
+        } else {
+            check.advance_in(&mut self.series, &mut progress);
+        }
         listener(Event::Finished);
         if self.search.is_traced && !(check.is_front() && check.goes_on()) {
             listener(Event::Derived(&check.run.derivation()));
@@ -496,5 +504,30 @@ impl<'a> Interpreter<'a> {
         if let Some(departure) = departure.filter(|_| request.selected.is_none()) {
             self.note(&departure);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn answers(interpreter: &mut Interpreter<'_>, script: &str) -> String {
+        let mut output = Vec::new();
+        interpreter.run(script.as_bytes(), &mut output).unwrap();
+        String::from_utf8(output).unwrap()
+    }
+
+    /// `--time-limit` and `-t:` set this limit.
+    #[test]
+    fn reading_counts_toward_the_time_limit_of_the_next_check() {
+        let limit = Duration::from_secs(3600);
+        let mut interpreter = Interpreter::new().time_limit(limit);
+        answers(&mut interpreter, &format!("(declare-const x Int) {}", "(assert (< x 7))".repeat(1000)));
+        assert!(interpreter.reading > Duration::ZERO);
+
+        interpreter.reading += limit;
+        let stopped = answers(&mut interpreter, "(maximize x) (check-sat) (get-info :reason-unknown)");
+        assert_eq!(stopped, "unknown\n(:reason-unknown \"timeout\")\n");
+        assert_eq!(answers(&mut interpreter, "(check-sat) (eval x)"), "sat\n6\n");
     }
 }

@@ -1,0 +1,50 @@
+//! A `lex` or a box of many members, which are settled in runs.
+
+use fastrand::Rng;
+
+use crate::{optima, seeds, statistic};
+
+fn declared(count: usize, most: i64) -> String {
+    (0..count).map(|i| format!("(declare-const x{i} Int) (assert (<= 0 x{i} {most}))")).collect()
+}
+
+#[test]
+fn neighbours_that_compete_get_their_optima() {
+    const COUNT: usize = 40;
+    for seed in seeds::seeds(12) {
+        let rng = &mut Rng::with_seed(seed);
+        // Each caps the sum of a variable and the next, and 18 binds nothing.
+        let caps: Vec<i64> =
+            (0..COUNT).map(|_| if rng.u64(..12) < seed % 6 { rng.i64(0..18) } else { 18 }).collect();
+        let senses: Vec<bool> = (0..COUNT).map(|_| rng.u8(..4) > 0).collect();
+        let mut script = declared(COUNT + 1, 9);
+        let (mut alone, mut in_turn) = (Vec::new(), Vec::new());
+        for (i, (&cap, &maximizes)) in caps.iter().zip(&senses).enumerate() {
+            let sense = if maximizes { "maximize" } else { "minimize" };
+            script += &format!("(assert (<= (+ x{i} x{}) {cap})) ({sense} x{i})", i + 1);
+            let before = i.checked_sub(1).map_or(9, |last| caps[last]);
+            let best = |taken: i64| if maximizes { cap.min(9).min(before - taken) } else { 0 };
+            alone.push(best(0));
+            in_turn.push(best(in_turn.last().copied().unwrap_or(0)));
+        }
+        for (priority, expected) in [("box", alone), ("lex", in_turn)] {
+            let expected: Vec<_> = expected.iter().map(i64::to_string).collect();
+            assert_eq!(
+                optima(&format!("(set-option :opt.priority {priority}) {script}")),
+                expected,
+                "seed {seed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn members_that_do_not_compete_share_solutions() {
+    let goals = |form: &str| (0..300).map(|i| form.replace('#', &i.to_string())).collect::<String>();
+    for (priority, goals) in [("lex", goals("(maximize x#)")), ("box", goals("(minimize x#) (maximize x#)"))]
+    {
+        let script =
+            format!("(set-option :opt.priority {priority}) {} {goals} (check-sat)", declared(300, 99));
+        assert!(statistic(&script, "solutions") < 30, "{priority}");
+    }
+}
