@@ -40,5 +40,5 @@ pub use model::{
 };
 pub use params::Params;
 pub use portfolio::{Ending, Finding, Listener};
-pub use rational::Rational;
+pub use rational::{Rational, gcd};
 pub use solver::{Failure, Query, Solver, Task};

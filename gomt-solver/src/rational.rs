@@ -24,8 +24,10 @@ enum Repr {
 
 use Repr::{Big, Small};
 
-/// Stein's algorithm, after one division that evens out the sizes.
-fn gcd(a: u64, b: u64) -> u64 {
+/// The greatest common divisor, by Stein's algorithm after one division that evens out the sizes.
+#[inline]
+#[must_use]
+pub fn gcd(a: u64, b: u64) -> u64 {
     let (mut a, mut b) = (a.min(b), a.max(b));
     if a <= 1 {
         return if a == 0 { b } else { 1 };

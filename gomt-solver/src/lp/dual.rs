@@ -2,7 +2,8 @@
 //! and Harris's tolerance that Koberstein's thesis "The dual simplex method" describes.
 
 use super::Status;
-use super::engine::{DUAL_TOLERANCE, Engine, PRIMAL_TOLERANCE, Place};
+use super::engine::Engine;
+use super::state::{DUAL_TOLERANCE, PRIMAL_TOLERANCE, Place};
 use crate::Budget;
 
 /// Smaller entries of the pivot row are taken for zeros.

@@ -2,7 +2,8 @@
 //! perturbation, and finds the ray of an unbounded program.
 
 use super::Status;
-use super::engine::{DUAL_TOLERANCE, Engine, PRIMAL_TOLERANCE, Place};
+use super::engine::Engine;
+use super::state::{DUAL_TOLERANCE, PRIMAL_TOLERANCE, Place};
 use crate::Budget;
 
 /// Smaller entries of the entering column are taken for zeros.

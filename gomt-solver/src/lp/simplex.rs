@@ -1,8 +1,9 @@
 //! The floating-point simplex as its callers see it: a program that changes between solves, in unscaled terms.
 
-use super::engine::{Engine, Phase, Place, State};
+use super::engine::Engine;
 use super::scaling;
 use super::sparse::Lines;
+use super::state::{Phase, Place, State};
 use crate::Budget;
 
 /// How a solve ended. Floats prove nothing, so each is a proposal.

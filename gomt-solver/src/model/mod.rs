@@ -9,7 +9,7 @@ mod delta;
 mod form;
 mod globals;
 mod literal;
-pub(crate) mod normalize;
+mod normalize;
 mod solution;
 
 use std::collections::BTreeMap;

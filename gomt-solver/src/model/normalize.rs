@@ -6,20 +6,13 @@ use super::{
     Affine, Constraint, Cumulative, Element, Form, Inequality, Interval, LIMIT, Linear, Lit,
     MAX_TOTAL_WEIGHT, Model, Role, Table, Unknown, Var, as_bound, value_key,
 };
-use crate::Rational;
+use crate::{Rational, gcd};
 
 /// No activity of a sum comes near this.
 const FAR: i128 = 1 << 124;
 
 /// A lookup with more cases is stated case by case, since its propagator reads them all each time.
 const MAX_ELEMENT_CASES: usize = 4096;
-
-pub(crate) fn gcd(mut a: i64, mut b: i64) -> i64 {
-    while b != 0 {
-        (a, b) = (b, a % b);
-    }
-    a
-}
 
 impl Model {
     /// States that one of these holds.
@@ -141,8 +134,7 @@ impl Model {
             next.0 == kept.0
         });
         terms.retain(|term| term.1 != 0);
-        let unit =
-            terms.iter().fold(0, |unit, term| if unit == 1 { 1 } else { gcd(term.1.abs(), unit) }).max(1);
+        let unit = terms.iter().fold(0, |unit, term| gcd(term.1.unsigned_abs(), unit)).max(1) as i64;
         terms.iter_mut().for_each(|term| *term = term.0.weighted(term.1 / unit));
         if unit > 1 {
             *most = most.div_euclid(unit.into());

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use dashu_int::ops::{Gcd, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
-use gomt_solver::Rational;
+use gomt_solver::{Rational, gcd};
 
 use super::algebraic::Algebraic;
 use super::{Int, for_each_integer, operator};
@@ -342,24 +342,6 @@ impl Real {
             if places > 0 { "." } else { "" }
         )
     }
-}
-
-/// Stein's algorithm.
-#[inline]
-fn gcd(mut a: u64, mut b: u64) -> u64 {
-    if a == 1 || b == 1 {
-        return 1;
-    }
-    if a == 0 || b == 0 {
-        return a | b;
-    }
-    let twos: u32 = (a | b).trailing_zeros();
-    a >>= a.trailing_zeros();
-    while b != 0 {
-        b >>= b.trailing_zeros();
-        (a, b) = (a.min(b), a.abs_diff(b));
-    }
-    a << twos
 }
 
 operator!(Real, Add add AddAssign add_assign, |a, b| a.plus(b));

@@ -204,9 +204,7 @@ impl RuinAndRecreate {
     fn recreate(&mut self, tour: &Tour, fleet: &Fleet, rng: &mut Rng, budget: &mut Budget<'_>) {
         // A short cut need not be quicker, or even exist, so a ruin can break a route.
         for place in (0..self.trial.routes.len()).rev() {
-            let route = &self.trial.routes[place];
-            let links = [0].iter().chain(route).zip(route.iter().chain(&[0]));
-            if links.map(|(&from, &to)| tour.cost(from, to)).any(|cost| cost == MISSING)
+            if link_costs(&self.trial.routes[place], tour).any(|cost| cost == MISSING)
                 || !self.measure(place, tour, fleet)
             {
                 self.trial.unserved.extend(self.trial.routes.swap_remove(place));
@@ -247,9 +245,12 @@ impl RuinAndRecreate {
                 self.trial.unserved.push(stop);
             }
         }
-        let links =
-            self.trial.routes.iter().flat_map(|route| [0].iter().chain(route).zip(route.iter().chain(&[0])));
-        self.trial.cost = links.map(|(&from, &to)| tour.cost(from, to)).sum::<i64>()
+        self.trial.cost = self.trial.routes.iter().flat_map(|route| link_costs(route, tour)).sum::<i64>()
             + MISSING * self.trial.unserved.len() as i64;
     }
+}
+
+/// From the depot through the stops, and back.
+fn link_costs(route: &[usize], tour: &Tour) -> impl Iterator<Item = i64> {
+    [0].iter().chain(route).zip(route.iter().chain(&[0])).map(|(&from, &to)| tour.cost(from, to))
 }
