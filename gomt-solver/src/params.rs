@@ -20,6 +20,10 @@ pub struct Params {
     pub quick_ticks: Ticks,
     /// See [`quick_ticks`](Self::quick_ticks).
     pub quick_ticks_per_size: Ticks,
+    /// How long a question is worked on before its symmetry is looked for, and the search begun again.
+    pub symmetry_ticks: Ticks,
+    /// And how much longer for each unit of the model's size, which keeps a search in vain a small share.
+    pub symmetry_ticks_per_size: Ticks,
     /// What probing may take for each unit of the model's size.
     pub probing_ticks_per_size: Ticks,
     /// A worker's first turn. It is short, so that whichever suits an easy problem ends it soon.
@@ -74,6 +78,8 @@ impl Default for Params {
             small_model: 600,
             quick_ticks: 200_000,
             quick_ticks_per_size: 100,
+            symmetry_ticks: 4_000_000,
+            symmetry_ticks_per_size: 100,
             probing_ticks_per_size: 30,
             first_slice: 50_000,
             last_slice: 1_000_000,
@@ -110,6 +116,8 @@ impl Params {
             small_model: 0,
             quick_ticks: 0,
             quick_ticks_per_size: 0,
+            symmetry_ticks: seed % 2 * 2000,
+            symmetry_ticks_per_size: 0,
             probing_ticks_per_size: seed % 3 * 10,
             first_slice: 200 << (seed % 4),
             last_slice: 20_000,
@@ -151,6 +159,8 @@ pub(crate) struct Style {
     pub branches_on_times: bool,
     pub is_shuffled: bool,
     pub obeys_user: bool,
+    /// Whether it leaves the atoms of branches that are not taken for last.
+    pub heeds_relevancy: bool,
     pub edge_finding: bool,
     pub vivifies: bool,
     /// Without it, the engine sees a relaxation that has no reals.
@@ -167,6 +177,7 @@ impl Style {
             branches_on_times: false,
             is_shuffled: params.seed != 0,
             obeys_user: false,
+            heeds_relevancy: false,
             edge_finding: true,
             vivifies: true,
             uses_simplex: true,

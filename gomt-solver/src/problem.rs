@@ -59,6 +59,9 @@ impl Problem {
     pub fn load(&self, engine: &mut Engine, loaded: &mut [Loaded; 2], budget: &mut Budget<'_>) -> Step {
         engine.load(&self.model, &mut loaded[0], budget)?;
         engine.load(&self.extension, &mut loaded[1], budget)?;
+        if engine.style.heeds_relevancy {
+            engine.branching.heed_relevancy(&self.model);
+        }
         engine.branching.wish(&wishes(&self.objective));
         if let Some(whole) = self.whole.as_ref().filter(|whole| whole.terms.len() > 1) {
             engine.branching.set_habit(whole.total, Habit::Derived, &engine.trail);
@@ -68,12 +71,17 @@ impl Problem {
 
     /// That the total costs no more than `cutoff`, if the cost is whole.
     pub fn within(&self, cutoff: &Delta) -> Option<Lit> {
-        let Whole { total, unit, .. } = self.whole.as_ref()?;
+        Some(self.whole.as_ref()?.total.at_most(self.most_total(cutoff)?))
+    }
+
+    /// The greatest total that costs no more than `cutoff`, if the cost is whole.
+    pub fn most_total(&self, cutoff: &Delta) -> Option<i64> {
+        let unit = &self.whole.as_ref()?.unit;
         let most =
             Delta { real: (&cutoff.real - &self.objective.constant) / unit, tiny: cutoff.tiny.clone() }
                 .floor();
         let far = if most.is_negative() { -2 * LIMIT } else { 2 * LIMIT };
-        Some(total.at_most(most.to_i64().map_or(far, |most| most.clamp(-2 * LIMIT, 2 * LIMIT))))
+        Some(most.to_i64().map_or(far, |most| most.clamp(-2 * LIMIT, 2 * LIMIT)))
     }
 
     /// States at an engine's root that the cost is no more than `cutoff`.

@@ -6,8 +6,9 @@
 use rustc_hash::FxHashMap;
 
 use super::activity::Activity;
+use super::relevancy::{Need, Relevancy};
 use super::{Event, Trail};
-use crate::model::{Bounds, LIMIT, Lit, Phase, Pick, Var};
+use crate::model::{Bounds, LIMIT, Lit, Model, Phase, Pick, Var};
 
 const NO_ATOM: u32 = u32::MAX;
 
@@ -67,6 +68,9 @@ pub(crate) struct Branching {
     pub(super) branches_on_times: bool,
     /// The user's own order of search.
     pub(super) phases: Vec<Phase>,
+    /// With it, the heap lacks the atoms that nothing needs. They come last, and so many are known to have values.
+    relevancy: Option<Relevancy>,
+    decided: usize,
 }
 
 impl Branching {
@@ -139,6 +143,27 @@ impl Branching {
         self.activity.bump(atom, 1.0);
     }
 
+    /// From now on, decides first what the model's clauses need.
+    pub fn heed_relevancy(&mut self, model: &Model) {
+        self.relevancy = Some(Relevancy::new(model));
+    }
+
+    fn wake_relevant(&mut self, trail: &Trail) {
+        let Self { relevancy: Some(relevancy), states, activity, .. } = self else { return };
+        relevancy.catch_up(trail, |var| {
+            let atom = states[var.index()].atom;
+            if atom != NO_ATOM {
+                activity.insert(atom);
+            }
+        });
+    }
+
+    /// The trail is about to forget its events.
+    pub(super) fn forget_events(&mut self, trail: &Trail) {
+        self.wake_relevant(trail);
+        self.relevancy.iter_mut().for_each(|own| own.seen = 0);
+    }
+
     pub(super) fn decay(&mut self, share: f64) {
         self.activity.decay(share);
     }
@@ -199,25 +224,43 @@ impl Branching {
     }
 
     /// Puts back the atoms that lose their values as the trail goes from `current` back to `level`.
-    pub(super) fn backtrack(&mut self, level: usize, current: usize) {
+    pub(super) fn backtrack(&mut self, level: usize, current: usize, length: usize) {
         for atoms in self.parked.iter_mut().take(current + 1).skip(level + 1) {
             atoms.drain(..).for_each(|atom| self.activity.insert(atom));
         }
-        self.fixed = 0;
+        self.relevancy.iter_mut().for_each(|own| own.seen = own.seen.min(length));
+        (self.fixed, self.decided) = (0, 0);
     }
 
     /// The most active open atom. `base` is the level of what holds at the root.
     pub(super) fn top_atom(&mut self, trail: &Trail, base: usize, ticks: &mut u64) -> Option<Lit> {
+        self.wake_relevant(trail);
         while let Some(atom) = self.activity.top() {
             let lit = self.atoms[atom as usize];
-            let Some(truth) = trail.truth(lit) else { return Some(lit) };
+            let is_boolean = self.states[lit.var.index()].habit == Habit::Boolean;
+            let level = match (trail.truth(lit), self.relevancy.as_mut().filter(|_| is_boolean)) {
+                (Some(truth), _) => trail.level_of(lit.being(truth)).max(base),
+                (None, None) => return Some(lit),
+                (None, Some(relevancy)) => match relevancy.need(lit.var, trail, ticks) {
+                    Need::Now => return Some(lit),
+                    Need::Below(level) => level.max(base),
+                    Need::Later => 0,
+                },
+            };
             self.activity.remove_top();
             *ticks += 4;
-            let level = trail.level_of(lit.being(truth)).max(base);
             if level > 0 {
                 self.parked.resize_with(self.parked.len().max(level + 1), Vec::new);
                 self.parked[level].push(atom);
             }
+        }
+        self.relevancy.as_ref()?;
+        while let Some(&lit) = self.atoms.get(self.atoms.len().checked_sub(self.decided + 1)?) {
+            if trail.is_open(lit) {
+                return Some(lit);
+            }
+            self.decided += 1;
+            *ticks += 1;
         }
         None
     }
@@ -229,6 +272,11 @@ impl Branching {
         open.sort_by(|a, b| b.1.total_cmp(&a.1));
         open.truncate(count);
         open
+    }
+
+    /// Whether the atom is a gate that nothing needs, and that is best false.
+    pub(super) fn is_idle_gate(&self, atom: Lit) -> bool {
+        self.activity.top().is_none() && self.relevancy.as_ref().is_some_and(|own| own.is_gate(atom.var))
     }
 
     /// The side of an atom to try first.

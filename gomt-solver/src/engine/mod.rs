@@ -14,6 +14,7 @@ mod load;
 mod lookahead;
 mod memory;
 mod propagator;
+mod relevancy;
 mod restarts;
 mod search;
 mod trail;
@@ -197,7 +198,7 @@ impl Engine {
         (VALUES..OTHERS).for_each(|owner| propagators.get_mut(owner).backtrack(level, trail));
         self.agenda.backtracking.iter().for_each(|&id| propagators.others[id].backtrack(level, trail));
         self.agenda.clear();
-        self.branching.backtrack(level, current);
+        self.branching.backtrack(level, current, self.trail.length_at(level));
         self.trail.undo_to(level, |event| self.branching.undo(event));
         let length = self.trail.events.len();
         (self.clauses.seen, self.agenda.seen) = (self.clauses.seen.min(length), self.agenda.seen.min(length));
@@ -259,6 +260,7 @@ impl Engine {
                     self.trail.events.iter().filter(|event| self.trail.upper(event.var) == event.new);
                 exports.extend(standing.map(|event| vec![event.lit()]));
             }
+            self.branching.forget_events(&self.trail);
             self.trail.forget();
             let Propagators { values, differences, linears, lra, .. } = &mut self.propagators;
             (values.seen, differences.seen, linears.seen) = (0, 0, 0);

@@ -193,6 +193,9 @@ impl Engine {
         });
         let decision = decision.or_else(|| {
             let atom = self.branching.top_atom(&self.trail, self.base, &mut ticks)?;
+            if self.branching.is_idle_gate(atom) {
+                return Some(atom);
+            }
             let uses_target = if self.branching.has_solution {
                 self.style.follows_solution && wants_solution
             } else {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::model::{Affine, Bounds, Constraint, Element, Linear, Lit, Model, Var};
 
@@ -14,7 +14,7 @@ const MAX_COEFFICIENT: i128 = 1 << 53;
 const WIDE: i64 = 16;
 
 /// Binary clauses are merged into cliques for so many steps for each of them.
-const CLIQUE_STEPS_PER_EDGE: usize = 100;
+const CLIQUE_STEPS_PER_EDGE: usize = 30;
 
 /// `lower ≤ terms ≤ upper`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -169,23 +169,36 @@ impl Linearizer<'_> {
 
     /// Grows each pair of Booleans that exclude each other, and that no clique has yet, into a clique.
     fn add_cliques(&mut self, pairs: &[[Lit; 2]]) {
-        let mut rivals: FxHashMap<Lit, Vec<Lit>> = FxHashMap::default();
-        let both = || pairs.iter().flat_map(|&[a, b]| [(a, b), (b, a)]);
-        both().for_each(|(a, b)| rivals.entry(a).or_default().push(b));
-        let (edges, mut covered): (FxHashSet<_>, FxHashSet<_>) = (both().collect(), FxHashSet::default());
+        // By slot: the rivals in order, each with whether a clique has the two.
+        let mut rivals: Vec<Vec<(Lit, bool)>> = vec![Vec::new(); 2 * self.bounds.count()];
+        for (a, b) in pairs.iter().flat_map(|&[a, b]| [(a, b), (b, a)]) {
+            rivals[a.var.slot()].push((b, false));
+        }
+        for own in &mut rivals {
+            own.sort_unstable();
+            own.dedup();
+        }
+        let place =
+            |rivals: &[(Lit, bool)], other: Lit| rivals.binary_search_by_key(&other, |own| own.0).ok();
         let mut steps = CLIQUE_STEPS_PER_EDGE * pairs.len();
         for &[a, b] in pairs {
-            if covered.contains(&(a, b)) {
+            if place(&rivals[a.var.slot()], b).is_some_and(|place| rivals[a.var.slot()][place].1) {
                 continue;
             }
-            let mut clique = vec![a, b];
-            for &other in std::cmp::min_by_key(&rivals[&a], &rivals[&b], |own| own.len()).iter().take(steps) {
-                steps = steps.saturating_sub(1 + clique.len() / 4);
-                if clique.iter().all(|&member| edges.contains(&(member, other))) {
-                    clique.push(other);
-                }
+            let [first, second] =
+                if rivals[a.var.slot()].len() < rivals[b.var.slot()].len() { [a, b] } else { [b, a] };
+            let mut candidates = Vec::from_iter(rivals[first.var.slot()].iter().map(|own| own.0).take(steps));
+            let (mut clique, mut next) = (vec![first], Some(second));
+            while let Some(member) = next {
+                clique.push(member);
+                steps = steps.saturating_sub(candidates.len() + clique.len());
+                candidates.retain(|&other| place(&rivals[member.var.slot()], other).is_some());
+                next = candidates.first().copied();
             }
-            covered.extend(clique.iter().flat_map(|&a| clique.iter().map(move |&b| (a, b))));
+            for (own, other) in clique.iter().flat_map(|own| clique.iter().map(move |&other| (own, other))) {
+                let own = &mut rivals[own.var.slot()];
+                place(own, other).into_iter().for_each(|place| own[place].1 = true);
+            }
             let ones: Vec<Affine> = clique.into_iter().filter_map(|lit| self.bounds.indicator(lit)).collect();
             self.add(ones.into_iter().map(|one| (one, 1)), 1);
         }

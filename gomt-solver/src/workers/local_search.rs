@@ -13,8 +13,9 @@ use crate::Budget;
 use crate::model::{Affine, Constraint, Linear, Lit, Model, Role, Solution, Var};
 use crate::shared::Shared;
 
-/// So many variables of a violated row are tried, and so many values of each.
+/// So many variables of a violated row are tried, or of the objective, and so many values of each.
 const SAMPLED_VARIABLES: usize = 12;
+const SAMPLED_COSTS: usize = 50;
 const SAMPLED_VALUES: usize = 8;
 
 /// A variable that has moved rests for at least so many steps, and at most twice as many.
@@ -70,6 +71,8 @@ struct State {
     /// For each Boolean that stands for a value: the number that is 0 exactly where its literal holds.
     derived: FxHashMap<Var, (Lit, Affine)>,
     steps: u64,
+    /// If there has been a solution that is not yet offered: each variable that has moved since, with its value before.
+    moves: Option<Vec<(usize, i64)>>,
 }
 
 /// The first row is the objective's.
@@ -253,11 +256,10 @@ impl State {
     /// Mends a violated row as well as it can. Says how much work that was.
     fn step(&mut self, rng: &mut Rng, values: &mut Vec<i64>) -> usize {
         self.steps += 1;
-        // The objective waits until the constraints are met.
-        let place = rng.usize(..self.violated.len());
-        let id = self.violated
-            [if self.violated[place] == OBJECTIVE { (place + 1) % self.violated.len() } else { place }]
-            as usize;
+        // The objective comes first, so the search stays among values that would be better (Gao et al., RWLS).
+        let is_too_dear = self.rows[OBJECTIVE as usize].place.is_some();
+        let id =
+            if is_too_dear { OBJECTIVE } else { self.violated[rng.usize(..self.violated.len())] } as usize;
         let (members, mut work) = (&self.members[id], 8);
         let (mut best, mut tried): (Option<(f64, usize, i64)>, usize) = (None, 0);
         let first = rng.usize(..members.len().max(1));
@@ -275,7 +277,7 @@ impl State {
                 best = best.filter(|best| best.0 >= gain).or(Some((gain, var, value)));
             }
             tried += usize::from(!values.is_empty());
-            if tried >= SAMPLED_VARIABLES {
+            if tried >= if is_too_dear { SAMPLED_COSTS } else { SAMPLED_VARIABLES } {
                 break;
             }
         }
@@ -284,16 +286,19 @@ impl State {
             row.weight += row.unit;
         }
         if let Some((_, var, value)) =
-            best.filter(|best| best.0 > 0.0 || self.violated.len() == 1 || rng.u8(..4) == 0)
+            best.filter(|best| best.0 > 0.0 || self.violated.len() == 1 || is_too_dear || rng.u8(..4) == 0)
         {
             self.rests_until[var] = self.steps + TENURE + rng.u64(..=TENURE);
+            self.moves.iter_mut().for_each(|moves| moves.push((var, self.values[var])));
             work += self.assign(var, value);
         }
         work
     }
 
-    fn solution(&self) -> Solution {
+    /// The values as they were before these moves.
+    fn solution(&self, moves: &[(usize, i64)]) -> Solution {
         let mut solution = Solution { integers: self.values.clone(), reals: Vec::new() };
+        moves.iter().rev().for_each(|&(var, value)| solution.integers[var] = value);
         for &(lit, number) in self.derived.values() {
             let lit = lit.being(solution.value(number) == 0);
             solution.set(lit.var, lit.bound);
@@ -331,7 +336,7 @@ impl LocalSearch {
                 budget.spend(state.assign(var, value) as u64);
             }
         }
-        let total = shared.problem.total_of(&state.solution()).unwrap_or(0) as f64;
+        let total = shared.problem.total_of(&state.solution(&[])).unwrap_or(0) as f64;
         state.shift(OBJECTIVE, total - most - state.rows[OBJECTIVE as usize].excess);
         budget.spend(state.values.len() as u64 / 2);
     }
@@ -357,26 +362,33 @@ impl Worker for LocalSearch {
                 Some(state)
             })
             .ok_or(Progress::Retired)?;
+        if self.version.replace(shared.version()) != self.version {
+            self.follow_board(&mut state, shared, budget);
+        }
         let mut values = Vec::new();
         while !budget.is_over() {
-            if self.version.replace(shared.version()) != self.version {
-                self.follow_board(&mut state, shared, budget);
-            } else if state.violated.is_empty() {
-                let solution = state.solution();
-                budget.spend(2 * size);
-                if !(shared.problem.model.is_solution(&solution)
-                    && shared.offer(solution, self.searcher.name))
-                {
-                    // A constraint that it does not know is in the way.
-                    self.false_alarms += 1;
-                    (self.false_alarms < 3).then_some(()).ok_or(Progress::Retired)?;
+            if state.violated.is_empty() {
+                // It goes on at once, since offering each of many small gains would take longer than finding them.
+                (state.moves, self.last_success) = (Some(Vec::new()), state.steps);
+                state.shift(OBJECTIVE, 1.0 - state.rows[OBJECTIVE as usize].excess);
+                if state.members[OBJECTIVE as usize].is_empty() {
+                    break;
                 }
-                self.last_success = state.steps;
             } else if state.steps > self.last_success + STEPS_PER_RESTART {
                 state.rows.iter_mut().for_each(|row| row.weight = row.unit);
                 self.last_success = state.steps;
             } else {
                 budget.spend(state.step(&mut self.searcher.engine.rng, &mut values) as u64);
+            }
+        }
+        if let Some(solution) = state.moves.take().map(|moves| state.solution(&moves)) {
+            budget.spend(2 * size);
+            if shared.problem.model.is_solution(&solution) {
+                shared.offer(solution, self.searcher.name);
+            } else {
+                // A constraint that it does not know is in the way.
+                (self.false_alarms, self.version) = (self.false_alarms + 1, None);
+                (self.false_alarms < 3).then_some(()).ok_or(Progress::Retired)?;
             }
         }
         self.state = Some(state);

@@ -8,6 +8,7 @@ mod local_search;
 mod searcher;
 mod shaving;
 mod shop;
+mod stable_set;
 mod tour;
 
 use std::sync::Arc;
@@ -21,6 +22,7 @@ use searcher::Searcher;
 pub(crate) use searcher::try_hint;
 use shaving::Shaving;
 use shop::{Shop, ShopSearch};
+use stable_set::StableSet;
 use tour::{Tour, TourProof, TourSearch};
 
 use crate::Budget;
@@ -161,6 +163,9 @@ pub(crate) fn lineup(shared: &Shared, threads: usize) -> Vec<(Box<dyn Worker>, f
     if let Some(shop) = shop {
         lineup.seat("shop_search", 4.0, guided, |searcher| ShopSearch::new(searcher, shop));
     }
+    if let Some(stable_set) = StableSet::of(problem) {
+        lineup.workers.push((Box::new(stable_set), 6.0));
+    }
     if let Some(tour) = tour {
         lineup.seat("tour_search", 3.0, guided, |searcher| TourSearch::new(searcher, tour.clone()));
         if has_tour_proof {
@@ -218,7 +223,8 @@ pub(crate) fn lineup(shared: &Shared, threads: usize) -> Vec<(Box<dyn Worker>, f
         }
         if !has_heuristic {
             let share = if shape.has_objective && is_whole { 0.3 } else { 3.0 };
-            lineup.seat("roaming", share, Style { is_shuffled: true, ..roaming }, Cdcl::roaming);
+            let style = Style { is_shuffled: true, heeds_relevancy: shape.has_guarded_reals, ..roaming };
+            lineup.seat("roaming", share, style, Cdcl::roaming);
         }
     }
     for number in lineup.workers.len()..threads {
