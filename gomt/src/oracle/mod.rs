@@ -8,6 +8,8 @@ mod lower;
 mod native;
 mod phase;
 mod router;
+mod small_values;
+mod symmetry;
 #[cfg(feature = "z3")]
 mod z3;
 #[cfg(not(feature = "z3"))]

@@ -1,13 +1,15 @@
 //! gomt's own solver as an oracle, for Booleans, numbers, bit-vectors and global constraints.
 //!
 //! It first takes bit-vectors for integers, and starts again with circuits if a formula does not fit.
+//! Likewise it starts again with great integers compressed.
 
 use std::ops::ControlFlow;
 use std::sync::atomic::Ordering;
 
 use gomt_solver::{Budget, Delta, Form, Lit, Params, Ticks, Verdict};
 
-use super::lower::{Guide, Lowering, Refusal};
+use super::lower::{Compression, Guide, Lowering, Refusal};
+use super::symmetry::Symmetries;
 use super::{Answer, Ending, Finding, Listener, Phase, Query, TICKS_PER_CONFLICT, Task, enumerate};
 use crate::error::{Limits, StopReason};
 use crate::term::{Expr, Features, Id, Model};
@@ -56,6 +58,7 @@ pub(super) struct Native {
     /// How many of the asserted formulas it has.
     taken: usize,
     blasts: bool,
+    compresses: bool,
     /// The last guide: its term and direction, and what that came to.
     guide: Option<((Id, bool), Guide)>,
     suggestion: Option<Model>,
@@ -63,6 +66,7 @@ pub(super) struct Native {
     is_portfolio_warm: bool,
     /// Where proofs are saved: how many formulas the last task had asserted, and its given ones and objective.
     saved_task: Option<(usize, Vec<Id>)>,
+    symmetries: Symmetries,
     pub phases: Vec<Phase>,
     /// The ticks and conflicts of all its work.
     pub ticks: Ticks,
@@ -76,10 +80,12 @@ impl Native {
             lowering: None,
             taken: 0,
             blasts: false,
+            compresses: false,
             guide: None,
             suggestion: None,
             is_portfolio_warm: false,
             saved_task: None,
+            symmetries: Symmetries::default(),
             phases: Vec::new(),
             ticks: 0,
             conflicts: 0,
@@ -96,6 +102,11 @@ impl Native {
         self.lowering.as_ref().is_some_and(|lowering| lowering.is_risky)
     }
 
+    /// The size of its model.
+    pub fn size(&self) -> usize {
+        self.lowering.as_ref().map_or(0, |lowering| lowering.solver.model.size())
+    }
+
     /// How long plain queries are worth trying before the portfolio is.
     pub fn quick_ticks(&self) -> Ticks {
         let least = if self.blasts && self.params.quick_ticks > 0 { CIRCUIT_TICKS } else { 0 };
@@ -109,11 +120,18 @@ impl Native {
 
     /// `asserted` only ever grows.
     fn lower(&mut self, asserted: &[Expr], query: &Query<'_>) -> Result<(Lowering, Lowered), Failure> {
+        let terms =
+            asserted.iter().chain(query.given).chain(query.assumptions).chain(query.guide.map(|own| own.0));
         loop {
-            let mut lowering = self.lowering.take().unwrap_or_else(|| {
-                (self.taken, self.guide) = (0, None);
-                Lowering::new(self.params.clone(), self.blasts)
-            });
+            let mut lowering = match self.lowering.take() {
+                Some(lowering) => lowering,
+                None => {
+                    (self.taken, self.guide) = (0, None);
+                    let compression =
+                        self.compresses.then(|| Compression::of(terms.clone()).ok_or(Failure::Unsupported));
+                    Lowering::new(self.params.clone(), self.blasts, compression.transpose()?)
+                }
+            };
             lowering.limits = query.limits.clone();
             let lowered = self.try_lower(&mut lowering, asserted, query);
             self.spend(lowering.take_ticks(), 0, query.limits);
@@ -123,6 +141,7 @@ impl Native {
                     return Err(query.limits.check().err().unwrap_or(StopReason::Cancelled).into());
                 }
                 Err(Refusal::NeedsBits) if !std::mem::replace(&mut self.blasts, true) => {}
+                Err(Refusal::Unsupported) if !std::mem::replace(&mut self.compresses, true) => {}
                 Err(_) => return Err(Failure::Unsupported),
             }
         }
@@ -189,13 +208,57 @@ impl Native {
         result
     }
 
+    /// Lets `work` have a query for one solution or one optimum, with its symmetry broken once that is due.
+    /// It is called again if it `is_cut_short` to that end.
+    fn breaking_symmetry<T>(
+        &mut self,
+        asserted: &[Expr],
+        query: &Query<'_>,
+        mut ticks: Ticks,
+        is_cut_short: fn(&T) -> bool,
+        mut work: impl FnMut(&mut Self, &Query<'_>, Ticks) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        loop {
+            let Params { symmetry_ticks, symmetry_ticks_per_size, .. } = self.params;
+            let patience = match self.params.reach.archive {
+                // A saved proof is of the model with its symmetry broken, so a run that resumes begins there.
+                Some(_) => 0,
+                None => symmetry_ticks + symmetry_ticks_per_size * self.size() as Ticks,
+            };
+            let (given, most) = self.symmetries.advise(asserted, query, patience);
+            let before = self.ticks;
+            let result = work(self, &Query { given: &given, ..*query }, ticks.min(most))?;
+            let spent = self.ticks - before;
+            self.symmetries.spent += spent;
+            ticks = ticks.saturating_sub(spent);
+            if spent < most || ticks == 0 || !is_cut_short(&result) {
+                return Ok(result);
+            }
+        }
+    }
+
     /// Answers within about `ticks`, or gives up.
     pub fn check(&mut self, asserted: &[Expr], query: &Query<'_>, ticks: Ticks) -> Result<Answer, Failure> {
-        let is_plain = query.assumptions.is_empty() && query.wants_model;
-        let may_presolve = is_plain && query.effort.is_none_or(|effort| effort >= PRESOLVING_EFFORT);
+        if !may_presolve(query) {
+            return self.check_as_given(asserted, query, ticks);
+        }
+        let has_given_up = |answer: &Answer| matches!(answer, Answer::GaveUp);
+        self.breaking_symmetry(asserted, query, ticks, has_given_up, |own, query, ticks| {
+            own.check_as_given(asserted, query, ticks)
+        })
+    }
+
+    fn check_as_given(
+        &mut self,
+        asserted: &[Expr],
+        query: &Query<'_>,
+        ticks: Ticks,
+    ) -> Result<Answer, Failure> {
+        let may_presolve = may_presolve(query);
         let ticks = query
             .effort
             .map_or(ticks, |effort| ticks.min((effort + 1).saturating_mul(20 * TICKS_PER_CONFLICT)));
+        let is_known_hard = self.symmetries.is_broken();
         let (is_forced, mut is_portfolio_warm) = (self.params.quick_ticks == 0, false);
         let answer = self.with_budget(asserted, query, ticks, |lowering, lowered, budget, _| {
             if let Some(answer) = enumerate::try_all(
@@ -210,7 +273,7 @@ impl Native {
             let objective = if lowered.guide.is_cost { &lowered.guide.form } else { &Form::default() };
             let quick = match lowering.solver.quick_ticks() {
                 _ if !may_presolve => Ticks::MAX,
-                _ if lowering.solver.has_snapshot(&lowered.given, objective) => 0,
+                _ if is_known_hard || lowering.solver.has_snapshot(&lowered.given, objective) => 0,
                 quick if lowering.blasts && !is_forced => quick.max(CIRCUIT_TICKS),
                 quick => quick,
             };
@@ -265,53 +328,68 @@ impl Native {
                 self.lowering = None;
             }
         }
-        self.with_budget(
+        // The caller comes back after a pause, with the level that it has by then.
+        self.breaking_symmetry(
             asserted,
             &query,
             ticks,
-            |lowering, Lowered { given, guide, .. }, budget, metered| {
-                if !guide.is_cost || !task.level.is_rational() {
-                    return Ok(Ending::Declined);
-                }
-                let cutoff = Some(Delta::new(task.level.to_rational(), i64::from(task.is_inclusive) - 1));
-                let ((solver, reader), mut stop) = (lowering.split(), None);
-                let mut hear = |finding, ticks: Ticks| {
-                    task.limits.meter.spend(ticks.saturating_sub(std::mem::replace(metered, ticks)), 0);
-                    let (finding, worker) = match finding {
-                        gomt_solver::Finding::Solution(solution, worker) => {
-                            (Finding::Solution(reader.read(&solution)), worker)
-                        }
-                        gomt_solver::Finding::Bound(Delta { real, tiny }, worker) => (
-                            Finding::Bound {
-                                least: Real::from_rational(&real),
-                                is_strict: tiny.is_positive(),
-                            },
-                            worker,
-                        ),
-                    };
-                    task.limits.meter.credit(worker);
-                    match listener(finding) {
-                        Ok(level) => {
-                            ControlFlow::Continue(level.map(|level| Delta::new(level.to_rational(), -1)))
-                        }
-                        Err(reason) => {
-                            stop.get_or_insert(reason);
-                            ControlFlow::Break(())
-                        }
-                    }
-                };
-                let own = gomt_solver::Task { given, objective: &guide.form, cutoff, threads: task.threads };
-                let ending = solver.optimize(own, budget, &mut hear);
-                stop.map_or(Ok(()), Err)?;
-                match ending {
-                    gomt_solver::Ending::Paused => Ok(Ending::Paused),
-                    gomt_solver::Ending::OpenEnded => Ok(Ending::OpenEnded),
-                    gomt_solver::Ending::Exhausted | gomt_solver::Ending::Infeasible => Ok(Ending::Exhausted),
-                    gomt_solver::Ending::Failed(failure) => Err(failure.into()),
-                }
-            },
+            |_| false,
+            |own, query, ticks| own.optimize_as_given(asserted, query, task, ticks, listener),
         )
     }
+
+    fn optimize_as_given(
+        &mut self,
+        asserted: &[Expr],
+        query: &Query<'_>,
+        task: &Task<'_>,
+        ticks: Ticks,
+        listener: Listener<'_>,
+    ) -> Result<Ending, Failure> {
+        self.with_budget(asserted, query, ticks, |lowering, Lowered { given, guide, .. }, budget, metered| {
+            if !guide.is_cost || !task.level.is_rational() {
+                return Ok(Ending::Declined);
+            }
+            let cutoff = Some(Delta::new(task.level.to_rational(), i64::from(task.is_inclusive) - 1));
+            let ((solver, reader), mut stop) = (lowering.split(), None);
+            let mut hear = |finding, ticks: Ticks| {
+                task.limits.meter.spend(ticks.saturating_sub(std::mem::replace(metered, ticks)), 0);
+                let (finding, worker) = match finding {
+                    gomt_solver::Finding::Solution(solution, worker) => {
+                        (Finding::Solution(reader.read(&solution)), worker)
+                    }
+                    gomt_solver::Finding::Bound(Delta { real, tiny }, worker) => (
+                        Finding::Bound { least: Real::from_rational(&real), is_strict: tiny.is_positive() },
+                        worker,
+                    ),
+                };
+                task.limits.meter.credit(worker);
+                match listener(finding) {
+                    Ok(level) => {
+                        ControlFlow::Continue(level.map(|level| Delta::new(level.to_rational(), -1)))
+                    }
+                    Err(reason) => {
+                        stop.get_or_insert(reason);
+                        ControlFlow::Break(())
+                    }
+                }
+            };
+            let own = gomt_solver::Task { given, objective: &guide.form, cutoff, threads: task.threads };
+            let ending = solver.optimize(own, budget, &mut hear);
+            stop.map_or(Ok(()), Err)?;
+            match ending {
+                gomt_solver::Ending::Paused => Ok(Ending::Paused),
+                gomt_solver::Ending::OpenEnded => Ok(Ending::OpenEnded),
+                gomt_solver::Ending::Exhausted | gomt_solver::Ending::Infeasible => Ok(Ending::Exhausted),
+                gomt_solver::Ending::Failed(failure) => Err(failure.into()),
+            }
+        })
+    }
+}
+
+fn may_presolve(query: &Query<'_>) -> bool {
+    let is_plain = query.assumptions.is_empty() && query.wants_model;
+    is_plain && query.effort.is_none_or(|effort| effort >= PRESOLVING_EFFORT)
 }
 
 fn incrementally(

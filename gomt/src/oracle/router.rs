@@ -7,6 +7,7 @@ use gomt_solver::{Params, Ticks};
 
 use super::knapsack::Knapsack;
 use super::native::{Failure, Native};
+use super::small_values::SmallValues;
 use super::{Answer, Ending, Finding, Listener, Oracle, Phase, Query, TICKS_PER_CONFLICT, Task, Z3};
 use crate::error::{Limits, StopReason};
 use crate::term::{Expr, Features, Model, Signature};
@@ -14,6 +15,9 @@ use crate::value::Real;
 
 /// Where the native solver may do badly, it gets this many ticks without an answer before Z3 has a turn.
 const FIRST_TURN: Ticks = 40_000_000;
+
+/// It also gets so many for each unit of the model's size first, since a large problem takes Z3 long too.
+const HEAD_START_PER_SIZE: Ticks = 2000;
 
 /// Z3's effort for a turn, as a fraction of the native solver's ticks. That gives it about a third of the time.
 const TICKS_PER_EFFORT: Ticks = 20_000;
@@ -30,6 +34,8 @@ pub(crate) struct Router {
     asserted: Vec<Expr>,
     /// `None` once it has been found not to fit.
     native: Option<Native>,
+    /// For what it does not fit.
+    small_values: Option<SmallValues>,
     z3: Z3,
     /// Whether Z3 gave the last answer that the two took turns for.
     is_z3_ahead: bool,
@@ -50,9 +56,11 @@ impl Router {
         if let Engine::Varied(number) = engine {
             params.seed = params.seed.wrapping_add(number as u64);
         }
+        let params = (!matches!(engine, Engine::Z3)).then_some(params);
         Box::new(Self {
             asserted: Vec::new(),
-            native: (!matches!(engine, Engine::Z3)).then(|| Native::new(params)),
+            native: params.clone().map(Native::new),
+            small_values: params.map(SmallValues::new),
             z3: Z3::new(signature.clone()),
             is_z3_ahead: false,
             turn: FIRST_TURN,
@@ -111,7 +119,9 @@ impl Router {
         }
         if is_over {
             self.turn = self.turn.saturating_mul(1 + u64::from(self.is_z3_ahead)).min(1 << 60);
-            self.is_z3_ahead = !self.is_z3_ahead && self.native.as_ref().is_some_and(Native::is_risky);
+            let is_stuck =
+                |own: &Native| own.is_risky() && own.ticks >= HEAD_START_PER_SIZE * own.size() as Ticks;
+            self.is_z3_ahead = !self.is_z3_ahead && self.native.as_ref().is_some_and(is_stuck);
         }
         is_over
     }
@@ -126,7 +136,7 @@ impl Oracle for Router {
         if self.native.take_if(|_| !Native::may_take(formula.features())).is_some() {
             log::info!(target: "gomt", "Z3 runs: the problem has quantifiers, strings, floats, arrays or functions");
         }
-        self.asserted.extend(self.native.is_some().then(|| formula.clone()));
+        self.asserted.push(formula.clone());
         self.z3.assert(formula);
     }
 
@@ -143,7 +153,13 @@ impl Oracle for Router {
                 return Ok(answer);
             }
         }
-        self.z3.check(query)
+        match self.small_values.as_mut().and_then(|own| own.find(&self.asserted, query)) {
+            Some(model) => {
+                query.limits.meter.credit("small_values");
+                Ok(Answer::Sat(model))
+            }
+            None => self.z3.check(query),
+        }
     }
 
     fn optimize(&mut self, task: &Task<'_>, listener: Listener<'_>) -> Result<Ending, StopReason> {

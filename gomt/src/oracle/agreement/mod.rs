@@ -7,6 +7,7 @@ mod knapsacks;
 mod optima;
 mod programs;
 mod rows;
+mod sizes;
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -4,8 +4,8 @@ use gomt_solver::{Delta, Form, Inequality, Lit, Rational, Role, Var, as_bound};
 
 use super::Lowering;
 
-/// Bounds alone reason poorly about sums of numbers with more values than this.
-const WIDE: i64 = 1 << 10;
+/// Bounds alone reason poorly about sums and products of numbers with more values than this.
+pub(super) const WIDE: i64 = 1 << 16;
 
 /// From so many terms on, a sum that literals bound gets a variable of its own.
 const LONG_SUM: usize = 4;

@@ -16,10 +16,27 @@ pub(super) struct Circuits {
     pub relations: FxHashMap<Id, Lit>,
     ands: FxHashMap<[Lit; 2], Lit>,
     xors: FxHashMap<[Lit; 2], Lit>,
+    selections: FxHashMap<[Lit; 3], Lit>,
+    majorities: FxHashMap<[Lit; 3], Lit>,
 }
 
 pub(super) fn inverted(word: &[Lit]) -> Word {
     word.iter().map(|bit| !*bit).collect()
+}
+
+/// Booth's recoding, in which a run of three ones or more is one addition and one subtraction. For
+/// each place: whether it has a digit, and whether that is −1.
+fn signed_digits(bits: &[bool]) -> Vec<(Lit, bool)> {
+    let mut carry = false;
+    let digit = |place: usize| {
+        let is_set = |ahead: usize| bits.get(place + ahead) == Some(&true);
+        let has_digit = bits[place] != carry;
+        if has_digit {
+            carry = is_set(1) && (is_set(2) || place + 2 == bits.len());
+        }
+        (Lit::constant(has_digit), has_digit && carry)
+    };
+    (0..bits.len()).map(digit).collect()
 }
 
 impl Lowering {
@@ -76,7 +93,7 @@ impl Lowering {
             _ if then == otherwise => then,
             (_, Some(truth), _) => self.and(!condition, otherwise.being(!truth)).being(!truth),
             (_, _, Some(truth)) => self.and(condition, then.being(!truth)).being(!truth),
-            _ => {
+            _ => *self.circuits.selections.entry([condition, then, otherwise]).or_insert_with(|| {
                 let out = self.solver.model.add_boolean();
                 for truth in [true, false] {
                     let (a, b, result) = (then.being(truth), otherwise.being(truth), out.being(truth));
@@ -85,23 +102,32 @@ impl Lowering {
                     }
                 }
                 out
-            }
+            }),
         }
     }
 
-    fn majority(&mut self, inputs: [Lit; 3]) -> Lit {
+    fn majority(&mut self, mut inputs: [Lit; 3]) -> Lit {
         for turn in 0..3 {
             let [own, a, b] = [0, 1, 2].map(|place| inputs[(turn + place) % 3]);
             if let Some(truth) = self.truth(own) {
                 return self.and(a.being(!truth), b.being(!truth)).being(!truth);
+            } else if a == b || a == !b {
+                return if a == b { a } else { own };
             }
         }
-        let out = self.solver.model.add_boolean();
-        for (a, b) in [(0, 1), (0, 2), (1, 2)] {
-            self.solver.model.add_clause([!inputs[a], !inputs[b], out]);
-            self.solver.model.add_clause([inputs[a], inputs[b], !out]);
-        }
-        out
+        // Negating the inputs negates the output, so a comparison and a subtraction share their carries.
+        inputs.sort_unstable();
+        let is_kept = inputs[0].var.is_negation();
+        let inputs = inputs.map(|lit| lit.being(is_kept));
+        let out = self.circuits.majorities.entry(inputs).or_insert_with(|| {
+            let out = self.solver.model.add_boolean();
+            for (a, b) in [(0, 1), (0, 2), (1, 2)] {
+                self.solver.model.add_clause([!inputs[a], !inputs[b], out]);
+                self.solver.model.add_clause([inputs[a], inputs[b], !out]);
+            }
+            out
+        });
+        out.being(is_kept)
     }
 
     pub(super) fn zip(
@@ -141,10 +167,14 @@ impl Lowering {
         let known = |word: &[Lit]| word.iter().all(|bit| self.truth(*bit).is_some());
         let (a, b) = if (known(a), zeros(a)) > (known(b), zeros(b)) { (b, a) } else { (a, b) };
         let mut product = vec![Lit::FALSE; a.len()];
-        for (shift, &bit) in b.iter().enumerate() {
+        let constant: Option<Vec<bool>> = b.iter().map(|&bit| self.truth(bit)).collect();
+        let rows =
+            constant.map_or_else(|| b.iter().map(|&bit| (bit, false)).collect(), |bits| signed_digits(&bits));
+        for (shift, (bit, subtracts)) in rows.into_iter().enumerate() {
             if self.truth(bit) != Some(false) {
-                let row: Word = a[..a.len() - shift].iter().map(|own| self.and(*own, bit)).collect();
-                let upper = self.add(&product[shift..], &row, Lit::FALSE)?;
+                let row: Word =
+                    a[..a.len() - shift].iter().map(|&own| self.and(own, bit).being(!subtracts)).collect();
+                let upper = self.add(&product[shift..], &row, Lit::constant(subtracts))?;
                 product[shift..].copy_from_slice(&upper);
             }
         }
@@ -162,8 +192,10 @@ impl Lowering {
 
     /// The unsigned quotient and remainder, by long division. By zero they are all ones and `a`, as in SMT-LIB.
     pub(super) fn divide(&mut self, a: &[Lit], b: &[Lit]) -> Lowered<(Word, Word)> {
-        let divisor = [b, &[Lit::FALSE]].concat();
-        let (mut quotient, mut remainder) = (a.to_vec(), vec![Lit::FALSE; a.len()]);
+        // The remainder is less than the divisor, so it needs no bit that the divisor is known to lack.
+        let width = b.iter().rposition(|&bit| self.truth(bit) != Some(false)).map_or(1, |top| top + 1);
+        let (b, divisor) = (&b[..width], [&b[..width], &[Lit::FALSE]].concat());
+        let (mut quotient, mut remainder) = (a.to_vec(), vec![Lit::FALSE; width]);
         for place in (0..a.len()).rev() {
             remainder.insert(0, a[place]);
             quotient[place] = self.precedes(&divisor, &remainder, false);
@@ -171,6 +203,8 @@ impl Lowering {
             let reduced = self.add(&remainder, &inverted(b), Lit::TRUE)?;
             remainder = self.select_word(quotient[place], &reduced, &remainder)?;
         }
+        let is_zero = !self.is_any(b);
+        remainder.extend(a[width..].iter().map(|&bit| self.and(bit, is_zero)));
         Ok((quotient, remainder))
     }
 

@@ -8,6 +8,7 @@
 mod atoms;
 mod bits;
 mod choices;
+mod compression;
 mod gates;
 mod globals;
 mod logic;
@@ -19,6 +20,7 @@ mod tabulation;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+pub(super) use compression::Compression;
 use gomt_solver::{Budget, Form, Lit, Params, Rational, Solver, Ticks, Unknown};
 pub(super) use reading::{Guide, Pattern};
 use rustc_hash::FxHashMap;
@@ -68,6 +70,7 @@ pub(super) struct Lowering {
     pub blasts: bool,
     /// Whether it has met what the solver may do badly: guarded reals, circuits, products, or sums of wide numbers.
     pub is_risky: bool,
+    compression: Option<Compression>,
     variables: Vec<(Expr, Home)>,
     assumed: FxHashMap<Id, Lit>,
     /// For a formula and a truth, a literal that implies that it has that truth.
@@ -99,12 +102,13 @@ fn rational(number: &Real) -> Lowered<Rational> {
 }
 
 impl Lowering {
-    pub fn new(params: Params, blasts: bool) -> Self {
+    pub fn new(params: Params, blasts: bool, compression: Option<Compression>) -> Self {
         Self {
             solver: Solver::new(params),
             limits: Limits::default(),
             blasts,
             is_risky: false,
+            compression,
             variables: Vec::new(),
             assumed: FxHashMap::default(),
             literals: FxHashMap::default(),
@@ -127,6 +131,7 @@ impl Lowering {
 
     /// States that the formulas hold.
     pub fn assert(&mut self, formulas: &[Expr]) -> Lowered<()> {
+        let formulas: Vec<Expr> = formulas.iter().map(|own| self.compressed(own)).collect::<Lowered<_>>()?;
         let mut facts = conjuncts(formulas.iter().map(|formula| (formula, true)));
         // Ranges come first and globals last, since bounds decide how the rest is lowered.
         facts.sort_by_key(|(fact, _)| (!is_range(fact), matches!(fact.op(), Op::Global(_) | Op::Distinct)));
@@ -142,13 +147,18 @@ impl Lowering {
 
     /// A literal that implies the formula, for one query.
     pub fn assumption(&mut self, formula: &Expr) -> Lowered<Lit> {
-        let lit = self.as_assumed(formula)?;
+        let lit = self.compressed(formula).and_then(|formula| self.as_assumed(&formula))?;
         self.finish().map(|()| lit)
     }
 
     /// The ticks that lowering has taken since this was last asked.
     pub fn take_ticks(&mut self) -> Ticks {
         std::mem::take(&mut self.steps) as Ticks * TICKS_PER_STEP
+    }
+
+    /// Each term from outside goes through this.
+    fn compressed(&mut self, term: &Expr) -> Lowered<Expr> {
+        self.compression.as_mut().map_or_else(|| Ok(term.clone()), |compression| compression.image(term))
     }
 
     fn settle(&mut self) {

@@ -2,7 +2,7 @@
 
 use gomt_solver::{Constraint, Form, Lit, Rational, as_bound};
 
-use super::atoms::Atom;
+use super::atoms::{Atom, WIDE};
 use super::logic::FEW_VALUES;
 use super::numbers::Range;
 use super::{Lowered, Lowering, Refusal};
@@ -90,6 +90,7 @@ impl Lowering {
         };
         let (few, other) = if width(&a) <= width(&b) { (a, b) } else { (b, a) };
         let (count, range) = (width(&few), product_range(self.range(&few), self.range(&other)));
+        let other_count = width(&other);
         let is_bounded =
             range.iter().all(|end| end.as_ref().and_then(Rational::to_i64).and_then(as_bound).is_some());
         let product = if other.is_over_integers() {
@@ -108,7 +109,7 @@ impl Lowering {
                 self.impose_equal(guard, &product, &other.scaled(&value.into()));
             }
         }
-        self.is_risky |= count > 1;
+        self.is_risky |= count > 1 && count.saturating_mul(other_count) > WIDE;
         Ok(product.scaled(&unit))
     }
 }

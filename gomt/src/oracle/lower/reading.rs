@@ -3,8 +3,9 @@
 use dashu_int::UBig;
 use gomt_solver::{Form, Hint, Lit, Pick, Solution, Unknown, as_bound};
 
+use super::compression::Scale;
 use super::numbers::MAX_WHOLE_WIDTH;
-use super::{Home, Lowered, Lowering};
+use super::{Compression, Home, Lowered, Lowering};
 use crate::oracle::{Phase, ValueChoice, VariableChoice};
 use crate::term::{Expr, Linear, Model, Ty};
 use crate::value::{Bits, Real, Val};
@@ -26,9 +27,14 @@ fn ones(word: &[Lit], holds: impl Fn(Lit) -> bool) -> UBig {
     value
 }
 
+fn scale_of<'a>(variable: &Expr, compression: Option<&'a Compression>) -> Option<&'a Scale> {
+    compression.filter(|own| own.variables.contains(&variable.id())).map(|own| &own.scale)
+}
+
 impl Lowering {
     /// The cost of a number, or of a bit-vector that has no sign: the term, or without `minimizes` its negation.
     pub fn guide(&mut self, term: &Expr, minimizes: bool) -> Lowered<Guide> {
+        let term = &self.compressed(term)?;
         let (form, is_cost) = if let Some((table, weight)) = self.only_table(&Linear::of(term))? {
             (Form::from(if weight.is_positive() { table.rank } else { -table.rank }), false)
         } else if self.is_arithmetic(term) {
@@ -52,8 +58,9 @@ impl Lowering {
                 VariableChoice::Smallest => Pick::Smallest,
                 VariableChoice::Largest => Pick::Largest,
             };
+            let variables: Vec<Expr> = variables.iter().filter_map(|own| self.compressed(own).ok()).collect();
             let phase = gomt_solver::Phase {
-                vars: self.numbers(variables)?,
+                vars: self.numbers(&variables)?,
                 pick,
                 is_descending: matches!(value_choice, ValueChoice::Max | ValueChoice::ReverseSplit),
                 is_split: !matches!(value_choice, ValueChoice::Min | ValueChoice::Max),
@@ -65,7 +72,7 @@ impl Lowering {
 
     /// The solver, and what reads its solutions while it is at work.
     pub fn split(&mut self) -> (&mut gomt_solver::Solver, Reader<'_>) {
-        (&mut self.solver, Reader(&self.variables))
+        (&mut self.solver, Reader(&self.variables, self.compression.as_ref()))
     }
 
     /// What is known, before any decision, of each bit-vector that is taken bit by bit.
@@ -91,7 +98,9 @@ impl Lowering {
             match (home, model.get(variable)) {
                 (Home::Boolean(lit), Some(value)) => hint.push(of_lit(*lit, value.is_true())),
                 (Home::Number(Unknown::Integer(var)), Some(Val::Number(value))) => {
-                    hint.extend(whole(*var, value))
+                    let value = scale_of(variable, self.compression.as_ref())
+                        .map_or(Some(value.clone()), |scale| scale.compress(value));
+                    hint.extend(value.and_then(|value| whole(*var, &value)));
                 }
                 (Home::Number(Unknown::Integer(var)), Some(Val::Bits(bits))) => {
                     hint.extend(whole(*var, &Real::from_big(bits.unsigned())));
@@ -106,7 +115,7 @@ impl Lowering {
     }
 }
 
-pub(crate) struct Reader<'a>(&'a [(Expr, Home)]);
+pub(crate) struct Reader<'a>(&'a [(Expr, Home)], Option<&'a Compression>);
 
 impl Reader<'_> {
     pub fn read(&self, solution: &Solution) -> Model {
@@ -120,7 +129,10 @@ impl Reader<'_> {
                 (Home::Number(Unknown::Integer(var)), Ty::Bits(width)) => {
                     Val::Bits(Bits::wrapping(*width, solution.value(*var)))
                 }
-                (Home::Number(Unknown::Integer(var)), _) => Val::Number(solution.value(*var).into()),
+                (Home::Number(Unknown::Integer(var)), _) => {
+                    let value = Real::from(solution.value(*var));
+                    Val::Number(scale_of(variable, self.1).map(|scale| scale.expand(&value)).unwrap_or(value))
+                }
                 (Home::Number(Unknown::Real(var)), _) => {
                     Val::Number(Real::from_rational(solution.real(*var)))
                 }

@@ -155,10 +155,13 @@ impl Expr {
     /// `then` where this condition holds, and else `otherwise`. Tuples must be of one shape.
     pub fn ite(&self, then: &Self, otherwise: &Self) -> Self {
         let (then, otherwise): (Self, Self) = (then.to_sort(otherwise.ty()), otherwise.to_sort(then.ty()));
-        let compares = |left: &Self, right: &Self| {
-            matches!(self.op(), Op::Le | Op::Lt)
-                && self.args()[0].is_same(left)
-                && self.args()[1].is_same(right)
+        let is_negated: bool = *self.op() == Op::Not;
+        let comparison: &Self = if is_negated { &self.args()[0] } else { self };
+        // Whether the condition says that `low` is the smaller, ties aside.
+        let compares = |low: &Self, high: &Self| {
+            matches!(comparison.op(), Op::Le | Op::Lt)
+                && comparison.args()[usize::from(is_negated)].is_same(low)
+                && comparison.args()[usize::from(!is_negated)].is_same(high)
         };
         match (self.as_bool(), then.as_bool(), otherwise.as_bool()) {
             (Some(truth), ..) => {
