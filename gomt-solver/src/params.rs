@@ -159,8 +159,10 @@ pub(crate) struct Style {
     pub branches_on_times: bool,
     pub is_shuffled: bool,
     pub obeys_user: bool,
-    /// Whether it leaves the atoms of branches that are not taken for last.
+    /// Whether it starts from the outermost gates, and leaves the atoms of branches that are not taken for last.
     pub heeds_relevancy: bool,
+    /// Whether the simplex passes bounds on through short sums.
+    pub propagates_rows: bool,
     pub edge_finding: bool,
     pub vivifies: bool,
     /// Without it, the engine sees a relaxation that has no reals.
@@ -178,6 +180,7 @@ impl Style {
             is_shuffled: params.seed != 0,
             obeys_user: false,
             heeds_relevancy: false,
+            propagates_rows: true,
             edge_finding: true,
             vivifies: true,
             uses_simplex: true,

@@ -33,6 +33,7 @@ impl Engine {
             self.clauses.add_variable();
             // The user's own variables come before those that follow from them.
             let rank = if self.style.is_shuffled { self.rng.f64() } else { 1.0 / (index + 1) as f64 };
+            let rank = if self.style.heeds_relevancy { 1.0 - rank } else { rank };
             self.branching.add_variable(var, bounds, 1e-6 * (rank + f64::from(model.is_input(var))));
             budget.spend(10);
         }

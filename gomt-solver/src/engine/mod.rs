@@ -149,10 +149,12 @@ impl Engine {
     pub fn new(params: &Params, style: Style, seed: u64) -> Self {
         let mut branching = Branching::default();
         branching.branches_on_times = style.branches_on_times;
+        let mut propagators = Propagators::default();
+        propagators.lra.propagates_rows = style.propagates_rows;
         Self {
             trail: Trail::default(),
             clauses: Clauses::default(),
-            propagators: Propagators::default(),
+            propagators,
             agenda: Agenda::default(),
             branching,
             analysis: Analysis::default(),

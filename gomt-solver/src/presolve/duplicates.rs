@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Rewrite;
+use super::dual_fixing::costly;
 use crate::model::{Constraint, Form, Inequality, Linear, Lit, Role, Var};
 
 pub(super) fn merge_duplicates(rewrite: &mut Rewrite<'_>) {
@@ -41,7 +42,9 @@ pub(super) fn merge_duplicates(rewrite: &mut Rewrite<'_>) {
             equations.extend(linear.as_pair());
         }
     }
-    // A converse that is stated outright need not be propagated twice.
+    // A converse that is stated outright need not be propagated twice. Nor need the simplex show that a
+    // preference which is paid for really fails.
+    let priced: FxHashSet<Var> = costly(rewrite.objective).collect();
     let stated: FxHashSet<(Lit, &Form, bool)> =
         model.inequalities().map(|own| (own.guard, &own.form, own.is_strict)).collect();
     let mut plain = Vec::new();
@@ -55,7 +58,8 @@ pub(super) fn merge_duplicates(rewrite: &mut Rewrite<'_>) {
             }
             Constraint::Inequality(own)
                 if own.role == Role::Reified
-                    && stated.contains(&(!own.guard, &-&own.form, !own.is_strict)) =>
+                    && (stated.contains(&(!own.guard, &-&own.form, !own.is_strict))
+                        || priced.contains(&own.guard.var)) =>
             {
                 plain.push((place, Constraint::Inequality(Inequality { role: Role::Plain, ..own.clone() })));
             }

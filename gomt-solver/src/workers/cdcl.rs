@@ -13,6 +13,9 @@ use crate::{Budget, LIMIT, Lit, Var};
 /// It looks at the board after so many conflicts.
 const LOOK_CONFLICTS: u64 = 100;
 
+/// A gain of more suggests that the cost may fall for ever.
+const RUNAWAY_STRIDE: i64 = 1 << 20;
+
 /// A relaxation counts as new until it has had so many conflicts or slices.
 const EARLY_CONFLICTS: u64 = 10;
 const EARLY_SLICES: u32 = 12;
@@ -134,6 +137,11 @@ impl Cdcl {
                 self.stride =
                     before.zip(after).map_or(0, |(before, after)| (before - after).saturating_mul(2));
                 self.waited += 1;
+                // With no floor to the cost, a few more strides would leave the range of machine words.
+                if self.stride > RUNAWAY_STRIDE && self.searcher.least_total(shared).is_none() {
+                    self.stride = 0;
+                    shared.call_for_help();
+                }
             }
             Verdict::Unsat(core) if given.is_empty() && !core.is_empty() => self.close_branch(&core, shared),
             Verdict::Unsat(core) => {

@@ -151,7 +151,17 @@ pub(crate) fn lineup(shared: &Shared, threads: usize) -> Vec<(Box<dyn Worker>, f
     let (shop, tour) = (Shop::of(problem), Tour::of(problem).map(Arc::new));
     let has_heuristic = shop.is_some() || tour.is_some();
     let has_tour_proof = tour.as_deref().is_some_and(TourProof::suits);
-    let first = if shape.has_times { guided } else { Style { mode: Mode::Alternating, ..guided } };
+    // Under guarded reals, each of two styles is many times quicker than the other on some formulas.
+    let (first, second) = match (shape.has_times, shape.has_guarded_reals) {
+        (false, true) => (
+            Style { mode: Mode::Focused, propagates_rows: false, ..guided },
+            Style { heeds_relevancy: true, ..roaming },
+        ),
+        (has_times, _) => (
+            Style { mode: if has_times { Mode::Stable } else { Mode::Alternating }, ..guided },
+            Style { is_shuffled: true, ..roaming },
+        ),
+    };
     let share = if is_program || has_tour_proof {
         0.2
     } else if is_sum {
@@ -223,8 +233,7 @@ pub(crate) fn lineup(shared: &Shared, threads: usize) -> Vec<(Box<dyn Worker>, f
         }
         if !has_heuristic {
             let share = if shape.has_objective && is_whole { 0.3 } else { 3.0 };
-            let style = Style { is_shuffled: true, heeds_relevancy: shape.has_guarded_reals, ..roaming };
-            lineup.seat("roaming", share, style, Cdcl::roaming);
+            lineup.seat("roaming", share, second, Cdcl::roaming);
         }
     }
     for number in lineup.workers.len()..threads {

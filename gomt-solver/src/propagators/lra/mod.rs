@@ -54,6 +54,7 @@ pub(crate) struct Lra {
     seen: usize,
     /// The columns whose bounds have moved since they were passed on.
     moved: Vec<Column>,
+    pub propagates_rows: bool,
 }
 
 impl Lra {
@@ -67,7 +68,7 @@ impl Lra {
     fn add_column(&mut self, terms: Entries) -> Column {
         let column = self.links.len();
         self.links.push(Links::default());
-        if (1..=MAX_PROPAGATED_TERMS).contains(&terms.len()) {
+        if self.propagates_rows && (1..=MAX_PROPAGATED_TERMS).contains(&terms.len()) {
             terms.iter().map(|term| term.0).chain([column]).for_each(|own| self.links[own].sums.push(column));
         }
         if terms.is_empty() { self.tableau.add_column() } else { self.tableau.add_sum(terms) }
