@@ -8,7 +8,7 @@ use crate::{Budget, Failure};
 const MAX_FOLDED: usize = 4;
 
 /// After so many decisions with no conflict, a solution looks likely.
-const CALM_DECISIONS: u32 = 8;
+const CALM_DECISIONS: u32 = 4;
 
 /// A trail of more events would exhaust memory.
 const MAX_EVENTS: usize = 40_000_000;

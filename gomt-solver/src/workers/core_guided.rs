@@ -21,7 +21,7 @@ use crate::{Budget, Rational};
 const LOOK_CONFLICTS: u64 = 500;
 
 /// After so many conflicts with no core, it makes the counts that it has put off.
-const STALL_CONFLICTS: u64 = 50;
+const STALL_CONFLICTS: u64 = 15;
 
 /// A longer core is not minimized, since each literal takes a search.
 const MAX_MINIMIZED: usize = 300;
@@ -165,7 +165,7 @@ impl CoreGuided {
         budget: &mut Budget<'_>,
     ) -> Result<Vec<usize>, Progress> {
         let (mut needed, end) = (Vec::new(), budget.spent() + 2 * shared.params.last_slice);
-        while core.len() + needed.len() > 2
+        while core.len() + needed.len() > 1
             && core.len() <= MAX_MINIMIZED
             && budget.spent() < end
             && !budget.is_interrupted()
