@@ -67,13 +67,8 @@ fn table(Table { width, cells }: &Table, bounds: &Bounds) -> bool {
     let is_taken_otherwise = |column: usize, own| {
         cells[column..].iter().step_by(*width).any(|&other| other != own && bounds.is_true(other))
     };
-    cells.chunks(*width).all(|row| {
-        row.iter().any(|&cell| bounds.is_false(cell))
-            || row
-                .iter()
-                .enumerate()
-                .any(|(column, &cell)| !bounds.is_true(cell) && is_taken_otherwise(column, cell))
-    })
+    let is_out = |(column, &cell): (usize, _)| bounds.is_false(cell) || is_taken_otherwise(column, cell);
+    cells.chunks(*width).all(|row| row.iter().enumerate().any(is_out))
 }
 
 /// Giving each number, in order of upper bound, its least free value succeeds if anything does.
