@@ -5,6 +5,7 @@ mod configurator;
 mod delivery;
 mod jobshop;
 mod project;
+mod scoring;
 #[cfg(target_os = "linux")]
 mod service;
 
