@@ -6,6 +6,7 @@ mod support;
 mod bad_data;
 mod bounds;
 mod built_ins;
+mod construction;
 mod data;
 mod datatypes;
 mod duals;

@@ -127,3 +127,20 @@ fn a_script_of_parts_and_compound_sorts_has_the_same_optimum() {
     assert_eq!(best(&script).objective().to_string(), "(17, (true, 2))");
     assert_eq!(best(&script)["rack[0].cpu"].to_string(), "0");
 }
+
+#[test]
+fn a_part_prints_as_rows_with_paths() {
+    let budget = Term::<Int>::new(4);
+    let problem = gomt! {
+        var rack: Rack(1_u8, &budget);
+        var site[town: &str in ["Ely"]]: Server(&CATALOG[..1]);
+        var open: [bool; 1];
+        require open[0];
+    };
+    let expected = "rack.servers[0].cpu    2
+rack.servers[0].price  4
+site[\"Ely\"].cpu        0
+site[\"Ely\"].price      9
+open                   [true]";
+    assert_eq!(best(&problem).to_string(), expected);
+}

@@ -125,3 +125,58 @@ fn plain_receivers_keep_their_own_methods() {
     };
     assert_eq!(best(&problem).total, 5);
 }
+
+#[test]
+fn an_entry_of_no_sort_can_be_named() {
+    struct Room {
+        seats: i64,
+        doors: Vec<i64>,
+        size: (Size, i64),
+    }
+    let room = |seats, doors: &[i64]| Room { seats, doors: doors.to_vec(), size: (Size::Small, -seats) };
+    let rooms = [room(10, &[1, 2]), room(30, &[]), room(20, &[7])];
+    assert_as_in_rust!(|x, y| -> i64 {
+        {
+            let chosen = &rooms[x as usize];
+            chosen.seats + 2 * chosen.size.1 + chosen.doors[y as usize]
+        }
+    });
+    let problem = gomt! {
+        var pick: usize;
+        let chosen = &rooms[pick];
+        require chosen.seats >= 15 && chosen.size.0 == Size::Small;
+        // For all that the macro knows, this may be a term.
+        let last = { let mut last = 2; last -= 1; last };
+        let known = &rooms[last];
+        minimize seats: i64 = chosen.seats + known.seats + known.doors.len() as i64;
+    };
+    assert_eq!(optima(&problem, |found| (found.pick, found.seats)), [(2, 50)]);
+}
+
+#[test]
+fn a_field_is_looked_up_in_a_grid() {
+    struct Plot {
+        price: i64,
+    }
+    let row = |prices: &[i64]| prices.iter().map(|&price| Plot { price }).collect::<Vec<_>>();
+    let ragged = [row(&[1, 2, 3]), row(&[]), row(&[4, 5])];
+    let cube = [[[Plot { price: 6 }], [Plot { price: 7 }]], [[Plot { price: 8 }], [Plot { price: 9 }]]];
+    let pairs = [[(1, 2), (3, 4)], [(5, 6), (7, 8)]];
+    assert_as_in_rust!(|x, y| -> i64 { ragged[x as usize][y as usize].price });
+    assert_as_in_rust!(|x, y| -> i64 { ragged[x as usize][1].price + ragged[0][y as usize].price });
+    assert_as_in_rust!(|x, y| -> i64 {
+        cube[x as usize][y as usize][0].price + pairs[y as usize][x as usize].1
+    });
+    assert_as_in_rust!(|x, y| -> i64 {
+        {
+            let plot = &ragged[x as usize][y as usize];
+            plot.price
+        }
+    });
+    assert_as_in_rust!(|x, y| -> i64 {
+        {
+            let plots = &ragged[x as usize];
+            plots[y as usize].price + plots[0].price
+        }
+    });
+}

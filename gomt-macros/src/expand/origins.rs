@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::visit::{self, Visit};
-use syn::{Expr, FnArg, Pat};
+use syn::{Expr, FnArg, Ident, Pat};
 
 use crate::ast::{Clause, Form, Items, Objective, Statement};
 use crate::parse;
@@ -18,29 +18,38 @@ const STORING_METHODS: [&str; 5] = ["push", "push_back", "push_front", "insert",
 pub(super) enum Origins {
     /// In `term!`, any name may hold a term.
     Unknown,
-    /// Only these may.
-    Terms(HashSet<String>),
+    Known {
+        /// Only these may.
+        terms: HashSet<String>,
+        /// Those of them that are only ever bound as in `let c = &table[x]`, and whose fields are used.
+        entries: HashSet<String>,
+    },
 }
 
 impl Origins {
     pub(super) fn of<'a>(parameters: impl IntoIterator<Item = &'a FnArg>, body: &[Statement]) -> Self {
-        let mut flows = Flows { terms: ["Term", "term"].map(String::from).into(), flows: Vec::new() };
+        let mut flows = Flows { terms: ["Term", "term"].map(String::from).into(), ..Flows::default() };
         for parameter in parameters {
             if let FnArg::Typed(parameter) = parameter {
                 flows.bind(&parameter.pat, &parameter.ty);
             }
         }
         body.iter().flat_map(Statement::descendants).for_each(|statement| flows.statement(statement));
-        let Flows { mut terms, mut flows } = flows;
+        let Flows { mut terms, mut flows, mut entries, opened, others } = flows;
         while let Some(at) = flows.iter().position(|flow| flow.from.iter().any(|name| terms.contains(name))) {
             terms.extend(flows.swap_remove(at).into);
         }
-        Self::Terms(terms)
+        entries.retain(|name| terms.contains(name) && opened.contains(name) && !others.contains(name));
+        Self::Known { terms, entries }
+    }
+
+    pub(super) fn is_entry(&self, name: &Ident) -> bool {
+        matches!(self, Self::Known { entries, .. } if entries.contains(&name.to_string()))
     }
 
     /// Whether it mentions no name that may hold a term.
     pub(super) fn is_data(&self, expression: &Expr) -> bool {
-        matches!(self, Self::Terms(terms) if mentions(expression).iter().all(|name| !terms.contains(name)))
+        matches!(self, Self::Known { terms, .. } if mentions(expression).iter().all(|name| !terms.contains(name)))
     }
 }
 
@@ -63,12 +72,31 @@ struct Flow {
     into: Vec<String>,
 }
 
+#[derive(Default)]
 struct Flows {
     terms: HashSet<String>,
     flows: Vec<Flow>,
+    /// The names that are bound to a reference into a table, and those that are bound otherwise.
+    entries: HashSet<String>,
+    others: HashSet<String>,
+    /// The names of which a field is taken, or a field of an element.
+    opened: HashSet<String>,
 }
 
 impl Flows {
+    fn bind_let(&mut self, pattern: &Pat, value: &Expr) {
+        match (pattern, value) {
+            (Pat::Ident(name), Expr::Reference(reference))
+                if name.mutability.or(reference.mutability).is_none()
+                    && matches!(*reference.expr, Expr::Index(_)) =>
+            {
+                self.entries.insert(name.ident.to_string());
+                self.flows.push(Flow { from: mentions(value), into: vec![name.ident.to_string()] });
+            }
+            _ => self.bind(pattern, value),
+        }
+    }
+
     fn bind(&mut self, pattern: &Pat, source: &impl ToTokens) {
         for binding in super::expression::bound_by(pattern) {
             let name = binding.ident.to_string();
@@ -76,12 +104,16 @@ impl Flows {
             if binding.mutability.is_some() {
                 self.terms.insert(name.clone());
             }
+            self.others.insert(name.clone());
             self.flows.push(Flow { from: mentions(source), into: vec![name] });
         }
     }
 
     fn bind_terms(&mut self, pattern: &Pat) {
-        self.terms.extend(super::expression::bound_by(pattern).iter().map(|own| own.ident.to_string()));
+        for name in super::expression::bound_by(pattern).iter().map(|own| own.ident.to_string()) {
+            self.others.insert(name.clone());
+            self.terms.insert(name);
+        }
     }
 
     fn store(&mut self, place: &Expr, source: &impl ToTokens) {
@@ -100,7 +132,7 @@ impl Flows {
                 var.part.iter().chain(&var.value).for_each(|value| self.visit_expr(value));
             }
             Statement::Let(binding) => {
-                self.bind(&binding.pattern, &binding.value);
+                self.bind_let(&binding.pattern, &binding.value);
                 binding.ty.iter().for_each(|ty| self.bind(&binding.pattern, ty));
                 self.visit_expr(&binding.value);
             }
@@ -151,6 +183,7 @@ impl Flows {
 impl Visit<'_> for Flows {
     fn visit_expr(&mut self, expression: &Expr) {
         match expression {
+            Expr::Field(field) => self.opened.extend(mentions(&field.base).into_iter().take(1)),
             Expr::Let(binding) => self.bind(&binding.pat, &binding.expr),
             Expr::ForLoop(repetition) => self.bind(&repetition.pat, &repetition.expr),
             Expr::Match(cases) => cases.arms.iter().for_each(|arm| self.bind(&arm.pat, &cases.expr)),
@@ -176,7 +209,7 @@ impl Visit<'_> for Flows {
 
     fn visit_local(&mut self, local: &syn::Local) {
         match &local.init {
-            Some(init) => self.bind(&local.pat, &init.expr),
+            Some(init) => self.bind_let(&local.pat, &init.expr),
             None => self.bind_terms(&local.pat),
         }
         visit::visit_local(self, local);

@@ -16,6 +16,7 @@ pub(super) struct Field {
     attributes: Vec<Attribute>,
     /// `None` for a part.
     sort: Option<Type>,
+    is_keyed: bool,
     ty: TokenStream,
 }
 
@@ -68,6 +69,7 @@ fn add(
             name: name.clone(),
             attributes: attributes.to_vec(),
             sort: (!is_part).then(|| sort.clone()),
+            is_keyed: keys.is_some(),
             ty,
         });
     }
@@ -79,9 +81,10 @@ fn checked_builder(fields: &[Field]) -> TokenStream {
     sorts.fold(builder().into_token_stream(), |builder, sort| if_sort(sort, builder))
 }
 
-/// The impl of `Values` for the struct `own`. Each field is read by the type that `readers` has for it.
+/// The impl of `Values` for the struct `own`. Each field has the type in `types`, and is read by that in `readers`.
 fn values_impl(
     fields: &[Field],
+    types: &[TokenStream],
     readers: &[TokenStream],
     own: &TokenStream,
     vars: &TokenStream,
@@ -90,6 +93,21 @@ fn values_impl(
     let gomt: TokenStream = runtime(Span::call_site());
     let names: Vec<&Ident> = fields.iter().map(|field| &field.name).collect();
     let texts: Vec<String> = names.iter().map(|name| name.unraw().to_string()).collect();
+    let mut generics = generics.clone();
+    let mut rows = Vec::new();
+    for ((Field { name, sort, is_keyed, .. }, text), ty) in fields.iter().zip(&texts).zip(types) {
+        rows.push(match (sort, is_keyed) {
+            (Some(_), _) => quote!(__rows.push((::core::convert::From::from(#text), &self.#name));),
+            (None, false) => {
+                quote!(__rows.extend(#gomt::__private::rows_under(#text, #gomt::Values::rows(&self.#name)));)
+            }
+            (None, true) => {
+                let keyed = quote!(#gomt::__private::KeyedRows);
+                generics.make_where_clause().predicates.push(syn::parse_quote!(for<'__gomt> #ty: #keyed));
+                quote!(__rows.extend(#gomt::__private::rows_under(#text, #keyed::keyed_rows(&self.#name)));)
+            }
+        });
+    }
     let (parameters, _, bounds) = generics.split_for_impl();
     quote! {
         impl #parameters #gomt::Values for #own #bounds {
@@ -103,8 +121,11 @@ fn values_impl(
             fn write(&self, __vars: &Self::Vars, _: &str, __writer: &mut #gomt::__private::Writer) {
                 #(#readers::write(&self.#names, &__vars.#names, #texts, __writer);)*
             }
-            fn rows(&self) -> ::std::vec::Vec<(&'static str, &dyn ::core::fmt::Debug)> {
-                ::std::vec![#((#texts, &self.#names)),*]
+            #[allow(unused_mut, clippy::vec_init_then_push)]
+            fn rows(&self) -> #gomt::__private::Rows<'_> {
+                let mut __rows = #gomt::__private::Rows::new();
+                #(#rows)*
+                __rows
             }
         }
     }
@@ -134,7 +155,7 @@ pub(super) fn anonymous(fields: &[Field]) -> TokenStream {
     let generics: Generics = syn::parse_quote!(<#(#parameters),*>);
     let readers: Vec<TokenStream> = parameters.iter().map(|ty| quote!(<#ty as #gomt::Values>)).collect();
     let (values, vars) = (quote!(#own<#(#parameters),*>), quote!(#own<#(#readers::Vars),*>));
-    let impls = values_impl(fields, &readers, &values, &vars, &readable(&generics, &parameters));
+    let impls = values_impl(fields, &parameters, &readers, &values, &vars, &readable(&generics, &parameters));
     let serde = serde::impls(&names, &parameters, &values, &generics, &[]);
     quote!({
         #[derive(::core::clone::Clone, ::core::cmp::PartialEq)]
@@ -200,8 +221,14 @@ pub(super) fn named(
     };
     let readers: Vec<TokenStream> = types.iter().map(reader).collect();
     let with_bounds = readable(&of_struct, types.iter().filter(is_generic));
-    let impls =
-        values_impl(fields, &readers, &quote!(#name #arguments), &quote!(#holder #arguments), &with_bounds);
+    let impls = values_impl(
+        fields,
+        &types,
+        &readers,
+        &quote!(#name #arguments),
+        &quote!(#holder #arguments),
+        &with_bounds,
+    );
     let on_fields =
         fields.iter().flat_map(|field| &field.attributes).filter_map(|own| own.path().get_ident());
     let stated: Vec<Ident> = derived.iter().chain(on_fields).cloned().collect();

@@ -23,6 +23,12 @@ impl<'a, F: ?Sized> PlainField<'a, F> {
     pub fn __gomt_chosen(self) -> &'a F {
         self.0
     }
+
+    /// The same, where it is the whole entry.
+    #[must_use]
+    pub fn __gomt_entry(self) -> &'a F {
+        self.0
+    }
 }
 
 /// One field of each entry, for a term to choose from.

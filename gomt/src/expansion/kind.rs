@@ -104,6 +104,8 @@ pub mod in_scope {
         AsAnything as _, AsCompound as _, AsConstants as _, AsFloat as _, AsInteger as _, AsOperand as _,
         AsOption as _, Uncomputed as _, Unjoined as _,
     };
+    pub use crate::expansion::choice::{Deferred as _, NoChoice as _, WholeEntry as _};
+    pub use crate::expansion::construction::OfNoSort as _;
     pub use crate::expansion::declared::Undeclared as _;
     pub use crate::expansion::field::{ByCells as _, Unguarded as _};
     pub use crate::expansion::located::{Shown as _, Unlocated as _, Unshown as _};

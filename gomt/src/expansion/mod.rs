@@ -4,7 +4,9 @@
 //! output asks the compiler for each operand's *kind*, joins the kinds, and calls a method of the
 //! result. Rust's own operator stays in the output, so that integer types are inferred as usual.
 
+mod choice;
 mod collection;
+mod construction;
 mod declared;
 mod field;
 mod kind;
@@ -19,6 +21,7 @@ mod symbolic;
 mod table;
 
 pub use collection::{Drained, Items};
+pub use construction::{Construction, Slot};
 pub use declared::{Declared, Readable, Reads, Stored, Unreadable};
 pub use kind::{Data, Pair, Parts, Probe, Sym, Whole, either, in_scope, join, probe_item, probe_option};
 pub use located::Made;
@@ -32,7 +35,7 @@ pub use plain::Operation;
 pub use serde;
 pub use symbolic::{Castable, discriminant};
 
-pub use crate::problem::{Copier, Reader, Writer};
+pub use crate::problem::{Copier, KeyedRows, Reader, Rows, Writer, rows_under};
 pub use crate::term::fresh::Fresh;
 pub use crate::term::operand::{Constant, Datum, Of, Operand, Others, natural};
 pub use crate::term::raw::Raw;

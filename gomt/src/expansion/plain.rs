@@ -173,6 +173,12 @@ macro_rules! plain {
                 &container[index.clone()]
             }
 
+            /// `container[index]`, of which a field is wanted later.
+            #[track_caller]
+            pub fn choice<'a, C: Index<I> + ?Sized, I: Clone>(self, container: (&'a C, PhantomData<I>), index: &I) -> PlainField<'a, C::Output> {
+                PlainField(self.index(container, index))
+            }
+
             /// `container[index].field`
             #[track_caller]
             pub fn index_field<'a, C: Index<I, Output: 'a> + ?Sized, I: Clone, F: ?Sized>(self, container: (&'a C, PhantomData<I>), index: &I, field: impl FnOnce(&'a C::Output) -> &'a F) -> PlainField<'a, F> {

@@ -2,6 +2,7 @@
 
 use std::marker::PhantomData;
 
+use super::choice::Choice;
 use super::field::Column;
 use super::kind::{Data, Opaque, Parts, Sym};
 use super::lookup::Lookup;
@@ -125,15 +126,24 @@ impl<S: Sort> Sym<S> {
         Box::new(Lookup::look_up(&entries, &position))
     }
 
-    /// `table[index].field`, for which only the field need have a sort.
-    pub fn index_field<'a, I, C: Table<I, Entry: 'a> + ?Sized, F: 'a>(
+    /// `table[index]`, of which a field is wanted later.
+    pub fn choice<'a, I, C: Table<I> + ?Sized>(
         self,
         (table, _): (&'a C, PhantomData<I>),
         index: &impl IntoTerm<C::Key>,
+    ) -> Choice<'a, C::Entry> {
+        let (entries, position) = table.arranged(index.to_term());
+        Choice { entries, position }
+    }
+
+    /// `table[index].field`, for which only the field need have a sort.
+    pub fn index_field<'a, I, C: Table<I, Entry: 'a> + ?Sized, F: 'a>(
+        self,
+        table: (&'a C, PhantomData<I>),
+        index: &impl IntoTerm<C::Key>,
         field: impl Fn(&'a C::Entry) -> &'a F,
     ) -> Column<'a, C::Entry, F> {
-        let (entries, position) = table.arranged(index.to_term());
-        Column { fields: entries.iter().map(|entry| entry.map(&field)).collect(), entries, position }
+        self.choice(table, index).__gomt_field(field)
     }
 
     /// Whether a term fits a pattern that names one value.

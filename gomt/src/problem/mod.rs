@@ -43,7 +43,7 @@ pub(crate) use run::{Finding, Listener, Report, Run};
 pub use search::{Optima, Progress, Search};
 pub use solution::Solution;
 pub(crate) use solution::evaluating;
-pub use values::{Reader, Values};
+pub use values::{KeyedRows, Reader, Rows, Values, rows_under};
 
 use crate::calculus::Rules;
 use crate::error::Error;

@@ -116,12 +116,12 @@ fn cell(value: &dyn fmt::Debug, places: Option<usize>) -> String {
 /// A precision, as in `{:.2}`, rounds the reals and floats of each row that has no `bool`.
 impl<V: Values> fmt::Display for Solution<V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut rows: Vec<(&str, String)> =
+        let mut rows: Vec<(String, String)> =
             self.values.rows().into_iter().map(|(name, value)| (name, cell(value, f.precision()))).collect();
         if *self.objective() != Value::composed(Vec::new()) {
-            rows.push(("(objective)", cell(self.objective(), f.precision())));
+            rows.push(("(objective)".to_owned(), cell(self.objective(), f.precision())));
         }
-        rows.extend(self.violated().iter().map(|label| ("(violated)", label.clone())));
+        rows.extend(self.violated().iter().map(|label| ("(violated)".to_owned(), label.clone())));
         let width: usize = rows.iter().map(|row| row.0.chars().count()).max().unwrap_or(0);
         f.write_str(
             &rows

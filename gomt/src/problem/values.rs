@@ -28,10 +28,31 @@ pub trait Values: Sized {
     #[doc(hidden)]
     fn write(&self, vars: &Self::Vars, name: &str, writer: &mut Writer);
 
-    /// The rows of the table that a solution prints as.
+    /// The rows of the table that a solution prints as. A sort has none, since it is one cell.
     #[doc(hidden)]
-    fn rows(&self) -> Vec<(&str, &dyn Debug)> {
+    fn rows(&self) -> Rows<'_> {
         Vec::new()
+    }
+}
+
+/// Values, each after its path.
+pub type Rows<'a> = Vec<(String, &'a dyn Debug)>;
+
+/// The rows of a part, or of an array of parts, under this name.
+pub fn rows_under<'a>(name: &str, rows: Rows<'a>) -> Rows<'a> {
+    let dot = |path: &str| if path.starts_with('[') { "" } else { "." };
+    rows.into_iter().map(|(path, value)| (format!("{name}{}{path}", dot(&path)), value)).collect()
+}
+
+/// Parts by key. [`Values::rows`] cannot show a key, which need not be `Debug`.
+pub trait KeyedRows {
+    /// Those of each part, under its key.
+    fn keyed_rows(&self) -> Rows<'_>;
+}
+
+impl<K: Debug, V: Values> KeyedRows for Map<K, V> {
+    fn keyed_rows(&self) -> Rows<'_> {
+        self.iter().flat_map(|(key, part)| rows_under(&format!("[{key:?}]"), part.rows())).collect()
     }
 }
 
@@ -92,6 +113,13 @@ impl<V: Values> Values for Vec<V> {
             );
         }
         self.iter().zip(vars).for_each(|(value, element)| value.write(element, name, writer));
+    }
+
+    fn rows(&self) -> Rows<'_> {
+        self.iter()
+            .enumerate()
+            .flat_map(|(place, part)| rows_under(&format!("[{place}]"), part.rows()))
+            .collect()
     }
 }
 

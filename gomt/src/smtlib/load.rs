@@ -67,8 +67,8 @@ impl Values for Constants {
         }
     }
 
-    fn rows(&self) -> Vec<(&str, &dyn Debug)> {
-        self.0.iter().map(|(name, value)| (name.as_str(), value as &dyn Debug)).collect()
+    fn rows(&self) -> Vec<(String, &dyn Debug)> {
+        self.0.iter().map(|(name, value)| (name.clone(), value as &dyn Debug)).collect()
     }
 }
 

@@ -32,7 +32,7 @@ fn is_written_table(table: &Expr) -> bool {
 }
 
 /// Whether it may have no type until it is passed.
-fn needs_expected_type(value: &Expr) -> bool {
+pub(super) fn needs_expected_type(value: &Expr) -> bool {
     match value {
         Expr::MethodCall(call) => match &*call.method.to_string() {
             "into" | "try_into" | "parse" | "collect" | "as_ref" => true,
@@ -89,6 +89,13 @@ impl Rewriter<'_> {
     /// The value of a `let`, in the form that `pattern` needs.
     pub(super) fn bound(self, pattern: &Pat, value: &Expr) -> TokenStream {
         let span: Span = value.span();
+        if let (Pat::Ident(binding), Expr::Reference(reference)) = (pattern, value)
+            && let Expr::Index(index) = &*reference.expr
+            && self.origins.is_entry(&binding.ident)
+        {
+            let entry = self.entry(index);
+            return quote_spanned!(span=> &#entry);
+        }
         let method: &str = match pattern {
             // A variable's name is a reference, to which no sum could be assigned.
             Pat::Ident(binding) if binding.mutability.is_some() && is_place(value) => "kept",

@@ -7,7 +7,9 @@ mod branch;
 mod built_in;
 mod cases;
 mod compound;
+mod construction;
 mod literal;
+mod lookup;
 mod operator;
 mod pattern;
 
@@ -177,6 +179,7 @@ impl Rewriter<'_> {
             Expr::Cast(cast) => self.cast(cast)?,
             Expr::Index(index) => self.index(index, &[]),
             Expr::Field(field) => self.field_of_lookup(field)?,
+            Expr::Call(_) | Expr::Struct(_) => self.construction(expression)?,
             Expr::If(choice) => self.choice(choice)?,
             Expr::Match(cases) => self.match_(cases),
             Expr::MethodCall(call) if call.method == "pow" || call.method == "abs" => {

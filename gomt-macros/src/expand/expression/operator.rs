@@ -1,12 +1,9 @@
-//! Operators, casts and indexing.
+//! Operators and casts.
 
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{
-    BinOp, Expr, ExprBinary, ExprCast, ExprField, ExprIndex, ExprMethodCall, ExprUnary, Ident, Member, Type,
-    UnOp,
-};
+use syn::{BinOp, Expr, ExprBinary, ExprCast, ExprMethodCall, ExprUnary, Ident, Type, UnOp};
 
 use super::{Rewriter, kind_of, literal, locals};
 use crate::expand::{local, runtime, spanning};
@@ -177,39 +174,5 @@ impl Rewriter<'_> {
             }
             _ => to(quote!(#ty)),
         })
-    }
-
-    /// `table[x].size.width`, in which a term chooses among the fields, so that the entries need no sort.
-    pub(super) fn field_of_lookup(self, field: &ExprField) -> Option<TokenStream> {
-        let (mut base, mut fields) = (&*field.base, vec![&field.member]);
-        while let Expr::Field(inner) = base {
-            fields.insert(0, &inner.member);
-            base = &inner.base;
-        }
-        if let Expr::Index(index) = base { Some(self.index(index, &fields)) } else { None }
-    }
-
-    /// A place, as Rust's own indexing is. A lookup by a term is a temporary.
-    pub(super) fn index(self, index: &ExprIndex, fields: &[&Member]) -> TokenStream {
-        let (container, span): (TokenStream, Span) =
-            (self.table(&index.expr), index.bracket_token.span.join());
-        if literal::is_integer(&index.index) || matches!(*index.index, Expr::Range(_) | Expr::Lit(_)) {
-            let at: TokenStream = self.value(&index.index);
-            return quote_spanned!(span=> #container[#at] #(.#fields)*);
-        }
-        let (at, [a, b, kind]) = (self.borrowed(&index.index), locals(span));
-        let (gomt, probe): (TokenStream, TokenStream) = (runtime(span), kind_of(&a, span));
-        let table = quote_spanned!(span=> (*#b).__gomt_indexable(#kind.key(#a)));
-        let entry = match fields {
-            [] => quote_spanned!(span=> #kind.index(#table, #a)),
-            _ => {
-                quote_spanned!(span=> #kind.index_field(#table, #a, |#b| &#b #(.#fields)*).__gomt_guarded().__gomt_chosen())
-            }
-        };
-        // The container's own temporaries must outlive the place, so it stands outside any block.
-        quote_spanned!(span=> (*match (&#container, #at) { (#b, #a) => {
-            let #kind = #gomt::__private::join(#probe, #gomt::__private::Whole);
-            #entry
-        } }))
     }
 }
