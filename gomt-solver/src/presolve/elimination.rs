@@ -88,6 +88,8 @@ impl Clauses {
                 .filter(|lit| !large.iter().any(|own| own.var == lit.var && lit.bound <= own.bound));
             match (missing.next().copied(), missing.next()) {
                 (None, _) => drop(self.remove(other)),
+                // With a gap in a domain, `x ≤ 0 ∨ x ≥ 2`, the literal that would go is needed for the other side.
+                (Some(lit), None) if small.iter().any(|own| own.var == -lit.var) => {}
                 (Some(lit), None) if large.len() > 1 && large.contains(&!lit) => {
                     let mut shorter = self.remove(other);
                     shorter.retain(|&own| own != !lit);

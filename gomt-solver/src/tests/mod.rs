@@ -119,5 +119,5 @@ macro_rules! kinds {
     )*};
 }
 
-kinds!(clauses: 150, linear: 150, difference: 150, element: 150, table: 150, all_different: 150, product: 150);
+kinds!(clauses: 250, linear: 150, difference: 150, element: 150, table: 150, all_different: 150, product: 150);
 kinds!(disjunctive: 150, cumulative: 150, circuit: 150, routes: 150, mixed: 200);

@@ -72,7 +72,7 @@ impl StableSet {
         (is_graph && (2..=MAX_VERTICES).contains(&terms.len())).then_some(())?;
         let mut cliques: Vec<Vec<Var>> = Vec::new();
         for clause in model.clauses() {
-            (clause.len() == 2).then_some(())?;
+            (clause.len() == 2 && clause.iter().all(|&lit| bounds.is_open(lit))).then_some(())?;
             cliques.push(clause.iter().map(|lit| -lit.var).collect());
         }
         for constraint in model.constraints() {
