@@ -42,3 +42,4 @@ pub use params::Params;
 pub use portfolio::{Ending, Finding, Listener};
 pub use rational::{Rational, gcd};
 pub use solver::{Failure, Query, Solver, Task};
+pub use workers::short_tour;

@@ -23,6 +23,7 @@ pub(crate) use searcher::try_hint;
 use shaving::Shaving;
 use shop::{Shop, ShopSearch};
 use stable_set::StableSet;
+pub use tour::short_tour;
 use tour::{Tour, TourProof, TourSearch};
 
 use crate::Budget;

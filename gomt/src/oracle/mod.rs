@@ -3,6 +3,7 @@
 #[cfg(all(test, feature = "z3"))]
 mod agreement;
 mod enumerate;
+mod first_tour;
 mod knapsack;
 mod lower;
 mod native;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use gomt_solver::{Params, Ticks};
 
+use super::first_tour::first_tour;
 use super::knapsack::Knapsack;
 use super::native::{Failure, Native};
 use super::small_values::SmallValues;
@@ -39,6 +40,8 @@ pub(crate) struct Router {
     z3: Z3,
     /// Whether Z3 gave the last answer that the two took turns for.
     is_z3_ahead: bool,
+    /// Whether it has had no query yet.
+    is_fresh: bool,
     /// The length of a turn, and how much of it the one that is ahead has spent without an answer.
     turn: Ticks,
     spent: Ticks,
@@ -63,6 +66,7 @@ impl Router {
             small_values: params.map(SmallValues::new),
             z3: Z3::new(signature.clone()),
             is_z3_ahead: false,
+            is_fresh: true,
             turn: FIRST_TURN,
             spent: 0,
             ticks: 0,
@@ -141,6 +145,13 @@ impl Oracle for Router {
     }
 
     fn check(&mut self, query: &Query<'_>) -> Result<Answer, StopReason> {
+        if self.native.is_some()
+            && std::mem::take(&mut self.is_fresh)
+            && let Some(model) = first_tour(&self.asserted, query)
+        {
+            query.limits.meter.credit("first_tour");
+            return Ok(Answer::Sat(model));
+        }
         while self.fits(query.given.iter().chain(query.assumptions).chain(query.guide.map(|guide| guide.0))) {
             let answer = if self.is_z3_ahead {
                 Some(self.z3_turn(query)?)

@@ -96,7 +96,7 @@ impl Tour {
         };
         (2 * weighed >= places.len() && costs.iter().zip(&links).all(is_moderate)).then_some(())?;
         let costs: Vec<i64> = costs.into_iter().map(|cost| cost as i64).collect();
-        let is_symmetric = (0..nodes).all(|a| (0..a).all(|b| costs[a * nodes + b] == costs[b * nodes + a]));
+        let is_symmetric = is_symmetric(&costs, nodes);
         let fleet = circuit.has_depot.then(|| Fleet::of(circuit, model));
         Some(Self { nodes, links, costs, rest, is_symmetric, fleet })
     }
@@ -113,6 +113,29 @@ impl Tour {
     fn length(&self, order: &[usize]) -> i64 {
         Self::steps(order).map(|(from, to)| self.cost(from, to)).sum()
     }
+}
+
+/// The nodes in the order of a short tour, by local search alone. The costs are by tail and head.
+pub fn short_tour(nodes: usize, costs: &[f64], budget: &mut Budget<'_>) -> Vec<usize> {
+    let greatest = costs.iter().fold(f64::MIN_POSITIVE, |greatest, cost| greatest.max(cost.abs()));
+    let scale = (MISSING / 8 / nodes as i64) as f64;
+    let mut costs: Vec<i64> = costs.iter().map(|cost| (cost / greatest * scale) as i64).collect();
+    costs.iter_mut().step_by(nodes + 1).for_each(|cost| *cost = MISSING);
+    let tour = Tour {
+        nodes,
+        links: Vec::new(),
+        is_symmetric: is_symmetric(&costs, nodes),
+        costs,
+        rest: 0,
+        fleet: None,
+    };
+    let mut search = OrOpt::new(&tour, budget);
+    search.run(&tour, &mut fastrand::Rng::with_seed(0), budget);
+    search.best().to_vec()
+}
+
+fn is_symmetric(costs: &[i64], nodes: usize) -> bool {
+    (0..nodes).all(|a| (0..a).all(|b| costs[a * nodes + b] == costs[b * nodes + a]))
 }
 
 /// Offers tours to the board.

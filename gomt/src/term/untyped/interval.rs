@@ -111,12 +111,15 @@ impl Ranges {
     /// An interval that holds the term's value in every solution.
     pub fn of(&self, term: &Expr) -> Interval {
         let mut found: FxHashMap<Id, Interval> = FxHashMap::default();
-        for node in post_order([term], |node| node.ty().is_number()).take(MAX_NODES) {
-            let args = node.args().iter().map(|arg| found.get(&arg.id()).cloned().unwrap_or_default());
+        // Constants are not kept, since a table may have a million.
+        let known = |found: &FxHashMap<Id, Interval>, node: &Expr| match node.as_number() {
+            Some(number) => Interval::between(number.clone(), number.clone()),
+            None => found.get(&node.id()).cloned().unwrap_or_default(),
+        };
+        for node in post_order([term], |node| node.ty().is_number() && node.value().is_none()).take(MAX_NODES)
+        {
+            let args = node.args().iter().map(|arg| known(&found, arg));
             let interval: Option<Interval> = match node.op() {
-                Op::Const(_) => {
-                    node.as_number().map(|number| Interval::between(number.clone(), number.clone()))
-                }
                 Op::Add | Op::ToReal => args.reduce(Interval::plus),
                 // Products of products could double the digits at each level.
                 Op::Mul if node.args().iter().all(|arg| *arg.op() != Op::Mul) => {
@@ -139,6 +142,6 @@ impl Ranges {
             let stated: Interval = self.stated.get(&node.id()).cloned().unwrap_or_default();
             found.insert(node.id(), interval.unwrap_or_default().meet(stated));
         }
-        found.remove(&term.id()).unwrap_or_default()
+        known(&found, term)
     }
 }
