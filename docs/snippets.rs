@@ -7,6 +7,9 @@
 #[doc = include_str!("../README.md")]
 mod readme {}
 
+#[doc = include_str!("clusters.md")]
+mod clusters {}
+
 #[doc = include_str!("command-line.md")]
 mod command_line {}
 

@@ -65,6 +65,8 @@ pub struct Params {
     pub split_conflicts: u64,
     /// The conflicts after which a branch is split anyway, where only its closing would be saved.
     pub piece_conflicts: u64,
+    /// How many times its share a worker gets on top, while it has a branch.
+    pub branch_bonus: f64,
     /// The least work between two saves of a proof.
     pub save_ticks: Ticks,
 }
@@ -100,6 +102,7 @@ impl Default for Params {
             race_ticks: 20_000_000,
             split_conflicts: 100,
             piece_conflicts: 100_000,
+            branch_bonus: 0.0,
             save_ticks: 25_000_000,
         }
     }

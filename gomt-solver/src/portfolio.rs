@@ -308,7 +308,8 @@ impl Portfolio {
         seat.pace += RECENCY * (gain.min(1e100) / spent as f64 - seat.pace);
         let bonus = 1.0
             + SOLUTION_BONUS * seat.record * (seat.pace / fastest).min(1.0)
-            + BOUND_BONUS * f64::from(holds_bound);
+            + BOUND_BONUS * f64::from(holds_bound)
+            + params.branch_bonus * f64::from(worker.has_branch());
         seat.load += spent as f64 / (seat.share * bonus * worker.promise());
         (seat.ticks, seat.conflicts, seat.solutions) =
             (seat.ticks + spent, worker.conflicts(), seat.solutions + u64::from(has_found));

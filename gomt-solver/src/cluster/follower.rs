@@ -12,6 +12,11 @@ use crate::shared::{Shared, lock};
 use crate::wire::Wire;
 use crate::{Budget, Failure, Params, Ticks};
 
+/// One rank in so many shares its ticks out as a lone process does. The others favour their branches, since all
+/// other work is much the same on every rank.
+const PLAIN_EVERY: usize = 4;
+const BRANCH_BONUS: f64 = 4.0;
+
 /// Works for rank 0 until the transport is closed. It sleeps while there is no work.
 pub fn serve(transport: &dyn Transport) {
     let mut next = None;
@@ -54,7 +59,11 @@ struct Follower<'a> {
 fn work(job: Job, transport: &dyn Transport) -> Option<Box<Job>> {
     let Job { number, seed, self_check, threads, is_saved, model, objective, hint, memories, news, .. } = job;
     let seed = seed.wrapping_add(transport.rank() as u64);
-    let params = if self_check { Params::for_testing(seed) } else { Params { seed, ..Params::default() } };
+    let mut params =
+        if self_check { Params::for_testing(seed) } else { Params { seed, ..Params::default() } };
+    if !transport.rank().is_multiple_of(PLAIN_EVERY) {
+        params.branch_bonus = BRANCH_BONUS;
+    }
     let presolved = Presolved { model, objective, postsolve: Postsolve::default() };
     let mut portfolio = Portfolio::new(presolved, &params, &hint, threads);
     portfolio.shared.is_piecemeal = is_saved;

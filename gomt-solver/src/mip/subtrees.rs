@@ -12,8 +12,8 @@ use super::tree::{Cause, Node, Path};
 use super::{BranchAndCut, Stage, State};
 use crate::Rational;
 
-/// The most nodes that are given away at once.
-const MOST_GIVEN: usize = 32;
+/// The most nodes that are given away at once. A node of a large tree is often little work, so a gift needs many.
+const MOST_GIVEN: usize = 4096;
 
 /// That a column is at least a number or, if it `is_upper`, at most that.
 #[derive(Clone, Copy)]

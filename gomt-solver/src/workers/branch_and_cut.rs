@@ -266,6 +266,10 @@ impl Worker for BranchAndCutWorker {
         self.searcher.name
     }
 
+    fn has_branch(&self) -> bool {
+        self.has_branches
+    }
+
     fn take_stock(&self, shared: &Shared) {
         let search = self.search.as_ref().filter(|search| self.has_branches && is_faithful(search, shared));
         let Some(subtrees) = search.and_then(BranchAndCut::open_subtrees) else { return };

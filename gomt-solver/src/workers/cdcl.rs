@@ -166,6 +166,10 @@ impl Worker for Cdcl {
         self.searcher.name
     }
 
+    fn has_branch(&self) -> bool {
+        !self.cube.is_empty()
+    }
+
     fn take_stock(&self, shared: &Shared) {
         self.searcher.take_stock(shared);
     }

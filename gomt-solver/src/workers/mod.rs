@@ -55,6 +55,11 @@ pub(crate) trait Worker: Send {
         self.work(shared, budget).err().unwrap_or(Progress::Working)
     }
 
+    /// Whether it is at work on a part of a proof that no other rank has.
+    fn has_branch(&self) -> bool {
+        false
+    }
+
     /// Leaves in [`Shared`] what a later run would need to go on with its proof.
     fn take_stock(&self, _shared: &Shared) {}
 
