@@ -209,6 +209,10 @@ impl Model {
         self.is_out_of_range
     }
 
+    pub(crate) fn mark_out_of_range(&mut self) {
+        self.is_out_of_range = true;
+    }
+
     /// The literal for `number == value`, if there is one already.
     pub(crate) fn known_value(&self, number: Affine, value: i64) -> Option<Lit> {
         let (at_most, at_least) = (number.at_most(value), number.at_least(value));

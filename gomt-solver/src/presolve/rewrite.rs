@@ -80,6 +80,11 @@ impl<'a> Rewrite<'a> {
         let mut parent = |var: Var| self.parents.get(var.index()).copied().unwrap_or(var.into());
         while parent(root.var.positive()).var != root.var.positive() {
             root = Mapping(&mut parent).affine(root);
+            // Each link is short, but a chain of them need not be.
+            if as_bound(root.offset).is_none() {
+                self.model.mark_out_of_range();
+                return number;
+            }
         }
         if let Some(parent) = self.parents.get_mut(number.var.index()) {
             let own = root.plus(-number.offset);

@@ -98,3 +98,19 @@ fn eight_threads_run_eight_workers() {
     assert!(lineup(&shared, 2).len() < 8);
     assert_eq!(lineup(&shared, 8).len(), 8);
 }
+
+/// It has solutions, but none in machine words.
+#[test]
+fn a_chain_of_equations_past_the_range_is_not_called_infeasible() {
+    let (mut solver, step) = (crate::Solver::new(Params::default()), 1_i64 << 55);
+    let vars: Vec<_> = (0..300).map(|_| solver.model.add_integer(None, None)).collect();
+    for pair in vars.windows(2).rev() {
+        solver.model.add_linear(crate::Linear::new(vec![(pair[1], 1), (-pair[0], 1)], step));
+        solver.model.add_linear(crate::Linear::new(vec![(-pair[1], 1), (pair[0], 1)], -step));
+    }
+    solver.model.add_clause([vars[299].at_most(0)]);
+    let task = crate::Task { given: &[], objective: &Form::default(), cutoff: None, threads: 1 };
+    let mut listener = |_, _| std::ops::ControlFlow::Continue(None);
+    let ending = solver.optimize(task, &mut crate::Budget::unlimited(), &mut listener);
+    assert_eq!(ending, crate::Ending::Failed(crate::Failure::OutOfRange));
+}

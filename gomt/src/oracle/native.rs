@@ -21,6 +21,8 @@ const PRESOLVING_EFFORT: u64 = 4096;
 /// Circuits are built on the incremental engine, so that is tried for at least so long.
 const CIRCUIT_TICKS: Ticks = 3_000_000;
 
+const HEAD_START_PER_SIZE: Ticks = 2000;
+
 pub(super) enum Failure {
     Stopped(StopReason),
     /// The formulas are outside its fragment, or their numbers outside its range.
@@ -102,8 +104,13 @@ impl Native {
         self.lowering.as_ref().is_some_and(|lowering| lowering.is_risky)
     }
 
+    /// The ticks that it gets before Z3 has a turn. A large problem takes Z3 long too, unless that rewrites its circuits away.
+    pub fn head_start(&self) -> Ticks {
+        if self.blasts { 0 } else { HEAD_START_PER_SIZE * self.size() as Ticks }
+    }
+
     /// The size of its model.
-    pub fn size(&self) -> usize {
+    fn size(&self) -> usize {
         self.lowering.as_ref().map_or(0, |lowering| lowering.solver.model.size())
     }
 

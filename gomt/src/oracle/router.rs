@@ -17,9 +17,6 @@ use crate::value::Real;
 /// Where the native solver may do badly, it gets this many ticks without an answer before Z3 has a turn.
 const FIRST_TURN: Ticks = 40_000_000;
 
-/// It also gets so many for each unit of the model's size first, since a large problem takes Z3 long too.
-const HEAD_START_PER_SIZE: Ticks = 2000;
-
 /// Z3's effort for a turn, as a fraction of the native solver's ticks. That gives it about a third of the time.
 const TICKS_PER_EFFORT: Ticks = 20_000;
 
@@ -124,7 +121,7 @@ impl Router {
         if is_over {
             self.turn = self.turn.saturating_mul(1 + u64::from(self.is_z3_ahead)).min(1 << 60);
             let is_stuck =
-                |own: &Native| own.is_risky() && own.ticks >= HEAD_START_PER_SIZE * own.size() as Ticks;
+                |own: &Native| own.is_risky() && own.ticks >= own.head_start();
             self.is_z3_ahead = !self.is_z3_ahead && self.native.as_ref().is_some_and(is_stuck);
         }
         is_over
@@ -145,21 +142,24 @@ impl Oracle for Router {
     }
 
     fn check(&mut self, query: &Query<'_>) -> Result<Answer, StopReason> {
-        if self.native.is_some()
-            && std::mem::take(&mut self.is_fresh)
+        let terms = || query.given.iter().chain(query.assumptions).chain(query.guide.map(|guide| guide.0));
+        if std::mem::take(&mut self.is_fresh)
+            && self.fits(terms())
             && let Some(model) = first_tour(&self.asserted, query)
         {
             query.limits.meter.credit("first_tour");
             return Ok(Answer::Sat(model));
         }
-        while self.fits(query.given.iter().chain(query.assumptions).chain(query.guide.map(|guide| guide.0))) {
+        let allowed = query.effort.map_or(Ticks::MAX, |effort| effort.saturating_mul(TICKS_PER_CONFLICT));
+        let end = self.ticks.saturating_add(allowed);
+        while self.fits(terms()) {
             let answer = if self.is_z3_ahead {
                 Some(self.z3_turn(query)?)
             } else {
                 self.natively(|native, asserted, ticks| native.check(asserted, query, ticks))?
             };
             if let Some(answer) = answer
-                && !self.pass_turn(!matches!(answer, Answer::GaveUp))
+                && (!self.pass_turn(!matches!(answer, Answer::GaveUp)) || self.ticks >= end)
             {
                 return Ok(answer);
             }

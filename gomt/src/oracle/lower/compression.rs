@@ -111,6 +111,10 @@ impl Compression {
             fits &= args.is_some();
             args.map_or_else(|| node.clone(), |args| Expr::apply(node.op().clone(), args, Ty::Bool))
         });
-        if fits { Ok(image) } else { Err(Refusal::Unsupported) }
+        if !fits {
+            // What does not fit must not be remembered as done.
+            *rewritten = Substitution::default();
+        }
+        fits.then_some(image).ok_or(Refusal::Unsupported)
     }
 }
