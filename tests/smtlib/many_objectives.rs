@@ -48,3 +48,16 @@ fn members_that_do_not_compete_share_solutions() {
         assert!(statistic(&script, "solutions") < 30, "{priority}");
     }
 }
+
+#[test]
+fn members_that_were_leaped_stay_proved_when_a_later_one_is_stopped() {
+    let easy: String = (0..20).map(|i| format!("(minimize x{i})")).collect();
+    let endless = "(declare-const y Int) (declare-const z Int) (assert (> y 0)) (assert (> z 0))
+        (assert (= (* y y) (+ 1 (* 2 z z)))) (maximize y)";
+    let script = format!("(set-option :rlimit 200000) {} {easy} {endless}", declared(20, 9));
+    let output = crate::run(format!("{script} (check-sat) (get-objectives)"));
+    assert!(
+        output.starts_with("unknown") && output.contains("(x0 0)") && output.contains("(x19 0)"),
+        "{output}"
+    );
+}

@@ -153,6 +153,10 @@ impl Driver<'_> {
             self.relay.improved(&model)?;
             *from = model;
         }
+        if let Some(scalar) = stages[0].plan.order.as_scalar().filter(|_| !stages[0].breaks_ties) {
+            let bound = self.value(stages[0].plan, from)?;
+            self.relay.bounded(scalar, &bound)?;
+        }
         Ok(Some(first))
     }
 

@@ -120,8 +120,7 @@ impl Router {
         }
         if is_over {
             self.turn = self.turn.saturating_mul(1 + u64::from(self.is_z3_ahead)).min(1 << 60);
-            let is_stuck =
-                |own: &Native| own.is_risky() && own.ticks >= own.head_start();
+            let is_stuck = |own: &Native| own.is_risky() && own.ticks >= own.head_start();
             self.is_z3_ahead = !self.is_z3_ahead && self.native.as_ref().is_some_and(is_stuck);
         }
         is_over
