@@ -27,7 +27,7 @@ impl<'a, E> Choice<'a, E> {
     }
 }
 
-/// Found only where the methods of [`Choice`] are not, and changes nothing.
+/// Found only where the methods of `Choice` are not, and changes nothing.
 pub trait NoChoice {
     /// That field.
     fn __gomt_field<'a, F: ?Sized>(&'a self, field: impl FnOnce(&'a Self) -> &'a F) -> PlainField<'a, F> {
