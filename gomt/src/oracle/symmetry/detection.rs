@@ -60,9 +60,10 @@ impl Detector<'_> {
         let (mut found, mut failed) = (Vec::new(), Vec::new());
         for _ in 0..MAX_TRIES {
             let Some(column) = self.likeliest_column(&colours, &failed) else { break };
-            let still = self.refined(individualized(&colours, &column));
-            match self.permute(&colours, &still, &column) {
-                Some(rows) => {
+            let whole = self.permute(&colours, &column);
+            let part = || self.lines(&colours, &column).iter().find_map(|line| self.permute(&colours, line));
+            match whole.or_else(part) {
+                Some((rows, still)) => {
                     found.push(rows);
                     colours = still;
                 }
@@ -98,9 +99,25 @@ impl Detector<'_> {
         touched.count() * LEAST_SHARE >= variables.count()
     }
 
-    fn permute(&mut self, colours: &Colours, still: &Colours, column: &[Node]) -> Option<Rows> {
+    /// Where a class is a whole matrix, its first leaf's row and column are among these, longest first.
+    fn lines(&mut self, colours: &Colours, class: &[Node]) -> Vec<Vec<Node>> {
+        let colours = self.refined(individualized(colours, &class[..1]));
+        let mut rest = class[1..].to_vec();
+        rest.sort_by_key(|&leaf| colours[leaf]);
+        let parts = rest.chunk_by(|&a, &b| colours[a] == colours[b]);
+        let mut lines: Vec<Vec<Node>> = parts.map(|part| [&class[..1], part].concat()).collect();
+        let divides = |count: usize| count < class.len() && class.len().is_multiple_of(count);
+        lines.retain(|line| line.len() >= LEAST_ROWS && divides(line.len()));
+        lines.sort_by_key(|line| Reverse(line.len()));
+        lines.truncate(MAX_TRIES);
+        lines
+    }
+
+    /// The rows of a column, and the colours with those held still.
+    fn permute(&mut self, colours: &Colours, column: &[Node]) -> Option<(Rows, Colours)> {
+        let still = self.refined(individualized(colours, column));
         let mut guess = |order: Vec<Node>| {
-            let images = matched(still, &self.refined(individualized(colours, &order)))?;
+            let images = matched(&still, &self.refined(individualized(colours, &order)))?;
             self.passes += 4;
             self.graph.is_kept_by(&images).then_some(images)
         };
@@ -108,7 +125,7 @@ impl Detector<'_> {
         let swap = guess([&[column[1], column[0]], &column[2..]].concat())?;
         let is_involution = swap.iter().enumerate().all(|(leaf, &image)| swap[image] == leaf);
         let is_wide = self.is_wide(|leaf| rotation[leaf] != leaf);
-        (is_involution && is_wide).then_some(Rows { count: column.len(), rotation, swap })
+        (is_involution && is_wide).then_some((Rows { count: column.len(), rotation, swap }, still))
     }
 
     /// Tells leaves apart by what they are part of, until that tells no more of them apart.

@@ -116,9 +116,21 @@ fn tasks(rng: &mut Rng) -> Case {
     case
 }
 
+/// A matrix whose rows and columns are all alike, but for a cell's price now and then.
+fn matrix(rng: &mut Rng) -> Case {
+    let mut case = empty();
+    let cells: Vec<Expr> = (0..12).map(|_| case.add(2)).collect();
+    let count = |cells: Vec<&Expr>| Expr::sum(cells.into_iter().map(Expr::indicator).collect());
+    let (most, least) = (Expr::number(rng.i64(1..3)), Expr::number(1));
+    case.facts.extend(cells.chunks(3).map(|row| count(row.iter().collect()).le(&most)));
+    case.facts.extend((0..3).map(|column| least.le(&count(cells[column..].iter().step_by(3).collect()))));
+    case.cost = count(cells.iter().chain(cells.first().filter(|_| rng.u8(..4) == 0)).collect());
+    case
+}
+
 #[test]
 fn each_cost_keeps_a_solution_and_most_solutions_go() {
-    for family in [packing, colouring, tasks] {
+    for family in [packing, colouring, tasks, matrix] {
         let (mut all, mut kept) = (0, 0);
         for seed in 0..40 {
             let case = family(&mut Rng::with_seed(seed));
