@@ -29,16 +29,16 @@ const STRATEGIES: [fn(&mut Builder); 10] = [
     |model| model.strategy(Portfolio((Linear, Binary, CoreGuided::default()))),
 ];
 
-/// Costs from 104 to 108 are easy to reach. Ruling out 100 takes a pigeonhole proof, which clause learning cannot finish.
+/// Costs from 104 to 108 are easy to reach. Ruling out 100 takes refuting many random clauses, for which no
+/// method is quick.
 fn hard(choose: fn(&mut Builder)) -> Problem<i64> {
     let mut model = Builder::new();
     let [a, b, all_fit] = ["a", "b", "all_fit"].map(|name| model.var::<bool>(name));
-    let sits = [(); 17].map(|()| [(); 16].map(|()| model.var::<bool>("sits")));
-    for (pigeon, holes) in sits.iter().enumerate() {
-        model.require_as("seated", holes.iter().fold(!&all_fit, |any, hole| any.or(hole)));
-        for (own, other) in sits[..pigeon].iter().flat_map(|others| holes.iter().zip(others)) {
-            model.require_as("alone", !own.and(other));
-        }
+    let (mut rng, flags) = (fastrand::Rng::with_seed(1), [(); 800].map(|()| model.var::<bool>("flag")));
+    for _ in 0..4400 {
+        let literals = [(); 3].map(|()| (&flags[rng.usize(..800)], rng.bool()));
+        let literals = literals.map(|(flag, holds)| if holds { flag.clone() } else { !flag });
+        model.require_as("clause", literals.iter().fold(!&all_fit, |any, literal| any.or(literal)));
     }
     let cost = all_fit.select::<Int>(100, 104) + a.to_int() + b.to_int() * 3;
     model.objective(Objective::minimize(&cost));

@@ -39,23 +39,15 @@ fn scratch(name: &str) -> String {
     PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(name).display().to_string()
 }
 
-/// A cost of 1 is easy. Ruling out 0 takes a pigeonhole proof, which clause learning cannot finish.
+/// A cost of 1 is easy. Ruling out 0 takes refuting many random clauses, for which no method is quick
+/// (Chvátal and Szemerédi, "Many Hard Examples for Resolution").
 fn endless() -> String {
-    let sits = |pigeon: usize, hole: usize| format!("p{pigeon}_{hole}");
-    let mut script = "(declare-const lost Bool)".to_owned();
-    for pigeon in 0..17 {
-        for hole in 0..16 {
-            script += &format!("(declare-const {} Bool)", sits(pigeon, hole));
-            script.extend(
-                (0..pigeon).map(|other| {
-                    format!("(assert (not (and {} {})))", sits(pigeon, hole), sits(other, hole))
-                }),
-            );
-        }
-        script += &format!(
-            "(assert (or lost {}))",
-            (0..16).map(|hole| sits(pigeon, hole) + " ").collect::<String>()
-        );
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut script: String = (0..800).map(|place| format!("(declare-const p{place} Bool)")).collect();
+    script += "(declare-const lost Bool)";
+    for _ in 0..4400 {
+        let [a, b, c] = [(); 3].map(|()| format!("(= p{} {})", rng.usize(..800), rng.bool()));
+        script += &format!("(assert (or lost {a} {b} {c}))");
     }
     script + "(assert-soft (not lost) :id cost)"
 }
@@ -329,4 +321,20 @@ fn a_search_that_is_killed_at_random_moments_resumes_to_the_optimum() {
         (&object["status"], &object["objectives"][0]["value"]),
         (&json!("optimal"), &json!(best[900].to_string()))
     );
+}
+
+#[test]
+fn pigeons_that_are_all_alike_are_soon_shown_not_to_fit() {
+    let mut script = String::new();
+    for pigeon in 0..17 {
+        for hole in 0..16 {
+            script += &format!("(declare-const p{pigeon}_{hole} Bool)");
+            script.extend(
+                (0..pigeon).map(|other| format!("(assert (not (and p{pigeon}_{hole} p{other}_{hole})))")),
+            );
+        }
+        let seats: String = (0..16).map(|hole| format!(" p{pigeon}_{hole}")).collect();
+        script += &format!("(assert (or{seats}))");
+    }
+    assert_eq!(run(&["--effort-limit", "200000000", "-in"], &(script + "(check-sat)")).1, "unsat\n");
 }
