@@ -6,12 +6,14 @@
 
 mod branching;
 mod dimensions;
+mod program;
 mod rows;
 mod subtours;
 
 use branching::PseudoCosts;
 pub(crate) use dimensions::dimensions;
-pub(crate) use rows::{Row, linearize};
+pub(crate) use program::{least_values, program_of};
+pub(crate) use rows::{Extent, Row, linearize};
 use subtours::Subtours;
 pub(crate) use subtours::minimum_cuts;
 
@@ -101,7 +103,7 @@ impl Relaxation {
     pub fn new(problem: &Problem, budget: &mut Budget<'_>) -> Option<Self> {
         let (whole, model) = (problem.whole.as_ref()?, &problem.model);
         budget.spend(10 * model.size() as u64);
-        let rows = Some(linearize(model, false)).filter(|rows| !rows.is_empty())?;
+        let rows = Some(linearize(model, Extent::Strong)).filter(|rows| !rows.is_empty())?;
         let mut is_used = vec![false; model.bounds().count()];
         rows.iter()
             .flat_map(|row| &row.terms)

@@ -226,8 +226,18 @@ fn is_weak(linear: &Linear, bounds: &Bounds) -> bool {
         && linear.terms.iter().all(|term| bounds.width(term.0) > WIDE)
 }
 
-/// Unless it `is_whole`, it leaves out the rows that order times.
-pub(crate) fn linearize(model: &Model, is_whole: bool) -> Vec<Row> {
+/// How much of a model its rows say.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Extent {
+    /// As `Strong`, but without the clauses.
+    Sums,
+    /// Without the rows that order times.
+    Strong,
+    Whole,
+}
+
+pub(crate) fn linearize(model: &Model, extent: Extent) -> Vec<Row> {
+    let is_whole = extent == Extent::Whole;
     let (bounds, is_order) = (model.bounds(), orders(model));
     let mut own =
         Linearizer { bounds, choices: BTreeMap::new(), rows: Vec::new(), places: FxHashMap::default() };
@@ -246,6 +256,9 @@ pub(crate) fn linearize(model: &Model, is_whole: bool) -> Vec<Row> {
             Constraint::Product(numbers) => own.add_product(*numbers),
             _ => {}
         }
+    }
+    if extent == Extent::Sums {
+        return own.rows;
     }
     let mut pairs = Vec::new();
     for clause in

@@ -4,10 +4,9 @@
 use super::searcher::Searcher;
 use super::{Progress, Worker};
 use crate::branches::{Branch, Tree};
-use crate::lp::{Column, Program, Row};
 use crate::mip::{BranchAndCut, Decision, Status, Subtree};
-use crate::model::{Delta, Form, Hint, Lit, Model, Solution, Unknown, Var};
-use crate::relaxation::linearize;
+use crate::model::{Delta, Hint, Lit, Solution, Var};
+use crate::relaxation::{Extent, program_of};
 use crate::shared::Shared;
 use crate::{Budget, Rational};
 
@@ -22,96 +21,6 @@ pub(super) struct BranchAndCutWorker {
     /// Whether it may take up its process's branches, and whether its tree stands for them.
     takes_branches: bool,
     has_branches: bool,
-}
-
-/// The integers come first, with the constant, and then the reals.
-fn terms_of(form: &Form, model: &Model) -> Vec<(usize, Rational)> {
-    let column = |unknown: Unknown| match unknown {
-        Unknown::Integer(var) => var.index(),
-        Unknown::Real(var) => model.bounds().count() + var.index(),
-    };
-    form.terms.iter().map(|(unknown, weight)| (column(*unknown), weight.clone())).collect()
-}
-
-/// A strict inequality is taken for its closure. One under a guard is kept if the bounds give it a big M.
-fn program_of(model: &Model, objective: &Form) -> Program {
-    let bounds = model.bounds();
-    let integer = |var: Var| Column {
-        lower: bounds.finite_lower(var).map(Into::into),
-        upper: bounds.finite_upper(var).map(Into::into),
-        is_integer: true,
-        cost: Rational::ZERO,
-    };
-    let mut columns: Vec<Column> = (0..bounds.count()).map(Var::at_index).map(integer).collect();
-    columns.resize(bounds.count() + model.real_count(), Column::default());
-    terms_of(objective, model).into_iter().for_each(|(column, cost)| columns[column].cost = cost);
-    let exact = |row: crate::relaxation::Row| Row {
-        terms: row.terms.iter().map(|&(var, weight)| (var.index(), weight.into())).collect(),
-        lower: row.lower.map(Into::into),
-        upper: row.upper.map(Into::into),
-    };
-    let mut rows: Vec<Row> = linearize(model, true).into_iter().map(exact).collect();
-    let row_of =
-        |form: &Form| Row { terms: terms_of(form, model), lower: None, upper: Some(-&form.constant) };
-    let sure: Vec<Row> =
-        model.inequalities().filter(|own| own.guard == Lit::TRUE).map(|own| row_of(&own.form)).collect();
-    let (singles, sums): (Vec<Row>, Vec<Row>) = sure.into_iter().partition(|row| row.terms.len() == 1);
-    singles.iter().for_each(|row| tighten(&mut columns, row, false));
-    let mut implied = columns.clone();
-    if model.inequalities().any(|own| own.guard != Lit::TRUE) {
-        (0..3).flat_map(|_| &sums).for_each(|row| tighten(&mut implied, row, true));
-    }
-    for own in model.inequalities().filter(|own| own.guard != Lit::TRUE) {
-        let greatest =
-            extreme(&implied, terms_of(&own.form, model).iter(), true).map(|most| most + &own.form.constant);
-        if let Some((excess, is_off)) = greatest.zip(bounds.indicator(!own.guard)) {
-            rows.push(row_of(&(&own.form - &Form::from(is_off).scaled(&excess.max(Rational::ZERO)))));
-        }
-    }
-    rows.extend(merge_opposites(sums));
-    Program { columns, rows }
-}
-
-/// The least of a sum, or if `is_high` the greatest, within the columns' bounds.
-fn extreme<'a>(
-    columns: &[Column],
-    terms: impl Iterator<Item = &'a (usize, Rational)>,
-    is_high: bool,
-) -> Option<Rational> {
-    let end = |(column, weight): &(usize, Rational)| {
-        let Column { lower, upper, .. } = &columns[*column];
-        Some(if weight.is_positive() == is_high { upper } else { lower }.as_ref()? * weight)
-    };
-    terms.map(end).sum()
-}
-
-/// Gives the columns of a short row the bounds that it implies; with `only_missing`, only where they have none.
-fn tighten(columns: &mut [Column], row: &Row, only_missing: bool) {
-    for (column, weight) in row.terms.iter().filter(|_| row.terms.len() <= 50) {
-        let rest = extreme(columns, row.terms.iter().filter(|term| term.0 != *column), false);
-        let Some(limit) = row.upper.as_ref().zip(rest).map(|(upper, rest)| (upper - rest) / weight) else {
-            continue;
-        };
-        let end =
-            if weight.is_positive() { &mut columns[*column].upper } else { &mut columns[*column].lower };
-        if end.as_ref().is_none_or(|known| !only_missing && (limit < *known) == weight.is_positive()) {
-            *end = Some(limit);
-        }
-    }
-}
-
-/// The two sides of an equation come one after the other.
-fn merge_opposites(mut rows: Vec<Row>) -> Vec<Row> {
-    rows.dedup_by(|next, kept| {
-        let is_opposite = kept.lower.is_none()
-            && next.terms.len() == kept.terms.len()
-            && next.terms.iter().zip(&kept.terms).all(|(a, b)| a.0 == b.0 && a.1 == -&b.1);
-        if is_opposite {
-            kept.lower = next.upper.as_ref().map(|upper| -upper);
-        }
-        is_opposite
-    });
-    rows
 }
 
 fn branch_of(Subtree { decisions, least }: Subtree, offset: &Rational) -> Branch {
@@ -149,7 +58,7 @@ impl BranchAndCutWorker {
     }
 
     fn start(&self, shared: &Shared, budget: &mut Budget<'_>) -> BranchAndCut {
-        let program = program_of(&shared.problem.model, &shared.problem.objective);
+        let program = program_of(&shared.problem.model, &shared.problem.objective, Extent::Whole);
         budget.spend(10 * shared.problem.model.size() as u64);
         let start = if self.is_heuristic { BranchAndCut::heuristic } else { BranchAndCut::new };
         start(program, shared.params.seed + u64::from(self.is_heuristic))

@@ -14,6 +14,7 @@ use super::searcher::Searcher;
 use super::{Progress, Worker};
 use crate::engine::{Goal, Halt, Loaded, Verdict};
 use crate::model::{Affine, Linear, Lit, Model, Role, Var};
+use crate::relaxation::least_values;
 use crate::shared::Shared;
 use crate::{Budget, Rational};
 
@@ -31,6 +32,13 @@ const CLIQUE_TICKS_PER_SIZE: u64 = 50;
 
 /// A budget's cores are given up once a search for one has taken so many conflicts.
 const BUDGET_CONFLICTS: u64 = 5000;
+
+/// After so many conflicts with no core, it tries another way to get further.
+const STRATUM_CONFLICTS: u64 = 500;
+
+/// What a relaxation may take to raise the floors, for each unit of the model's size and in all.
+const FLOOR_TICKS_PER_SIZE: u64 = 2000;
+const MAX_FLOOR_TICKS: u64 = 200_000_000;
 
 /// What `count` costs for being above `floor`.
 #[derive(Clone, Copy)]
@@ -61,7 +69,17 @@ struct Reformulation {
     postponed: Vec<(Vec<Lit>, i64)>,
     /// Only parts of at least this weight are assumed.
     stratum: i64,
+    /// The count of conflicts when it last got further.
     began_at: u64,
+    /// The sum's own terms, until a relaxation has raised their floors.
+    unraised: Option<Vec<(Var, i64)>>,
+}
+
+impl Reformulation {
+    fn lower_stratum(&mut self) {
+        let next = self.parts.iter().map(|part| part.weight).filter(|&weight| weight < self.stratum).max();
+        self.stratum = next.map_or(1, |weight| (weight / 2).max(1));
+    }
 }
 
 pub(super) struct CoreGuided {
@@ -97,7 +115,37 @@ impl CoreGuided {
             postponed: Vec::new(),
             stratum,
             began_at,
+            unraised: Some(terms.to_vec()),
         })
+    }
+
+    /// One hard core can hide many easy ones, so after a long search for it the lighter parts join.
+    /// Once all have, a relaxation raises the floors that only counting can. Says whether it did either.
+    fn gets_round_stall(
+        &mut self,
+        sum: &mut Reformulation,
+        is_last: bool,
+        shared: &Shared,
+        budget: &mut Budget<'_>,
+    ) -> bool {
+        let (engine, model) = (&mut self.searcher.engine, &shared.problem.model);
+        if engine.conflicts < sum.began_at + STRATUM_CONFLICTS || !sum.postponed.is_empty() {
+            return false;
+        } else if !is_last {
+            sum.lower_stratum();
+        } else if let Some(terms) = sum.unraised.take() {
+            let ticks = FLOOR_TICKS_PER_SIZE * model.size() as u64;
+            for floor in
+                budget.overrun(ticks.min(MAX_FLOOR_TICKS), |budget| least_values(model, &terms, budget))
+            {
+                engine.assert(floor);
+                engine.exports.iter_mut().for_each(|exports| exports.push(vec![floor]));
+            }
+        } else {
+            return false;
+        }
+        sum.began_at = engine.conflicts;
+        true
     }
 
     /// A variable that is at least the number of these literals that are false, plus a constant.
@@ -339,6 +387,7 @@ impl CoreGuided {
                 self.relax(sum, &core, shared, budget)?;
                 sum.began_at = self.searcher.engine.conflicts;
             }
+            Verdict::Paused if self.gets_round_stall(sum, is_last, shared, budget) => {}
             Verdict::Paused
                 if wants_solution
                     || budget.is_over()
@@ -349,11 +398,7 @@ impl CoreGuided {
                 );
             }
             _ if is_last => return Ok(sum.most.is_none()),
-            _ if sum.postponed.is_empty() => {
-                let next =
-                    sum.parts.iter().map(|part| part.weight).filter(|&weight| weight < sum.stratum).max();
-                sum.stratum = next.map_or(1, |weight| (weight / 2).max(1));
-            }
+            _ if sum.postponed.is_empty() => sum.lower_stratum(),
             _ => {
                 for (free, weight) in std::mem::take(&mut sum.postponed) {
                     self.open(sum, &free, weight, shared, budget)?;
