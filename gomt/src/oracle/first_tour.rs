@@ -5,7 +5,7 @@ use gomt_solver::{Budget, Ticks, short_tour};
 use rustc_hash::FxHashMap;
 
 use super::Query;
-use crate::term::{Evaluator, Expr, Global, Id, Linear, Model, Op, Signature, conjuncts};
+use crate::term::{Expr, Features, Global, Id, Linear, Model, Op, conjuncts};
 use crate::value::Val;
 
 /// With fewer nodes the portfolio has a tour as soon.
@@ -16,7 +16,8 @@ const TICKS_PER_NODE: Ticks = 5000;
 /// `None` unless a circuit's successors are variables, the guide looks costs up by them, and the rest holds too.
 pub(super) fn first_tour(asserted: &[Expr], query: &Query<'_>) -> Option<Model> {
     let (objective, minimizes) = query.guide?;
-    let facts = conjuncts(asserted.iter().map(|formula| (formula, true)));
+    let with_globals = asserted.iter().filter(|formula| formula.features().has(Features::COMPOUND));
+    let facts = conjuncts(with_globals.map(|formula| (formula, true)));
     let (circuit, _) = facts.iter().find(|fact| *fact.0.op() == Op::Global(Global::Circuit))?;
     let successors = &circuit.args()[circuit.args().len() / 2..];
     let nodes = successors.len();
@@ -39,16 +40,14 @@ pub(super) fn first_tour(asserted: &[Expr], query: &Query<'_>) -> Option<Model> 
     for (&from, &to) in order.iter().zip(order.iter().cycle().skip(1)) {
         model.set(&successors[from], Val::Number(to.into()));
     }
-    let formulas = asserted.iter().chain(query.given).chain(query.assumptions);
-    let holds = Evaluator::new(&model, &Signature::default()).holds_all(formulas).ok()?;
-    holds.then_some(model)
+    query.is_met_by(&model, asserted).then_some(model)
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{Evaluator, Expr, Global, Query, Signature, first_tour};
+    use super::{Expr, Global, Query, first_tour};
     use crate::error::Limits;
-    use crate::term::Ty;
+    use crate::term::{Evaluator, Signature, Ty};
 
     /// Towns on a line, in a scrambled order. The shortest tour goes to one end and back.
     #[test]

@@ -24,11 +24,14 @@ pub(crate) use router::{Engine, Router};
 pub(crate) use z3::Z3;
 
 use crate::error::{Limits, StopReason};
-use crate::term::{Expr, Model};
+use crate::term::{Evaluator, Expr, Id, Model, Signature};
 use crate::value::Real;
 
 /// About what a conflict takes. Strategies count effort in conflicts, and the solver in ticks.
 const TICKS_PER_CONFLICT: u64 = 3000;
+
+/// The count of asserted formulas, the given ones, and the objective.
+type Question = (usize, Vec<Id>, Option<Id>);
 
 /// An incremental satisfiability solver.
 pub(crate) trait Oracle: Send {
@@ -116,6 +119,26 @@ impl<'a> Query<'a> {
             limits,
             news: None,
         }
+    }
+
+    /// All that must hold in it, with these asserted.
+    fn formulas(&self, asserted: &'a [Expr]) -> impl Iterator<Item = &'a Expr> + Clone + use<'a> {
+        asserted.iter().chain(self.given).chain(self.assumptions)
+    }
+
+    /// Its formulas, and its guide.
+    fn terms(&self, asserted: &'a [Expr]) -> impl Iterator<Item = &'a Expr> + Clone + use<'a> {
+        self.formulas(asserted).chain(self.guide.map(|guide| guide.0))
+    }
+
+    /// Whether the evaluator finds all its formulas true. They must be in the native fragment.
+    fn is_met_by(&self, model: &Model, asserted: &'a [Expr]) -> bool {
+        Evaluator::new(model, &Signature::default()).holds_all(self.formulas(asserted)).unwrap_or(false)
+    }
+
+    /// It is the same for two queries that differ in no more than their effort and their assumptions.
+    fn question(&self, asserted: &[Expr]) -> Question {
+        (asserted.len(), self.given.iter().map(Expr::id).collect(), self.guide.map(|guide| guide.0.id()))
     }
 }
 

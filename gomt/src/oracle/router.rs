@@ -141,9 +141,8 @@ impl Oracle for Router {
     }
 
     fn check(&mut self, query: &Query<'_>) -> Result<Answer, StopReason> {
-        let terms = || query.given.iter().chain(query.assumptions).chain(query.guide.map(|guide| guide.0));
         if std::mem::take(&mut self.is_fresh)
-            && self.fits(terms())
+            && self.fits(query.terms(&[]))
             && let Some(model) = first_tour(&self.asserted, query)
         {
             query.limits.meter.credit("first_tour");
@@ -151,7 +150,7 @@ impl Oracle for Router {
         }
         let allowed = query.effort.map_or(Ticks::MAX, |effort| effort.saturating_mul(TICKS_PER_CONFLICT));
         let end = self.ticks.saturating_add(allowed);
-        while self.fits(terms()) {
+        while self.fits(query.terms(&[])) {
             let answer = if self.is_z3_ahead {
                 Some(self.z3_turn(query)?)
             } else {

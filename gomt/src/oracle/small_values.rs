@@ -27,19 +27,20 @@ impl SmallValues {
     }
 
     pub fn find(&mut self, asserted: &[Expr], query: &Query<'_>) -> Option<Model> {
-        let formulas = || asserted.iter().chain(query.given).chain(query.assumptions);
-        let is_over = self.failures == MAGNITUDES.len() || self.wasted >= WASTED_TICKS;
-        let features = Features::of(formulas().take_while(|_| !is_over));
+        if self.failures == MAGNITUDES.len() || self.wasted >= WASTED_TICKS {
+            return None;
+        }
+        let features = Features::of(query.formulas(asserted));
         let suits = features.has(Features::NONLINEAR) && !features.has(Features::REAL | Features::BITS);
         (suits && Native::may_take(features)).then_some(())?;
-        let mut variables = free_variables(formulas().chain(query.guide.map(|guide| guide.0)));
+        let mut variables = free_variables(query.terms(asserted));
         variables.retain(|variable| *variable.ty() == Ty::Int);
         while self.wasted < WASTED_TICKS {
             let [low, high] =
                 [-1, 1].map(|sign| MAGNITUDES.get(self.failures).map(|own| Expr::number(sign * own)));
             let (low, high) = low.zip(high)?;
             let ranges = variables.iter().flat_map(|variable| [low.le(variable), variable.le(&high)]);
-            let facts: Vec<Expr> = ranges.chain(formulas().cloned()).collect();
+            let facts: Vec<Expr> = ranges.chain(query.formulas(asserted).cloned()).collect();
             let mut native = Native::new(self.params.clone());
             let own = Query { given: &[], assumptions: &[], ..*query };
             if let Ok(Answer::Sat(model)) = native.check(&facts, &own, WASTED_TICKS - self.wasted) {

@@ -53,7 +53,37 @@ fn a_compressed_integer_is_never_added_to() {
     let answer = native.check(&facts, &Query::new(&[], &limits), WORK);
     assert!(matches!(answer, Ok(Answer::Sat(model)) if holds(&model, &facts)));
     let given = [great.lt(&x.plus(&x))];
-    assert!(native.check(&facts, &Query::new(&given, &limits), WORK).is_err());
+    let answer = native.check(&facts, &Query::new(&given, &limits), WORK);
+    assert!(matches!(answer, Ok(Answer::Sat(model)) if holds(&model, &facts) && holds(&model, &given)));
+}
+
+/// Differences always get an answer. Other sums may be declined, where the reals are not whole.
+#[test]
+fn great_integers_that_are_taken_for_reals_agree_with_z3() {
+    let (mut z3, limits, mut verdicts) = (Z3::new(Arc::default()), Limits::default(), [0, 0]);
+    for seed in seeds(200) {
+        let (mut rng, has_sums) = (Rng::with_seed(seed), seed % 2 == 1);
+        let variables: Vec<Expr> = (0..4).map(|_| Expr::var("x", Ty::Int)).collect();
+        let atom = |rng: &mut Rng| {
+            let [a, b, c] = [(); 3].map(|()| &variables[rng.usize(..4)]);
+            let lag = Expr::number(
+                Real::power_of_two(70) * Real::from(rng.i64(-1..=1)) + Real::from(rng.i64(-1..=1)),
+            );
+            let a = if has_sums && rng.bool() { a.plus(c).plus(&lag) } else { a.plus(&lag) };
+            [a.le(b), a.lt(b), b.le(&a).not(), a.equals(b), a.equals(b).not()][rng.usize(..5)].clone()
+        };
+        let mut facts: Vec<Expr> =
+            (0..7).map(|_| Expr::any((0..rng.u8(1..3)).map(|_| atom(&mut rng)))).collect();
+        facts.push(Expr::number(Real::power_of_two(80)).lt(&variables[0]));
+        let answer = Native::new(Params::for_testing(seed)).check(&facts, &Query::new(&[], &limits), WORK);
+        match (answer, z3.check(&Query::new(&facts, &limits)).unwrap()) {
+            (Ok(Answer::Sat(model)), Answer::Sat(_)) if holds(&model, &facts) => verdicts[0] += 1,
+            (Ok(Answer::Unsat(_)), Answer::Unsat(_)) => verdicts[1] += 1,
+            (Err(_), _) if has_sums => {}
+            _ => panic!("seed {seed}"),
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count > seeds(200).count() / 10), "{verdicts:?}");
 }
 
 #[test]

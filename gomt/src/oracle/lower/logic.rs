@@ -99,7 +99,16 @@ impl Lowering {
             return Err(Refusal::NeedsBits);
         }
         let excess = if truth { self.difference(a, b)? } else { self.difference(b, a)? };
-        Ok(Some(Atom { excess, is_strict: is_strict == truth }))
+        Ok(Some(self.atom(excess, is_strict == truth, a.ty())))
+    }
+
+    /// An atom on numbers of this type. Between integers that are taken for reals, "less" still means by 1 or more.
+    fn atom(&self, excess: Form, is_strict: bool, ty: &Ty) -> Atom {
+        if is_strict && *ty == Ty::Int && self.is_relaxed() {
+            Atom::at_most_zero(excess.shifted(1_i64))
+        } else {
+            Atom { excess, is_strict }
+        }
     }
 
     /// A form that is at least `a − b`.
@@ -241,7 +250,7 @@ impl Lowering {
             let gate = self.gate(formula, truth);
             return self.link_values(gate, a, b, truth).map(|()| gate);
         }
-        let sides = [over, under].map(|excess| self.literal_of(Atom { excess, is_strict: !truth }, false));
+        let sides = [over, under].map(|excess| self.literal_of(self.atom(excess, !truth, a.ty()), false));
         let clauses = if truth { vec![vec![sides[0]], vec![sides[1]]] } else { vec![sides.to_vec()] };
         let lit = self.guarding(formula, truth, clauses);
         self.link_values(lit, a, b, truth).map(|()| lit)

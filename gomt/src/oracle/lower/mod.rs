@@ -26,7 +26,7 @@ pub(super) use reading::{Guide, Pattern};
 use rustc_hash::FxHashMap;
 
 use crate::error::Limits;
-use crate::term::{Expr, Features, Id, Op, conjuncts};
+use crate::term::{Expr, Features, Id, Op, Ranges, conjuncts};
 use crate::value::Real;
 
 /// Terms are opened recursively to this depth, and below it wait their turn.
@@ -43,11 +43,22 @@ const TICKS_PER_STEP: Ticks = 40;
 pub(super) enum Refusal {
     /// A bit-vector may wrap, or is taken apart, so it cannot be an integer.
     NeedsBits,
+    /// An integer is past the range of machine words.
+    OutOfRange,
     Unsupported,
     Stopped,
 }
 
 type Lowered<T> = Result<T, Refusal>;
+
+/// What becomes of integers past the range of machine words.
+pub(super) enum GreatIntegers {
+    Refused,
+    Compressed(Compression),
+    /// Each that these ranges do not keep small is a real, and its value is rounded down. That keeps
+    /// differences within whole limits. Any other formula may then be false, so solutions need a check.
+    Relaxed(Ranges),
+}
 
 /// Where a user's variable lives.
 #[derive(Clone)]
@@ -70,7 +81,7 @@ pub(super) struct Lowering {
     pub blasts: bool,
     /// Whether it has met what the solver may do badly: guarded reals, circuits, products, or sums of wide numbers.
     pub is_risky: bool,
-    compression: Option<Compression>,
+    great_integers: GreatIntegers,
     variables: Vec<(Expr, Home)>,
     assumed: FxHashMap<Id, Lit>,
     /// For a formula and a truth, a literal that implies that it has that truth.
@@ -102,13 +113,13 @@ fn rational(number: &Real) -> Lowered<Rational> {
 }
 
 impl Lowering {
-    pub fn new(params: Params, blasts: bool, compression: Option<Compression>) -> Self {
+    pub fn new(params: Params, blasts: bool, great_integers: GreatIntegers) -> Self {
         Self {
             solver: Solver::new(params),
             limits: Limits::default(),
             blasts,
-            is_risky: false,
-            compression,
+            is_risky: matches!(great_integers, GreatIntegers::Relaxed(_)),
+            great_integers,
             variables: Vec::new(),
             assumed: FxHashMap::default(),
             literals: FxHashMap::default(),
@@ -158,7 +169,14 @@ impl Lowering {
 
     /// Each term from outside goes through this.
     fn compressed(&mut self, term: &Expr) -> Lowered<Expr> {
-        self.compression.as_mut().map_or_else(|| Ok(term.clone()), |compression| compression.image(term))
+        match &mut self.great_integers {
+            GreatIntegers::Compressed(compression) => compression.image(term),
+            _ => Ok(term.clone()),
+        }
+    }
+
+    pub fn is_relaxed(&self) -> bool {
+        matches!(self.great_integers, GreatIntegers::Relaxed(_))
     }
 
     fn settle(&mut self) {
@@ -179,7 +197,7 @@ impl Lowering {
                 Postponed::Number(term, is_above) => drop(self.open_number(&term, is_above)?),
             }
         }
-        if self.solver.model.is_out_of_range() { Err(Refusal::Unsupported) } else { Ok(()) }
+        if self.solver.model.is_out_of_range() { Err(Refusal::OutOfRange) } else { Ok(()) }
     }
 
     fn add_clause(&mut self, literals: impl IntoIterator<Item = Lit>) {

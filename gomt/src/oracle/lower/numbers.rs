@@ -3,8 +3,8 @@
 use gomt_solver::{Affine, Form, Lit, Rational, Unknown, as_bound};
 
 use super::atoms::Atom;
-use super::{Home, Lowered, Lowering, Postponed, Refusal, rational};
-use crate::term::{BvOp, Expr, Linear, Op, Ty};
+use super::{GreatIntegers, Home, Lowered, Lowering, Postponed, Refusal, rational};
+use crate::term::{BvOp, Expr, Interval, Linear, Op, Ty};
 use crate::value::{Real, Val};
 
 /// Wider bit-vectors are not taken for integers, since sums of them could leave the solver's range.
@@ -78,7 +78,7 @@ impl Lowering {
             self.sums.insert(form, variable.clone());
             variable
         });
-        variable.shifted(offset).as_affine().ok_or(Refusal::Unsupported)
+        variable.shifted(offset).as_affine().ok_or(Refusal::OutOfRange)
     }
 
     /// What the model's bounds say of a form. Nothing is known of reals.
@@ -105,7 +105,10 @@ impl Lowering {
         if let Some(known) = self.stand_ins.get(&term.id()) {
             return known.clone();
         }
-        let form = match if *term.ty() == Ty::Real { unit } else { Some(Rational::ONE) } {
+        let fits =
+            |end: &Option<Rational>| end.as_ref().and_then(Rational::to_i64).and_then(as_bound).is_some();
+        let is_real = *term.ty() == Ty::Real || self.is_relaxed() && !range.iter().all(fits);
+        let form = match if is_real { unit.filter(|_| !self.is_relaxed()) } else { Some(Rational::ONE) } {
             Some(unit) => self.whole_unknown(&range.map(|end| Some(end? / &unit)), is_above).scaled(&unit),
             None => self.solver.model.add_real().into(),
         };
@@ -141,10 +144,15 @@ impl Lowering {
     }
 
     fn number_variable(&mut self, variable: &Expr) -> Lowered<Form> {
+        let is_small = |Interval { low, high }| {
+            [low, high].iter().all(|end| end.as_ref().and_then(Real::to_i64).and_then(as_bound).is_some())
+        };
+        let is_relaxed =
+            matches!(&self.great_integers, GreatIntegers::Relaxed(ranges) if !is_small(ranges.of(variable)));
         let model = &mut self.solver.model;
         let unknown = match *variable.ty() {
-            Ty::Int => Unknown::Integer(model.add_integer(None, None)),
-            Ty::Real => Unknown::Real(model.add_real()),
+            Ty::Int if !is_relaxed => Unknown::Integer(model.add_integer(None, None)),
+            Ty::Int | Ty::Real => Unknown::Real(model.add_real()),
             Ty::Bits(width) if width <= MAX_WHOLE_WIDTH => {
                 Unknown::Integer(model.add_integer(Some(0), Some((1 << width) - 1)))
             }

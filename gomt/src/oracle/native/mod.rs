@@ -1,22 +1,20 @@
 //! gomt's own solver as an oracle, for Booleans, numbers, bit-vectors and global constraints.
 //!
 //! It first takes bit-vectors for integers, and starts again with circuits if a formula does not fit.
-//! Likewise it starts again with great integers compressed.
+//! Likewise it starts again with great integers compressed, and then with those taken for reals.
 
-use std::ops::ControlFlow;
+mod check;
+mod optimize;
+
 use std::sync::atomic::Ordering;
 
-use gomt_solver::{Budget, Delta, Form, Lit, Params, Ticks, Verdict};
+use gomt_solver::{Budget, Lit, Params, Ticks};
 
-use super::lower::{Compression, Guide, Lowering, Refusal};
+use super::lower::{Compression, GreatIntegers, Guide, Lowering, Refusal};
 use super::symmetry::Symmetries;
-use super::{Answer, Ending, Finding, Listener, Phase, Query, TICKS_PER_CONFLICT, Task, enumerate};
+use super::{Phase, Query, Question};
 use crate::error::{Limits, StopReason};
-use crate::term::{Expr, Features, Id, Model};
-use crate::value::Real;
-
-/// A query that may take so many conflicts is worth a presolve.
-const PRESOLVING_EFFORT: u64 = 4096;
+use crate::term::{Expr, Features, Id, Model, Ranges};
 
 /// Circuits are built on the incremental engine, so that is tried for at least so long.
 const CIRCUIT_TICKS: Ticks = 3_000_000;
@@ -60,14 +58,15 @@ pub(super) struct Native {
     /// How many of the asserted formulas it has.
     taken: usize,
     blasts: bool,
-    compresses: bool,
+    /// How many ways of lowering great integers it has given up.
+    integer_ways: u8,
     /// The last guide: its term and direction, and what that came to.
     guide: Option<((Id, bool), Guide)>,
     suggestion: Option<Model>,
     /// Whether the portfolio gave the last answer, and so is ready to go on.
     is_portfolio_warm: bool,
-    /// Where proofs are saved: how many formulas the last task had asserted, and its given ones and objective.
-    saved_task: Option<(usize, Vec<Id>)>,
+    /// The last task, where proofs are saved.
+    saved_task: Option<Question>,
     symmetries: Symmetries,
     pub phases: Vec<Phase>,
     /// The ticks and conflicts of all its work.
@@ -82,7 +81,7 @@ impl Native {
             lowering: None,
             taken: 0,
             blasts: false,
-            compresses: false,
+            integer_ways: 0,
             guide: None,
             suggestion: None,
             is_portfolio_warm: false,
@@ -127,16 +126,12 @@ impl Native {
 
     /// `asserted` only ever grows.
     fn lower(&mut self, asserted: &[Expr], query: &Query<'_>) -> Result<(Lowering, Lowered), Failure> {
-        let terms =
-            asserted.iter().chain(query.given).chain(query.assumptions).chain(query.guide.map(|own| own.0));
         loop {
             let mut lowering = match self.lowering.take() {
                 Some(lowering) => lowering,
                 None => {
                     (self.taken, self.guide) = (0, None);
-                    let compression =
-                        self.compresses.then(|| Compression::of(terms.clone()).ok_or(Failure::Unsupported));
-                    Lowering::new(self.params.clone(), self.blasts, compression.transpose()?)
+                    Lowering::new(self.params.clone(), self.blasts, self.great_integers(asserted, query)?)
                 }
             };
             lowering.limits = query.limits.clone();
@@ -148,10 +143,23 @@ impl Native {
                     return Err(query.limits.check().err().unwrap_or(StopReason::Cancelled).into());
                 }
                 Err(Refusal::NeedsBits) if !std::mem::replace(&mut self.blasts, true) => {}
-                Err(Refusal::Unsupported) if !std::mem::replace(&mut self.compresses, true) => {}
+                Err(Refusal::OutOfRange) if !lowering.is_relaxed() => self.integer_ways += 1,
+                Err(Refusal::Unsupported) if self.integer_ways == 1 && !lowering.is_relaxed() => {
+                    self.integer_ways += 1
+                }
                 Err(_) => return Err(Failure::Unsupported),
             }
         }
+    }
+
+    fn great_integers(&self, asserted: &[Expr], query: &Query<'_>) -> Result<GreatIntegers, StopReason> {
+        if self.integer_ways == 0 {
+            return Ok(GreatIntegers::Refused);
+        }
+        Ok(match (self.integer_ways == 1).then(|| Compression::of(query.terms(asserted))).flatten() {
+            Some(compression) => GreatIntegers::Compressed(compression),
+            None => GreatIntegers::Relaxed(Ranges::from_constraints(asserted, query.limits)?),
+        })
     }
 
     fn try_lower(
@@ -242,208 +250,5 @@ impl Native {
                 return Ok(result);
             }
         }
-    }
-
-    /// Answers within about `ticks`, or gives up.
-    pub fn check(&mut self, asserted: &[Expr], query: &Query<'_>, ticks: Ticks) -> Result<Answer, Failure> {
-        if !may_presolve(query) {
-            return self.check_as_given(asserted, query, ticks);
-        }
-        let has_given_up = |answer: &Answer| matches!(answer, Answer::GaveUp);
-        self.breaking_symmetry(asserted, query, ticks, has_given_up, |own, query, ticks| {
-            own.check_as_given(asserted, query, ticks)
-        })
-    }
-
-    fn check_as_given(
-        &mut self,
-        asserted: &[Expr],
-        query: &Query<'_>,
-        ticks: Ticks,
-    ) -> Result<Answer, Failure> {
-        let may_presolve = may_presolve(query);
-        let ticks = query
-            .effort
-            .map_or(ticks, |effort| ticks.min((effort + 1).saturating_mul(20 * TICKS_PER_CONFLICT)));
-        let is_known_hard = self.symmetries.is_broken();
-        let (is_forced, mut is_portfolio_warm) = (self.params.quick_ticks == 0, false);
-        let answer = self.with_budget(asserted, query, ticks, |lowering, lowered, budget, _| {
-            if let Some(answer) = enumerate::try_all(
-                &lowering.patterns(),
-                lowering.solver.model.bounds().count(),
-                asserted,
-                query,
-            ) {
-                query.limits.meter.credit("enumerate");
-                return Ok(answer?);
-            }
-            let objective = if lowered.guide.is_cost { &lowered.guide.form } else { &Form::default() };
-            let quick = match lowering.solver.quick_ticks() {
-                _ if !may_presolve => Ticks::MAX,
-                _ if is_known_hard || lowering.solver.has_snapshot(&lowered.given, objective) => 0,
-                quick if lowering.blasts && !is_forced => quick.max(CIRCUIT_TICKS),
-                quick => quick,
-            };
-            match (quick > 0)
-                .then(|| budget.share(quick, |budget| incrementally(lowering, lowered, query, budget)))
-                .transpose()?
-            {
-                None | Some(Answer::GaveUp) if may_presolve && !budget.is_over() => {
-                    let ticks =
-                        query.effort.map_or(Ticks::MAX, |effort| effort.saturating_mul(TICKS_PER_CONFLICT));
-                    is_portfolio_warm = true;
-                    budget.share(ticks, |budget| {
-                        by_portfolio(lowering, &lowered.given, objective, query, budget)
-                    })
-                }
-                answer => Ok(answer.unwrap_or(Answer::GaveUp)),
-            }
-        })?;
-        self.is_portfolio_warm = is_portfolio_warm;
-        if matches!(answer, Answer::GaveUp) {
-            query.limits.check()?;
-        }
-        Ok(answer)
-    }
-
-    /// A cost that no solution is below, by propagation alone.
-    pub fn least_cost(&mut self, asserted: &[Expr], query: &Query<'_>) -> Result<Option<Real>, Failure> {
-        self.with_budget(asserted, query, self.quick_ticks(), |lowering, Lowered { guide, .. }, budget, _| {
-            query.limits.meter.credit("propagation");
-            Ok(lowering
-                .solver
-                .least(&guide.form, budget)
-                .filter(|_| guide.is_cost)
-                .map(|least| Real::from_rational(&least)))
-        })
-    }
-
-    /// Runs the portfolio for about `ticks`.
-    pub fn optimize(
-        &mut self,
-        asserted: &[Expr],
-        task: &Task<'_>,
-        ticks: Ticks,
-        listener: Listener<'_>,
-    ) -> Result<Ending, Failure> {
-        let query = Query { guide: Some(task.objective), ..Query::new(task.given, task.limits) };
-        self.is_portfolio_warm = false;
-        if self.params.reach.archive.is_some() {
-            // A saved proof fits only the very same model, so that must not depend on the queries before it.
-            let own = (asserted.len(), task.given.iter().chain([task.objective.0]).map(Expr::id).collect());
-            if self.saved_task.replace(own) != self.saved_task {
-                self.lowering = None;
-            }
-        }
-        // The caller comes back after a pause, with the level that it has by then.
-        self.breaking_symmetry(
-            asserted,
-            &query,
-            ticks,
-            |_| false,
-            |own, query, ticks| own.optimize_as_given(asserted, query, task, ticks, listener),
-        )
-    }
-
-    fn optimize_as_given(
-        &mut self,
-        asserted: &[Expr],
-        query: &Query<'_>,
-        task: &Task<'_>,
-        ticks: Ticks,
-        listener: Listener<'_>,
-    ) -> Result<Ending, Failure> {
-        self.with_budget(asserted, query, ticks, |lowering, Lowered { given, guide, .. }, budget, metered| {
-            if !guide.is_cost || !task.level.is_rational() {
-                return Ok(Ending::Declined);
-            }
-            let cutoff = Some(Delta::new(task.level.to_rational(), i64::from(task.is_inclusive) - 1));
-            let ((solver, reader), mut stop) = (lowering.split(), None);
-            let mut hear = |finding, ticks: Ticks| {
-                task.limits.meter.spend(ticks.saturating_sub(std::mem::replace(metered, ticks)), 0);
-                let (finding, worker) = match finding {
-                    gomt_solver::Finding::Solution(solution, worker) => {
-                        (Finding::Solution(reader.read(&solution)), worker)
-                    }
-                    gomt_solver::Finding::Bound(Delta { real, tiny }, worker) => (
-                        Finding::Bound { least: Real::from_rational(&real), is_strict: tiny.is_positive() },
-                        worker,
-                    ),
-                };
-                task.limits.meter.credit(worker);
-                match listener(finding) {
-                    Ok(level) => {
-                        ControlFlow::Continue(level.map(|level| Delta::new(level.to_rational(), -1)))
-                    }
-                    Err(reason) => {
-                        stop.get_or_insert(reason);
-                        ControlFlow::Break(())
-                    }
-                }
-            };
-            let own = gomt_solver::Task { given, objective: &guide.form, cutoff, threads: task.threads };
-            let ending = solver.optimize(own, budget, &mut hear);
-            stop.map_or(Ok(()), Err)?;
-            match ending {
-                gomt_solver::Ending::Paused => Ok(Ending::Paused),
-                gomt_solver::Ending::OpenEnded => Ok(Ending::OpenEnded),
-                gomt_solver::Ending::Exhausted | gomt_solver::Ending::Infeasible => Ok(Ending::Exhausted),
-                gomt_solver::Ending::Failed(failure) => Err(failure.into()),
-            }
-        })
-    }
-}
-
-fn may_presolve(query: &Query<'_>) -> bool {
-    let is_plain = query.assumptions.is_empty() && query.wants_model;
-    is_plain && query.effort.is_none_or(|effort| effort >= PRESOLVING_EFFORT)
-}
-
-fn incrementally(
-    lowering: &mut Lowering,
-    lowered: &Lowered,
-    query: &Query<'_>,
-    budget: &mut Budget<'_>,
-) -> Result<Answer, Failure> {
-    let (solver, reader) = lowering.split();
-    let own = gomt_solver::Query {
-        given: &lowered.given,
-        assumptions: &lowered.assumptions,
-        guide: &lowered.guide.form,
-        conflicts: query.effort.unwrap_or(u64::MAX),
-        wants_solution: query.wants_model,
-    };
-    query.limits.meter.credit("cdcl");
-    match solver.check(own, budget) {
-        Verdict::Sat => Ok(Answer::Sat(reader.read(&solver.solution(query.wants_model)))),
-        Verdict::Unsat(core) => Ok(Answer::Unsat(core)),
-        Verdict::Paused => Ok(Answer::GaveUp),
-        Verdict::Failed(failure) => Err(failure.into()),
-    }
-}
-
-/// The portfolio's first solution. It can go on from there, if it is next asked for the optimum.
-fn by_portfolio(
-    lowering: &mut Lowering,
-    given: &[Lit],
-    objective: &Form,
-    query: &Query<'_>,
-    budget: &mut Budget<'_>,
-) -> Result<Answer, Failure> {
-    let ((solver, reader), mut found) = (lowering.split(), None);
-    let mut hear = |finding, _| {
-        if let gomt_solver::Finding::Solution(solution, worker) = finding {
-            query.limits.meter.credit(worker);
-            found = Some(solution);
-        }
-        if found.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(None) }
-    };
-    let task = gomt_solver::Task { given, objective, cutoff: None, threads: query.threads };
-    match (solver.optimize(task, budget, &mut hear), found) {
-        (gomt_solver::Ending::Failed(failure), _) => Err(failure.into()),
-        (_, Some(solution)) => Ok(Answer::Sat(reader.read(&solution))),
-        (gomt_solver::Ending::Infeasible, _) => Ok(Answer::Unsat(Vec::new())),
-        (gomt_solver::Ending::Exhausted, _) => Err(Failure::Unsupported),
-        _ => Ok(Answer::GaveUp),
     }
 }

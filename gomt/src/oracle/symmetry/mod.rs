@@ -16,9 +16,9 @@ use gomt_solver::Ticks;
 use graph::{Graph, Node};
 use rustc_hash::FxHashMap;
 
-use super::Query;
+use super::{Query, Question};
 use crate::error::Limits;
-use crate::term::{Expr, Id, Ty, conjuncts};
+use crate::term::{Expr, Ty, conjuncts};
 
 /// Two rows are compared in no more places, since the later ones seldom decide.
 const MAX_PLACES: usize = 10;
@@ -28,9 +28,6 @@ const BUILDING_PASSES: usize = 30;
 
 /// A place in the order of solutions: a variable, or whether it has a value of its palette.
 type Feature = (Node, Option<Node>);
-
-/// The count of asserted formulas, the given ones, and the objective.
-type Question = (usize, Vec<Id>, Option<Id>);
 
 /// Looks for symmetry in a question that has not been answered soon, until one turns out to have none.
 #[derive(Default)]
@@ -50,8 +47,7 @@ impl Symmetries {
 
     /// What to take as given for this query, and for how many ticks that advice stands.
     pub fn advise(&mut self, asserted: &[Expr], query: &Query<'_>, patience: Ticks) -> (Vec<Expr>, Ticks) {
-        let objective = query.guide.map(|guide| guide.0);
-        let question = (asserted.len(), query.given.iter().map(Expr::id).collect(), objective.map(Expr::id));
+        let (objective, question) = (query.guide.map(|guide| guide.0), query.question(asserted));
         if self.question != question {
             *self = Self { question, has_failed: self.has_failed, ..Self::default() };
         }

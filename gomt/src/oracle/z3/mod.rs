@@ -144,7 +144,7 @@ impl Z3 {
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
         }
-        let formulas = || query.given.iter().chain(query.assumptions);
+        let formulas = || query.formulas(&[]);
         let features = self.features | Features::of(formulas());
         if let Some(why) = api::harmful_setting(features) {
             return if query.effort.is_some() { Ok(Answer::GaveUp) } else { Err(StopReason::Unknown(why)) };
@@ -227,7 +227,7 @@ impl Oracle for Z3 {
     }
 
     fn check(&mut self, query: &Query<'_>) -> Result<Answer, StopReason> {
-        let features: Features = self.features | Features::of(query.given.iter().chain(query.assumptions));
+        let features: Features = self.features | Features::of(query.formulas(&[]));
         if features.has(Features::TEXT) && !features.has(Features::QUANTIFIER | Features::STRUCTURE) {
             self.decide_by_lengths(query)
         } else {
