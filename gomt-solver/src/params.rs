@@ -28,13 +28,16 @@ pub struct Params {
     pub probing_ticks_per_size: Ticks,
     /// A worker's first turn. It is short, so that whichever suits an easy problem ends it soon.
     pub first_slice: Ticks,
-    /// Turns grow to this, at which changing workers costs nothing that can be measured.
+    /// Turns grow to this, at which changing workers costs nothing that can be measured. Work that cannot
+    /// be paused may overrun its turn by as much.
     pub last_slice: Ticks,
     /// Threads are started after so much work, which is about what starting them takes.
     pub solo_ticks: Ticks,
     /// Between two reports the workers get so many ticks for each unit of the model's size, so that
     /// the caller's exact check of each solution stays a small share.
     pub report_ticks_per_size: Ticks,
+    /// The conflicts between stable restarts are this many times Luby's sequence.
+    pub restart_unit: u64,
     /// How many learned clauses the first reduction keeps. Few, since clauses of bounds are slow to visit.
     pub kept_clauses: u64,
     /// How many more each later reduction keeps.
@@ -46,7 +49,7 @@ pub struct Params {
     /// The greatest length of a clause that workers share.
     pub shared_length: usize,
     /// The most conflicts between two tries at fixing all the open numbers at once.
-    pub max_leap_delay: u64,
+    pub max_fixing_delay: u64,
     /// The conflicts after which greedy scheduling gives way to activity.
     pub dispatch_conflicts: u64,
     /// The conflicts that a search for a much better solution may take.
@@ -65,8 +68,8 @@ pub struct Params {
     pub split_conflicts: u64,
     /// The conflicts after which a branch is split anyway, where only its closing would be saved.
     pub piece_conflicts: u64,
-    /// How many times its share a worker gets on top, while it has a branch.
-    pub branch_bonus: f64,
+    /// How many times its share a worker gets on top, while it has a branch. Only the other ranks set it.
+    pub(crate) branch_bonus: f64,
     /// The least work between two saves of a proof.
     pub save_ticks: Ticks,
 }
@@ -87,12 +90,13 @@ impl Default for Params {
             last_slice: 1_000_000,
             solo_ticks: 40_000,
             report_ticks_per_size: 200,
+            restart_unit: 100,
             kept_clauses: 1500,
             kept_clauses_growth: 100,
             ticks_per_vivifying_tick: 10,
             shared_lbd: 3,
             shared_length: 8,
-            max_leap_delay: 100,
+            max_fixing_delay: 100,
             dispatch_conflicts: 20,
             bold_conflicts: 100,
             neighbourhood_conflicts: 40,
@@ -125,6 +129,7 @@ impl Params {
             first_slice: 200 << (seed % 4),
             last_slice: 20_000,
             solo_ticks: 0,
+            restart_unit: 2,
             kept_clauses: 4,
             kept_clauses_growth: 1,
             neighbourhood_conflicts: 3,
@@ -135,62 +140,5 @@ impl Params {
             save_ticks: 5000,
             ..Self::default()
         }
-    }
-}
-
-/// When an engine restarts.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Mode {
-    /// Seldom, which suits the search for solutions.
-    Stable,
-    /// Often, which suits proofs.
-    Focused,
-    Alternating,
-}
-
-/// How one engine searches, so that several on one problem differ.
-#[derive(Clone, Copy)]
-pub(crate) struct Style {
-    pub mode: Mode,
-    /// The conflicts between stable restarts are this many times Luby's sequence.
-    pub restart_unit: u64,
-    /// What is left of each atom's activity after a conflict.
-    pub decay: f64,
-    /// Whether it stays near the best solution, or goes on from the values that it last tried.
-    pub follows_solution: bool,
-    /// Whether it branches on times that Booleans already order.
-    pub branches_on_times: bool,
-    pub is_shuffled: bool,
-    pub obeys_user: bool,
-    /// Whether it starts from the outermost gates, and leaves the atoms of branches that are not taken for last.
-    pub heeds_relevancy: bool,
-    /// Whether the simplex passes bounds on through short sums.
-    pub propagates_rows: bool,
-    pub edge_finding: bool,
-    pub vivifies: bool,
-    /// Without it, the engine sees a relaxation that has no reals.
-    pub uses_simplex: bool,
-}
-
-impl Style {
-    pub fn guided(params: &Params) -> Self {
-        Self {
-            mode: Mode::Stable,
-            restart_unit: if params.self_check { 2 } else { 100 },
-            decay: 0.95,
-            follows_solution: true,
-            branches_on_times: false,
-            is_shuffled: params.seed != 0,
-            obeys_user: false,
-            heeds_relevancy: false,
-            propagates_rows: true,
-            edge_finding: true,
-            vivifies: true,
-            uses_simplex: true,
-        }
-    }
-
-    pub fn roaming(params: &Params) -> Self {
-        Self { mode: Mode::Alternating, follows_solution: false, ..Self::guided(params) }
     }
 }

@@ -1,6 +1,6 @@
 //! What the workers share and never change: the presolved model, with its cost.
 
-use crate::engine::{Engine, Habit, Loaded, Step};
+use crate::engine::{Engine, Loaded, Step, VarKind};
 use crate::model::{Delta, Form, Inequality, LIMIT, Linear, Lit, Model, Solution, Unknown, Var, as_bound};
 use crate::{Budget, Rational};
 
@@ -21,15 +21,17 @@ pub(crate) struct Problem {
     pub extension: Model,
 }
 
+/// The integer of a term of the objective, or its negation: whichever costs more as it grows.
+pub(crate) fn costly_side((unknown, weight): &(Unknown, Rational)) -> Option<Var> {
+    let Unknown::Integer(var) = *unknown else { return None };
+    Some(if weight.is_negative() { -var } else { var })
+}
+
 /// The variables that the objective wants small, weightiest first.
-pub(crate) fn wishes(objective: &Form) -> Vec<Var> {
+pub(crate) fn objective_vars(objective: &Form) -> Vec<Var> {
     let mut terms: Vec<&(Unknown, Rational)> = objective.terms.iter().collect();
     terms.sort_by_cached_key(|term| -term.1.abs());
-    let wish = |(unknown, weight): &(Unknown, Rational)| match *unknown {
-        Unknown::Integer(var) => Some(if weight.is_negative() { -var } else { var }),
-        Unknown::Real(_) => None,
-    };
-    terms.into_iter().filter_map(wish).collect()
+    terms.into_iter().filter_map(costly_side).collect()
 }
 
 impl Problem {
@@ -62,9 +64,9 @@ impl Problem {
         if engine.style.heeds_relevancy {
             engine.branching.heed_relevancy(&self.model);
         }
-        engine.branching.wish(&wishes(&self.objective));
+        engine.branching.favour_objective(&objective_vars(&self.objective));
         if let Some(whole) = self.whole.as_ref().filter(|whole| whole.terms.len() > 1) {
-            engine.branching.set_habit(whole.total, Habit::Derived, &engine.trail);
+            engine.branching.set_kind(whole.total, VarKind::Derived, &engine.trail);
         }
         Ok(())
     }

@@ -177,7 +177,7 @@ impl Shared {
     }
 
     /// The cost may have no least value around the best solution.
-    pub fn call_for_help(&self) {
+    pub fn report_open_ended(&self) {
         self.board().is_open_ended = true;
         self.halt();
     }

@@ -1,12 +1,12 @@
 //! A model with its two ways of being searched: incrementally, and by a portfolio on a snapshot.
 
 use crate::cluster::{Leader, Reach};
+use crate::engine::Style;
 use crate::engine::{Engine, Goal, Halt, Loaded, Verdict};
 use crate::model::{Delta, Form, Hint, Lit, Model, Solution};
-use crate::params::Style;
 use crate::portfolio::{Ending, Listener, Portfolio};
 use crate::presolve::presolve;
-use crate::problem::wishes;
+use crate::problem::objective_vars;
 use crate::workers::try_hint;
 use crate::{Budget, Params, Rational, Ticks};
 
@@ -76,7 +76,7 @@ impl Solver {
     #[must_use]
     pub fn new(mut params: Params) -> Self {
         Self {
-            // The solvers that presolve makes are not to have it.
+            // Engines copy the parameters, and have no use for it.
             reach: std::mem::take(&mut params.reach),
             model: Model::default(),
             engine: Engine::new(&params, Style::guided(&params), 0),
@@ -160,7 +160,7 @@ impl Solver {
             return Verdict::Paused;
         } else if self.guide != *guide {
             self.guide.clone_from(guide);
-            self.engine.branching.wish(&wishes(guide));
+            self.engine.branching.favour_objective(&objective_vars(guide));
         }
         if is_first {
             self.engine.dispatch_for(self.params.dispatch_conflicts);

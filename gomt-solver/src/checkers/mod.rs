@@ -1,7 +1,8 @@
 //! For each kind of constraint: do these bounds contradict it?
 //!
 //! A checker is meant to be obviously right, and shares nothing with the propagator. It may miss
-//! a contradiction that no explanation relies on, but it finds each one among fixed values.
+//! a contradiction that no explanation relies on, but it finds each one among fixed values. Those of resources
+//! search, and let an explanation pass where that would take too long.
 
 mod circuit;
 mod linear;

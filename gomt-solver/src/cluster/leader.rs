@@ -183,7 +183,7 @@ impl Leader {
         match status {
             Status::Done => self.ledgers.iter_mut().for_each(|ledger| ledger.recall(rank)),
             Status::OpenEnded if shared.best().is_some_and(|best| best.worker == ANOTHER_RANK) => {
-                shared.call_for_help();
+                shared.report_open_ended();
             }
             _ => {}
         }

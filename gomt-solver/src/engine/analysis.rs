@@ -164,7 +164,7 @@ impl Engine {
             }
             place -= 1;
             while analysis.notes[place].needed == UNNEEDED {
-                self.trail.lift(place);
+                self.trail.unassign(place);
                 place -= 1;
             }
             open -= 1;
@@ -173,7 +173,7 @@ impl Engine {
                 return place;
             }
             let event = self.trail.events[place];
-            self.trail.lift(place);
+            self.trail.unassign(place);
             match event.reason {
                 Reason::Clause(clause) => self.clauses.note_use(clause, self.conflicts as u32),
                 Reason::Lazy { owner, note } => {

@@ -20,7 +20,7 @@ const FEW_VALUES: i64 = 16;
 
 /// How the search treats a variable.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Habit {
+pub(crate) enum VarKind {
     /// Its bounds become atoms as they take part in conflicts.
     Number,
     /// A time that follows from Booleans, which order it among the others.
@@ -35,7 +35,7 @@ pub(crate) enum Habit {
 
 #[derive(Clone, Copy)]
 struct State {
-    habit: Habit,
+    kind: VarKind,
     is_wide: bool,
     /// Whether its upper end is the better one.
     leans_up: bool,
@@ -78,7 +78,7 @@ impl Branching {
     pub(super) fn add_variable(&mut self, var: Var, bounds: &Bounds, noise: f64) {
         let width = bounds.width(var);
         let mut state = State {
-            habit: if width <= 1 { Habit::Boolean } else { Habit::Number },
+            kind: if width <= 1 { VarKind::Boolean } else { VarKind::Number },
             is_wide: width > MAX_ATOMS_PER_VARIABLE,
             leans_up: false,
             atom: NO_ATOM,
@@ -97,21 +97,21 @@ impl Branching {
         self.activity.add(share)
     }
 
-    /// A habit only gives way to a later one.
-    pub fn set_habit(&mut self, var: Var, habit: Habit, bounds: &Bounds) {
-        let is_time = |habit: Habit| matches!(habit, Habit::Ordered | Habit::Placed);
-        let habit =
-            if habit == Habit::Ordered && bounds.width(var) < FEW_VALUES { Habit::Placed } else { habit };
-        let own = &mut self.states[var.index()].habit;
-        if *own == Habit::Number && is_time(habit) {
+    /// A kind only gives way to a later one.
+    pub fn set_kind(&mut self, var: Var, kind: VarKind, bounds: &Bounds) {
+        let is_time = |kind: VarKind| matches!(kind, VarKind::Ordered | VarKind::Placed);
+        let kind =
+            if kind == VarKind::Ordered && bounds.width(var) < FEW_VALUES { VarKind::Placed } else { kind };
+        let own = &mut self.states[var.index()].kind;
+        if *own == VarKind::Number && is_time(kind) {
             self.times.push(var.positive());
         }
-        *own = habit.max(*own);
+        *own = kind.max(*own);
     }
 
     /// Makes an atom of a bound that a clause or a guard speaks of.
     pub(super) fn note_literal(&mut self, lit: Lit) {
-        if self.states[lit.var.index()].habit != Habit::Boolean {
+        if self.states[lit.var.index()].kind != VarKind::Boolean {
             self.bound_atom(!lit.positive());
         }
     }
@@ -128,10 +128,10 @@ impl Branching {
     pub(super) fn bump(&mut self, lit: Lit) {
         let state = self.states[lit.var.index()];
         let bound = !lit.var.at_most(lit.bound.min(LIMIT - 1)).positive();
-        let atom = match state.habit {
-            Habit::Boolean => state.atom,
-            Habit::Derived => return,
-            Habit::Ordered if !self.branches_on_times => return,
+        let atom = match state.kind {
+            VarKind::Boolean => state.atom,
+            VarKind::Derived => return,
+            VarKind::Ordered if !self.branches_on_times => return,
             _ if !state.is_wide => self.bound_atom(bound),
             _ => {
                 let atom = if state.atom == NO_ATOM { self.add_atom(bound, 0.0) } else { state.atom };
@@ -174,9 +174,9 @@ impl Branching {
     }
 
     /// Sets the variables that the objective wants small, weightiest first.
-    pub fn wish(&mut self, wishes: &[Var]) {
+    pub fn favour_objective(&mut self, objective_vars: &[Var]) {
         let mut ranks = vec![usize::MAX; self.states.len()];
-        for (rank, &var) in wishes.iter().enumerate() {
+        for (rank, &var) in objective_vars.iter().enumerate() {
             let state = &mut self.states[var.index()];
             (state.leans_up, state.saved, ranks[var.index()]) =
                 (var.is_negation(), -LIMIT * var.sign(), rank);
@@ -237,7 +237,7 @@ impl Branching {
         self.wake_relevant(trail);
         while let Some(atom) = self.activity.top() {
             let lit = self.atoms[atom as usize];
-            let is_boolean = self.states[lit.var.index()].habit == Habit::Boolean;
+            let is_boolean = self.states[lit.var.index()].kind == VarKind::Boolean;
             let level = match (trail.truth(lit), self.relevancy.as_mut().filter(|_| is_boolean)) {
                 (Some(truth), _) => trail.level_of(lit.being(truth)).max(base),
                 (None, None) => return Some(lit),
@@ -297,7 +297,7 @@ impl Branching {
     }
 
     /// The next step of the user's own order of search.
-    pub(super) fn as_told(&self, trail: &Trail, ticks: &mut u64) -> Option<Lit> {
+    pub(super) fn fixed_search(&self, trail: &Trail, ticks: &mut u64) -> Option<Lit> {
         self.phases.iter().find_map(|phase| {
             *ticks += phase.vars.len() as u64 / 4;
             let is_open = |var: Var| (1..=LIMIT).contains(&trail.width(var));
@@ -325,7 +325,7 @@ impl Branching {
 
     /// Whether its value is best left for last.
     pub(super) fn is_derived(&self, var: Var) -> bool {
-        self.states[var.index()].habit == Habit::Derived
+        self.states[var.index()].kind == VarKind::Derived
     }
 
     /// A step toward a small value of `var`, or toward 0 where it has no least one.

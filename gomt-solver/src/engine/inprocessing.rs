@@ -24,8 +24,7 @@ impl Engine {
         (self.schedule.reductions, self.schedule.last_reduction) =
             (self.schedule.reductions + 1, self.conflicts);
         budget.spend(self.clauses.volume() as u64);
-        let to_vivify = if self.style.vivifies { kept / 4 } else { 0 };
-        let taken = self.clauses.reduce(&self.trail, kept as usize, kept as u32, to_vivify as usize);
+        let taken = self.clauses.reduce(&self.trail, kept as usize, kept as u32, kept as usize / 4);
         let end =
             budget.spent() + std::mem::take(&mut self.schedule.ticks) / self.params.ticks_per_vivifying_tick;
         // Each clause must be put back, whatever happens.

@@ -1,6 +1,6 @@
 //! Gives each constraint of a model its propagator.
 
-use super::{DIFFERENCES, Engine, Habit, Halt, LINEARS, LRA, Propagator, Step, VALUES};
+use super::{DIFFERENCES, Engine, Halt, LINEARS, LRA, Propagator, Step, VALUES, VarKind};
 use crate::Budget;
 use crate::model::{Affine, Constraint, Form, Inequality, Interval, Linear, Lit, Model, Role};
 use crate::propagators::{
@@ -42,7 +42,7 @@ impl Engine {
             self.branching.phases.clone_from(&model.search);
         }
         if model.is_out_of_range() {
-            self.doom = Some(Halt::OutOfRange);
+            self.root_halt = Some(Halt::OutOfRange);
         }
         while loaded.clauses < model.clause_count() && !budget.is_interrupted() {
             let clause = model.clause(loaded.clauses);
@@ -59,7 +59,7 @@ impl Engine {
                 // are dispatched, as tasks of length 1 would be.
                 let is_plain = |own: &&Affine| model.known_value(**own, bounds.min(**own) + 1).is_none();
                 for number in numbers.iter().filter(is_plain) {
-                    self.branching.set_habit(number.var, Habit::Placed, &self.trail);
+                    self.branching.set_kind(number.var, VarKind::Placed, &self.trail);
                 }
             }
             budget.spend(30);
@@ -80,9 +80,7 @@ impl Engine {
             Constraint::Table(table) => Box::new(TablePropagator::new(table)),
             Constraint::AllDifferent(numbers) => Box::new(AllDifferentPropagator::new(numbers)),
             Constraint::Product(numbers) => Box::new(ProductPropagator::new(*numbers)),
-            Constraint::Disjunctive(own) => {
-                Box::new(DisjunctivePropagator::new(own, self.style.edge_finding))
-            }
+            Constraint::Disjunctive(own) => Box::new(DisjunctivePropagator::new(own)),
             Constraint::Cumulative(cumulative) => Box::new(CumulativePropagator::new(cumulative)),
             Constraint::Circuit(circuit) => Box::new(CircuitPropagator::new(circuit)),
         };
@@ -100,7 +98,7 @@ impl Engine {
     }
 
     fn note_placed<'a>(&mut self, tasks: impl Iterator<Item = &'a Interval>) {
-        tasks.for_each(|task| self.branching.set_habit(task.start.var, Habit::Placed, &self.trail));
+        tasks.for_each(|task| self.branching.set_kind(task.start.var, VarKind::Placed, &self.trail));
     }
 
     pub(super) fn add_linear(&mut self, linear: &Linear) {
@@ -110,7 +108,9 @@ impl Engine {
             self.note_source(DIFFERENCES, source);
             self.propagators.differences.add(linear.guard, a, b, most);
             if linear.guard != Lit::TRUE && linear.as_precedence().is_some() {
-                [a, b].into_iter().for_each(|var| self.branching.set_habit(var, Habit::Ordered, &self.trail));
+                [a, b]
+                    .into_iter()
+                    .for_each(|var| self.branching.set_kind(var, VarKind::Ordered, &self.trail));
             }
             if linear.role == Role::Reified {
                 self.add_linear(&linear.converse());

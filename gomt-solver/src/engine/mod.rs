@@ -16,7 +16,9 @@ mod memory;
 mod propagator;
 mod relevancy;
 mod restarts;
+mod scope;
 mod search;
+mod style;
 mod trail;
 
 use std::cmp::Reverse;
@@ -24,19 +26,21 @@ use std::cmp::Reverse;
 use analysis::Analysis;
 use audit::Audit;
 use branching::Branching;
-pub(crate) use branching::Habit;
+pub(crate) use branching::VarKind;
 use clauses::{Clauses, Header};
 pub(crate) use load::Loaded;
 pub(crate) use memory::Memory;
 use propagator::Agenda;
 pub(crate) use propagator::{Context, Inference, Priority, Propagator, Subscriptions, entry};
 use restarts::Restarts;
+use scope::Scope;
 pub(crate) use search::Goal;
 pub use search::Verdict;
+pub(crate) use style::{Mode, Style};
 pub(crate) use trail::{Event, Reason, Trail};
 
-use crate::model::{Affine, Constraint, Linear, Lit};
-use crate::params::{Params, Style};
+use crate::model::{Constraint, Lit};
+use crate::params::Params;
 use crate::propagators::{Differences, Linears, Lra, Values};
 use crate::{Budget, Failure};
 
@@ -110,13 +114,6 @@ impl Propagators {
     }
 }
 
-/// What there was before a scope was entered.
-struct Scope {
-    clauses: usize,
-    edges: usize,
-    audited: usize,
-}
-
 pub(crate) struct Engine {
     pub trail: Trail,
     clauses: Clauses,
@@ -138,7 +135,7 @@ pub(crate) struct Engine {
     /// The event at which this round of propagation began, if it is unfinished.
     round: Option<usize>,
     /// Why no search at this root can succeed.
-    doom: Option<Halt>,
+    root_halt: Option<Halt>,
     pub conflicts: u64,
     /// The units and short clauses learned since these were last taken, if anyone takes them.
     pub exports: Option<Vec<Vec<Lit>>>,
@@ -168,7 +165,7 @@ impl Engine {
             scope: None,
             settled: 0,
             round: None,
-            doom: None,
+            root_halt: None,
             conflicts: 0,
             exports: None,
             spare: Vec::new(),
@@ -178,12 +175,12 @@ impl Engine {
     /// Why nothing that it says can be trusted any longer, if that is so.
     pub fn failure(&self) -> Option<Failure> {
         let unsound = self.audit.as_ref().and_then(Audit::fault).map(Failure::Unsound);
-        unsound.or((self.doom == Some(Halt::OutOfRange)).then_some(Failure::OutOfRange))
+        unsound.or((self.root_halt == Some(Halt::OutOfRange)).then_some(Failure::OutOfRange))
     }
 
     /// Whether the root has no solution.
     pub fn is_infeasible(&self) -> bool {
-        self.doom == Some(Halt::Conflict)
+        self.root_halt == Some(Halt::Conflict)
     }
 
     /// Takes back all decisions.
@@ -243,14 +240,14 @@ impl Engine {
 
     fn note_at_root(&mut self, step: Step) {
         if let Err(halt @ (Halt::Conflict | Halt::OutOfRange)) = step {
-            self.doom.get_or_insert(halt);
+            self.root_halt.get_or_insert(halt);
         }
     }
 
     /// Takes back all decisions, and propagates the root.
     pub fn settle(&mut self, budget: &mut Budget<'_>) -> Step {
         self.reset();
-        self.doom.map_or(Ok(()), Err)?;
+        self.root_halt.map_or(Ok(()), Err)?;
         let step = self.propagate(budget);
         self.note_at_root(step);
         step?;
@@ -270,39 +267,6 @@ impl Engine {
             (self.clauses.seen, self.agenda.seen, self.settled) = (0, 0, 0);
         }
         Ok(())
-    }
-
-    /// Opens a scope, on a root that is settled. What is asserted in it counts as the root, and is
-    /// forgotten on [leaving](Self::leave), with all that was learned.
-    pub fn enter(&mut self) {
-        let (clauses, edges) = (self.clauses.volume(), self.propagators.differences.count());
-        let audited = self.audit.as_mut().map_or(0, |audit| audit.sources(DIFFERENCES).len());
-        self.scope = Some(Scope { clauses, edges, audited });
-        self.trail.open_level();
-        self.base = 1;
-        self.restarts.reset();
-    }
-
-    /// Within a scope, states `earlier ≤ later`.
-    pub fn assert_precedence(&mut self, earlier: Affine, later: Affine) {
-        let linear = Linear::precedence(earlier, later);
-        let is_open =
-            earlier.var.index() != later.var.index() && self.trail.max(earlier) > self.trail.min(later);
-        if is_open && linear.as_pair().is_some() {
-            self.add_linear(&linear);
-        }
-    }
-
-    pub fn leave(&mut self) {
-        let Some(scope) = self.scope.take() else { return };
-        self.reset();
-        self.trail.unsettle();
-        self.base = 0;
-        self.backtrack(0);
-        self.clauses.truncate(scope.clauses);
-        self.propagators.differences.truncate(scope.edges);
-        self.audit.iter_mut().for_each(|audit| audit.sources(DIFFERENCES).truncate(scope.audited));
-        (self.doom, self.settled) = (None, 0);
     }
 
     /// Whether propagation finds nothing wrong with adding the literal to the root.

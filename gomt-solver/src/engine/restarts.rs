@@ -1,7 +1,7 @@
 //! When to restart: by Luby's sequence in the stable mode, and in the focused one when the latest
 //! clauses are worse than usual (Biere and Fröhlich, "Evaluating CDCL Restart Schemes").
 
-use crate::params::{Mode, Style};
+use super::{Mode, Style};
 
 /// The weights of the newest LBD in the fast average and in the slow one.
 const FAST: f64 = 1.0 / 32.0;

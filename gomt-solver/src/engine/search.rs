@@ -51,9 +51,9 @@ pub(super) struct Schedule {
     pub assumed: Vec<Lit>,
     /// Times are dispatched before any atom is tried, until there have been so many conflicts.
     dispatches_until: u64,
-    /// No leap is tried until there have been so many conflicts; and how many the next failed one adds.
-    next_leap: u64,
-    leap_delay: u64,
+    /// All numbers are not fixed at once until there have been so many conflicts; and how many the next failure adds.
+    next_fixing: u64,
+    fixing_delay: u64,
     restarts: u64,
     pub reductions: u64,
     pub last_reduction: u64,
@@ -81,7 +81,7 @@ impl Engine {
     }
 
     fn try_search(&mut self, goal: Goal<'_>, budget: &mut Budget<'_>) -> Result<Verdict, Halt> {
-        self.doom.map_or(Ok(()), Err)?;
+        self.root_halt.map_or(Ok(()), Err)?;
         let Goal { given, assumptions, .. } = goal;
         let (base, assumed) = (self.base, given.len() + assumptions.len());
         let shared =
@@ -186,7 +186,7 @@ impl Engine {
         let decision = self.advice(budget).or_else(|| {
             let Self { branching, trail, schedule, .. } = self;
             let is_told = !branching.phases.is_empty() && schedule.restarts.is_multiple_of(2);
-            let told = is_told.then(|| branching.as_told(trail, &mut ticks)).flatten();
+            let told = is_told.then(|| branching.fixed_search(trail, &mut ticks)).flatten();
             told.or_else(|| {
                 (self.conflicts < schedule.dispatches_until).then(|| branching.dispatch(trail, &mut ticks))?
             })
@@ -224,7 +224,7 @@ impl Engine {
         let first = self.branching.open_numbers(&self.trail).next()?;
         if let Some(branch) = self.propagators.lra.fractional_branch(&self.trail) {
             return Some(branch);
-        } else if self.conflicts >= self.schedule.next_leap && self.leap(budget) {
+        } else if self.conflicts >= self.schedule.next_fixing && self.fix_all_numbers(budget) {
             return None;
         }
         let mut ticks = 0;
@@ -235,7 +235,7 @@ impl Engine {
 
     /// Tries to put all the open numbers at their better ends at once, which is a solution where only
     /// precedences are left. Failing that, it tries the values of the simplex. Nothing is learned from a failure.
-    fn leap(&mut self, budget: &mut Budget<'_>) -> bool {
+    fn fix_all_numbers(&mut self, budget: &mut Budget<'_>) -> bool {
         let level = self.trail.level();
         let open: Vec<Var> = self.branching.open_numbers(&self.trail).collect();
         let relaxed: Vec<Option<i64>> =
@@ -259,7 +259,7 @@ impl Engine {
             let mut step = self.propagate(budget);
             while step.is_ok() {
                 let Some(var) = self.branching.open_numbers(&self.trail).next() else {
-                    self.schedule.leap_delay /= 2;
+                    self.schedule.fixing_delay /= 2;
                     return true;
                 };
                 let halves = std::mem::take(&mut self.branching.halves);
@@ -269,8 +269,8 @@ impl Engine {
             }
             self.backtrack(level);
         }
-        self.schedule.leap_delay = (2 * self.schedule.leap_delay + 1).min(self.params.max_leap_delay);
-        self.schedule.next_leap = self.conflicts + self.schedule.leap_delay;
+        self.schedule.fixing_delay = (2 * self.schedule.fixing_delay + 1).min(self.params.max_fixing_delay);
+        self.schedule.next_fixing = self.conflicts + self.schedule.fixing_delay;
         false
     }
 }

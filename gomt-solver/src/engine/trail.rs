@@ -141,7 +141,7 @@ impl Trail {
     /// [`undo_to`](Self::undo_to), which must follow. A walk down the trail does so, or each look at
     /// a bound that has crept would pass all its later steps.
     #[inline]
-    pub(super) fn lift(&mut self, place: usize) {
+    pub(super) fn unassign(&mut self, place: usize) {
         let Event { var, old, previous, .. } = self.events[place];
         self.bounds.replace(var, old);
         self.latest[var.slot()] = previous;

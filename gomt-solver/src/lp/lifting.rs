@@ -171,7 +171,7 @@ impl Lifting<'_> {
         let length = (numerator_bits + MISSED_BITS + SPARE_BITS).div_ceil(Prime::BITS);
         self.extend_to(length, budget)?;
         let modulus = base.pow(length);
-        let mut numerators: Vec<IBig> = Vec::with_capacity(self.side.len());
+        let mut numerators = Vec::with_capacity(self.side.len());
         for unknown in 0..self.side.len() {
             let digits = self.digits[..length].iter().rev().map(|digits| digits[unknown]);
             let residue =

@@ -148,15 +148,6 @@ impl Simplex {
         }
     }
 
-    /// The column's cost, less the sum of each row's dual times its coefficient there.
-    #[must_use]
-    pub fn reduced_cost(&self, column: usize) -> f64 {
-        match column.checked_sub(self.engine.columns) {
-            Some(new) => self.new_columns[new].0,
-            None => self.engine.state.reduced[column] / (self.scales[column] * self.cost_scale),
-        }
-    }
-
     /// The row's multiplier: positive where its lower side binds, and negative where its upper side does.
     #[must_use]
     pub fn dual(&self, row: usize) -> f64 {
@@ -174,12 +165,6 @@ impl Simplex {
     pub fn farkas(&self, row: usize) -> f64 {
         let multiplier = self.engine.inverse_row.values.get(row).copied().unwrap_or(0.0);
         self.logical(row).map_or(0.0, |variable| self.engine.farkas_sign * multiplier / self.scales[variable])
-    }
-
-    /// The pivots of all solves so far.
-    #[must_use]
-    pub fn pivots(&self) -> u64 {
-        self.engine.pivots
     }
 
     /// Each column's value in the last solve.

@@ -146,7 +146,7 @@ fn exact_answers_prove_themselves() {
 
 #[test]
 fn numbers_beyond_floats_and_multiples_of_the_prime_are_solved() {
-    let huge: Rational = (0..12).fold(Rational::ONE, |power, _| power * Rational::from(10_i128.pow(30)));
+    let huge = (0..12).fold(Rational::ONE, |power, _| power * Rational::from(10_i128.pow(30)));
     for coefficient in [huge.recip(), huge, ((1_i64 << 56) - 27).into()] {
         let column = Column { cost: (-1_i64).into(), ..Column::default() };
         let row = Row { terms: vec![(0, coefficient.clone())], lower: None, upper: Some(Rational::ONE) };

@@ -8,7 +8,6 @@ mod enclosure;
 mod exact;
 mod heuristics;
 mod implications;
-mod legacy;
 mod presolve;
 mod proof;
 mod relaxation;
@@ -21,16 +20,17 @@ mod subtrees;
 mod tests;
 mod tree;
 mod walk;
+mod warm_start;
 
 use fastrand::Rng;
 
 use crate::lp::{ExactSimplex, Program, Verdict};
 use crate::{Budget, Rational, Ticks};
-use legacy::Legacy;
 use presolve::{Postsolve, presolve};
 use root::Stage;
 use search::{End, Search};
 pub(crate) use subtrees::{Decision, Subtree};
+use warm_start::WarmStart;
 
 const MOST_RESTARTS: usize = 8;
 
@@ -79,7 +79,7 @@ pub struct BranchAndCut {
     state: State,
     /// One for each presolve so far.
     postsolves: Vec<Postsolve>,
-    legacy: Option<Legacy>,
+    warm_start: Option<WarmStart>,
     incumbent: Option<Vec<Rational>>,
     /// The least of the incumbent's cost and the cutoffs that were set.
     cutoff: Option<Rational>,
@@ -90,7 +90,6 @@ pub struct BranchAndCut {
     has_ray: bool,
     /// As of the last restart.
     bound: Option<Rational>,
-    nodes: u64,
     /// Subtrees that it has yet to take up.
     assigned: Option<Vec<Subtree>>,
     /// Whether other searches have a part of its tree.
@@ -118,14 +117,13 @@ impl BranchAndCut {
             rng: Rng::with_seed(seed),
             state: State::Presolve(None),
             postsolves: Vec::new(),
-            legacy: None,
+            warm_start: None,
             incumbent: None,
             cutoff: None,
             assumed: None,
             may_assume: true,
             has_ray: false,
             bound: None,
-            nodes: 0,
             assigned: None,
             is_confined: false,
         }
@@ -205,12 +203,6 @@ impl BranchAndCut {
         }
     }
 
-    /// The nodes of all trees so far.
-    #[must_use]
-    pub fn nodes(&self) -> u64 {
-        self.nodes + if let State::Search(search) = &self.state { search.nodes } else { 0 }
-    }
-
     fn offset(&self) -> Rational {
         self.postsolves.iter().map(|postsolve| &postsolve.offset).sum()
     }
@@ -281,8 +273,8 @@ impl BranchAndCut {
             return Ok(());
         };
         let (program, postsolve) = *presolved;
-        let (legacy, integers) =
-            (self.legacy.take(), program.columns.iter().filter(|column| column.is_integer).count());
+        let (warm_start, integers) =
+            (self.warm_start.take(), program.columns.iter().filter(|column| column.is_integer).count());
         if self.role != Role::Neighbourhood {
             let (rows, columns) = (program.rows.len(), program.columns.len());
             log::debug!(
@@ -296,7 +288,7 @@ impl BranchAndCut {
             search.may_assume = self.may_assume;
             search.may_restart =
                 self.postsolves.len() < if self.role == Role::Neighbourhood { 1 } else { MOST_RESTARTS };
-            legacy.into_iter().for_each(|legacy| search.inherit(legacy, &postsolve));
+            warm_start.into_iter().for_each(|warm_start| search.inherit(warm_start, &postsolve));
             State::Search(Box::new(search))
         };
         self.postsolves.push(postsolve);
@@ -325,7 +317,7 @@ impl BranchAndCut {
     }
 
     fn conclude(&mut self, end: End) {
-        (self.bound, self.nodes) = (self.bound(), self.nodes());
+        self.bound = self.bound();
         let state = std::mem::replace(&mut self.state, State::Presolve(None));
         if let State::Search(search) = &state
             && self.role != Role::Neighbourhood
@@ -336,7 +328,7 @@ impl BranchAndCut {
         self.is_confined = false;
         match (end, state) {
             (End::Restart, State::Search(search)) => {
-                self.legacy = Some(search.legacy());
+                self.warm_start = Some(search.warm_start());
                 self.state = State::Presolve(Some(search.restricted_program()));
             }
             (End::Exhausted, _) if !self.assumes_too_much() => self.state = State::Done(Status::Exhausted),

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::{Partition, Rewrite};
+use crate::engine::Style;
 use crate::engine::{Engine, Goal, Loaded, Verdict};
 use crate::model::{Affine, Form, Mapping, Model, Solution, Unknown, Var};
-use crate::params::Style;
 use crate::problem::Problem;
 use crate::{Budget, Params};
 
@@ -89,15 +89,14 @@ impl Component {
 }
 
 /// An optimum, or `Some(None)` if there is no solution, unless the budget is over first.
-fn solve(problem: &Problem, params: &Params, budget: &mut Budget<'_>) -> Option<Option<Solution>> {
-    let mut engine = Engine::new(params, Style::guided(params), 0);
-    problem.load(&mut engine, &mut [Loaded::default(); 2], budget).ok()?;
+fn solve(problem: &Problem, engine: &mut Engine, budget: &mut Budget<'_>) -> Option<Option<Solution>> {
+    problem.load(engine, &mut [Loaded::default(); 2], budget).ok()?;
     let mut best = None;
     loop {
         match engine.search(Goal::default(), budget) {
             Verdict::Sat => {
                 let solution = best.insert(engine.solution());
-                problem.impose(&crate::Delta::new(solution.eval(&problem.objective), -1), &mut engine);
+                problem.impose(&crate::Delta::new(solution.eval(&problem.objective), -1), engine);
                 budget.spend(solution.integers.len() as u64);
             }
             Verdict::Unsat(_) => return Some(best),
@@ -110,9 +109,11 @@ pub(super) fn solve_small_components(rewrite: &mut Rewrite<'_>, params: &Params,
     let mut failures = 0;
     for component in small_components(rewrite.model, rewrite.objective) {
         let problem = component.extract(rewrite.model);
-        match budget
-            .share(TICKS_PER_VARIABLE * component.vars.len() as u64, |budget| solve(&problem, params, budget))
-        {
+        let mut engine = Engine::new(params, Style::guided(params), 0);
+        let ticks = TICKS_PER_VARIABLE * component.vars.len() as u64;
+        let optimum = budget.share(ticks, |budget| solve(&problem, &mut engine, budget));
+        rewrite.postsolve.note_fault(&engine);
+        match optimum {
             Some(Some(best)) => component
                 .vars
                 .iter()

@@ -1,7 +1,7 @@
 //! Puts a variable at an end if no constraint and no cost minds its going there. It drops solutions.
 
 use super::Rewrite;
-use crate::model::{Form, Model, Unknown};
+use crate::model::{Form, Model};
 
 /// By slot: how many clauses and constraints a greater value may break.
 pub(super) fn locks(model: &Model) -> Vec<u32> {
@@ -13,10 +13,7 @@ pub(super) fn locks(model: &Model) -> Vec<u32> {
 
 /// The objective minds a greater value of each of these.
 pub(super) fn costly(objective: &Form) -> impl Iterator<Item = crate::Var> {
-    objective.terms.iter().filter_map(|(unknown, weight)| match *unknown {
-        Unknown::Integer(var) => Some(if weight.is_negative() { -var } else { var }),
-        Unknown::Real(_) => None,
-    })
+    objective.terms.iter().filter_map(crate::problem::costly_side)
 }
 
 pub(super) fn fix_unlocked(rewrite: &mut Rewrite<'_>) {

@@ -23,7 +23,7 @@ struct Clauses {
     all: Vec<Vec<Lit>>,
     /// For each, a bit for each of its variables.
     signatures: Vec<u64>,
-    /// By slot. They may name clauses that are gone, or that have lost the literal.
+    /// By slot. They may name clauses that are gone.
     occurrences: Vec<Vec<u32>>,
     /// By variable: whether its clauses have changed since it was last tried.
     is_touched: Vec<bool>,

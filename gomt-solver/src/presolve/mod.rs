@@ -13,11 +13,12 @@ mod encodings;
 mod energy;
 mod equivalences;
 mod objective;
+mod postsolve;
 mod probing;
 mod rewrite;
 mod scaling;
 
-pub(crate) use rewrite::Postsolve;
+pub(crate) use postsolve::Postsolve;
 use rewrite::Rewrite;
 
 use crate::model::{Form, Model};

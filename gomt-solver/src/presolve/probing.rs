@@ -1,11 +1,12 @@
-//! Tightens bounds by propagation, and by what follows from both values of a Boolean. It keeps every solution.
+//! Tightens bounds by propagation, and by what follows from both values of a Boolean. It keeps every solution
+//! in which the guards of reified constraints have their true values.
 
 use rustc_hash::FxHashMap;
 
 use super::Rewrite;
+use crate::engine::Style;
 use crate::engine::{Engine, Halt, Loaded};
 use crate::model::{Lit, Var};
-use crate::params::Style;
 use crate::{Budget, Params};
 
 /// Propagation alone may take so many ticks for each unit of the model's size, in case bounds creep.
@@ -28,8 +29,7 @@ pub(super) fn propagate_and_probe(rewrite: &mut Rewrite<'_>, params: &Params, bu
         pairs.into_iter().for_each(|(a, b)| rewrite.merge_literals(a, b));
     }
     if engine.failure().is_some() {
-        rewrite.postsolve.fault =
-            engine.failure().filter(|failure| matches!(failure, crate::Failure::Unsound(_)));
+        rewrite.postsolve.note_fault(&engine);
     } else if engine.is_infeasible() {
         rewrite.model.add_clause([]);
     } else {

@@ -1,10 +1,9 @@
-//! One step of presolve: what the rules have decided, the model that comes of it, and the way back.
+//! One step of presolve: what the rules have decided, and the model that comes of it.
 
 use super::Presolved;
-use crate::model::{
-    Affine, Constraint, Delta, Form, Hint, Lit, Mapping, Model, RealVar, Solution, Var, as_bound,
-};
-use crate::{Budget, Failure, Rational};
+use super::postsolve::{Postsolve, Step};
+use crate::Budget;
+use crate::model::{Affine, Form, Lit, Mapping, Model, RealVar, Var, as_bound};
 
 /// The rules add to the model directly, and note here what is to leave it.
 pub(super) struct Rewrite<'a> {
@@ -20,24 +19,6 @@ pub(super) struct Rewrite<'a> {
     /// Clauses that have been resolved away, each with the literal to make true if nothing else satisfies it.
     pub eliminated: Vec<(Lit, Vec<Lit>)>,
     has_changed: bool,
-}
-
-struct Step {
-    /// By the variables before the step: what they are after it.
-    images: Vec<Affine>,
-    real_images: Option<Vec<Form>>,
-    eliminated: Vec<(Lit, Vec<Lit>)>,
-}
-
-/// The way from the presolved model back to the first.
-#[derive(Default)]
-pub(crate) struct Postsolve {
-    steps: Vec<Step>,
-    /// Where strict inequalities of reals have become ones of integers: an offset and a step, at
-    /// whose multiples alone a bound on the cost carries over.
-    pub(super) lattice: Option<(Rational, Rational)>,
-    /// What `self_check` has found wrong on the way.
-    pub fault: Option<Failure>,
 }
 
 fn mark(flags: &mut Vec<bool>, place: usize) {
@@ -175,7 +156,7 @@ impl<'a> Rewrite<'a> {
             new.add_clause(old.clause(place).iter().map(|&lit| Mapping(&mut image).lit(lit)));
         }
         for (_, constraint) in constraints() {
-            let mapped: Constraint = constraint.mapped(&mut image, &mut real_image);
+            let mapped = constraint.mapped(&mut image, &mut real_image);
             new.add(mapped);
             budget.spend(20);
             if budget.is_interrupted() {
@@ -191,45 +172,5 @@ impl<'a> Rewrite<'a> {
         *self.objective = self.objective.mapped(&mut image, &mut real_image);
         *self.model = new;
         self.postsolve.steps.push(Step { images, real_images, eliminated: self.eliminated });
-    }
-}
-
-impl Postsolve {
-    /// The solution of the first model that one of the presolved model stands for.
-    pub fn restore(&self, solution: &Solution) -> Solution {
-        self.steps.iter().rev().fold(solution.clone(), |later, step| {
-            let mut earlier = Solution {
-                integers: step.images.iter().map(|&image| later.value(image)).collect(),
-                reals: match &step.real_images {
-                    Some(forms) => forms.iter().map(|form| later.eval(form)).collect(),
-                    None => later.reals,
-                },
-            };
-            for (witness, clause) in step.eliminated.iter().rev() {
-                if !clause.iter().any(|&lit| earlier.holds(lit)) {
-                    earlier.set(witness.var, witness.bound);
-                }
-            }
-            earlier
-        })
-    }
-
-    /// What a hint for the first model says of the presolved one.
-    pub fn carry(&self, hint: &Hint) -> Hint {
-        let carry = |&(var, value): &(Var, i64)| {
-            let number = self.steps.iter().try_fold(Affine::from(var), |number, step| {
-                (number.var.index() < step.images.len())
-                    .then(|| Mapping(&mut |var: Var| step.images[var.index()]).affine(number))
-            })?;
-            Some((number.var, as_bound(value - number.offset)?)).filter(|_| number.var.index() != 0)
-        };
-        hint.iter().filter_map(carry).collect()
-    }
-
-    /// What a bound on the presolved model's cost says of the first model's.
-    pub fn restore_bound(&self, least: Delta) -> Delta {
-        let Some((offset, step)) = &self.lattice else { return least };
-        let floor = ((&least.real - offset) / step).floor() * step + offset;
-        if floor == least.real { least } else { Delta::new(floor, 1) }
     }
 }

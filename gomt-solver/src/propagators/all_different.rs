@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::Backoff;
 use crate::engine::{Context, Priority, Propagator, Step, Subscriptions};
-use crate::model::{Affine, Lit};
+use crate::model::Affine;
 
 pub(crate) struct AllDifferentPropagator {
     /// The numbers and their negations, each list nearly in order of upper bound.
@@ -71,7 +71,7 @@ fn raise_past_hall_intervals(numbers: &mut [Affine], context: &mut Context<'_, '
                 return context.fail(inside(place));
             }
             if let Some((last, end)) = widest.filter(|hall| least <= hall.1) {
-                let own: Lit = numbers[place].at_least(low);
+                let own = numbers[place].at_least(low);
                 context.imply(numbers[place].at_least(end + 1), inside(last).chain([own]))?;
             }
             if count > high.saturating_sub(low) {

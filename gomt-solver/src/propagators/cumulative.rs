@@ -130,7 +130,7 @@ impl CumulativePropagator {
                 if let Some(beyond) =
                     Some(if is_mirrored { -from } else { to }).filter(|&beyond| beyond - time > 8 * size)
                 {
-                    self.leap(from..to, task, premises, time + 1, beyond, context)?;
+                    self.push_past(from..to, task, premises, time + 1, beyond, context)?;
                 }
             } else if times.len() < self.tasks.len() {
                 times.push(time);
@@ -151,7 +151,7 @@ impl CumulativePropagator {
     }
 
     /// Moves the start of `task` from `est` to `beyond`, since the tasks that run through all of `span` leave it no room.
-    fn leap(
+    fn push_past(
         &mut self,
         span: std::ops::Range<i64>,
         task: Interval,

@@ -47,11 +47,10 @@ pub(crate) struct DisjunctivePropagator {
     reason: Vec<Lit>,
     /// With a Boolean for each pair the rules are only a help, and run as often as they pay.
     backoffs: Option<[Backoff; 2]>,
-    finds_edges: bool,
 }
 
 impl DisjunctivePropagator {
-    pub fn new(Disjunctive { tasks, is_redundant, .. }: &Disjunctive, finds_edges: bool) -> Self {
+    pub fn new(Disjunctive { tasks, is_redundant, .. }: &Disjunctive) -> Self {
         Self {
             sides: [tasks.to_vec(), tasks.iter().map(|task| task.mirrored()).collect()],
             tasks: Vec::new(),
@@ -60,7 +59,6 @@ impl DisjunctivePropagator {
             orders: Default::default(),
             reason: Vec::new(),
             backoffs: is_redundant.then(Default::default),
-            finds_edges,
         }
     }
 
@@ -205,7 +203,7 @@ impl DisjunctivePropagator {
                 self.tree.remove(own);
                 self.follow_set(own, deadline, context)?;
             }
-            if is_present && self.finds_edges {
+            if is_present {
                 self.tree.insert(last, est, size, true);
             } else {
                 self.tree.remove(last);

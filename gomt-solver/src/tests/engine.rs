@@ -3,8 +3,8 @@
 use fastrand::Rng;
 
 use super::optimize;
+use crate::engine::Style;
 use crate::engine::{Context, Engine, Goal, Loaded, Propagator, Step, Subscriptions};
-use crate::params::Style;
 use crate::problem::Problem;
 use crate::shared::Shared;
 use crate::workers::lineup;

@@ -163,7 +163,7 @@ impl BranchAndCutWorker {
             Status::Exhausted if search.bound().is_none() && search.incumbent().is_none() => {
                 shared.exhaust(self.searcher.name)
             }
-            Status::Unbounded if shared.best().is_some() => shared.call_for_help(),
+            Status::Unbounded if shared.best().is_some() => shared.report_open_ended(),
             Status::Exhausted | Status::Unbounded | Status::Failed => {}
         }
         Err(Progress::Retired)

@@ -140,7 +140,7 @@ impl Cdcl {
                 // With no floor to the cost, a few more strides would leave the range of machine words.
                 if self.stride > RUNAWAY_STRIDE && self.searcher.least_total(shared).is_none() {
                     self.stride = 0;
-                    shared.call_for_help();
+                    shared.report_open_ended();
                 }
             }
             Verdict::Unsat(core) if given.is_empty() && !core.is_empty() => self.close_branch(&core, shared),

@@ -169,7 +169,7 @@ impl CoreGuided {
         nodes[0]
     }
 
-    /// Makes the count of a core in which at least `least` literals are false, and raises it as far as comes easily.
+    /// Makes the count of a core, and raises it as far as comes easily.
     fn open(
         &mut self,
         sum: &mut Reformulation,
@@ -198,9 +198,8 @@ impl CoreGuided {
     ) -> Result<Option<Vec<usize>>, Progress> {
         let goal =
             Goal { assumptions, conflicts: shared.params.core_conflicts, wants_solution: false, given: &[] };
-        let mut own = Budget::new(shared.params.last_slice, budget.interrupt());
-        let verdict = self.searcher.search(goal, shared, &mut own);
-        budget.spend(own.spent());
+        let verdict =
+            budget.overrun(shared.params.last_slice, |budget| self.searcher.search(goal, shared, budget));
         Ok(if let Verdict::Unsat(core) = verdict? { Some(core) } else { None })
     }
 

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::Progress;
+use crate::engine::Style;
 use crate::engine::{Engine, Goal, Loaded, Verdict};
 use crate::model::{Hint, Solution};
-use crate::params::Style;
 use crate::propagators::Optimum;
 use crate::shared::{Shared, lock};
 use crate::{Budget, Failure, Params, Ticks};
@@ -24,6 +24,19 @@ const TRADE_CONFLICTS: u64 = 500;
 
 /// The LBD that a clause from another worker is taken to have.
 pub(super) const IMPORTED_LBD: u32 = 3;
+
+/// A heuristic that sees only a part of the model retires once so many proposals in a row are no solutions.
+const MAX_REFUSALS: u32 = 3;
+
+#[derive(Default)]
+pub(super) struct Refusals(u32);
+
+impl Refusals {
+    pub fn note(&mut self, is_taken: bool) -> Result<(), Progress> {
+        self.0 = if is_taken { 0 } else { self.0 + 1 };
+        if self.0 < MAX_REFUSALS { Ok(()) } else { Err(Progress::Retired) }
+    }
+}
 
 pub(super) struct Searcher {
     pub engine: Engine,
@@ -149,16 +162,14 @@ impl Searcher {
         let Engine { propagators, trail, .. } = &mut self.engine;
         let mut is_open_ended = false;
         if !shared.problem.objective.is_over_integers() {
-            let mut own = Budget::new(
-                shared.params.last_slice + PUSH_TICKS_PER_SIZE * shared.problem.model.size() as Ticks,
-                budget.interrupt(),
-            );
-            is_open_ended = match propagators.lra.minimize(&shared.problem.objective, trail, &mut own) {
+            let ticks = shared.params.last_slice + PUSH_TICKS_PER_SIZE * shared.problem.model.size() as Ticks;
+            let optimum = budget
+                .overrun(ticks, |budget| propagators.lra.minimize(&shared.problem.objective, trail, budget));
+            is_open_ended = match optimum {
                 Optimum::Reached(cost) => !cost.tiny.is_zero(),
                 Optimum::Unbounded => true,
                 Optimum::Unfinished => false,
             };
-            budget.spend(own.spent());
         }
         let solution = self.engine.solution();
         budget.spend(
@@ -166,7 +177,7 @@ impl Searcher {
                 as u64,
         );
         if shared.offer(solution.clone(), self.name) && is_open_ended {
-            shared.call_for_help();
+            shared.report_open_ended();
         }
         solution
     }
@@ -207,9 +218,7 @@ impl Searcher {
         find: impl FnOnce(&mut Engine, &mut Budget<'_>) -> Option<Solution>,
     ) -> bool {
         let ticks = shared.params.last_slice.max(HINT_TICKS_PER_SIZE * shared.problem.model.size() as u64);
-        let mut own = Budget::new(ticks, budget.interrupt());
-        let solution = find(&mut self.engine, &mut own);
-        budget.spend(own.spent());
+        let solution = budget.overrun(ticks, |budget| find(&mut self.engine, budget));
         if let Some(failure @ Failure::Unsound(_)) = self.engine.failure() {
             shared.fail(failure);
         }

@@ -140,7 +140,7 @@ impl Search {
         let mut inner =
             BranchAndCut::with_role(self.restricted_program(), Role::Neighbourhood, self.rng.u64(..));
         self.domain.backtrack(0);
-        inner.legacy = Some(self.legacy());
+        inner.warm_start = Some(self.warm_start());
         inner.cutoff.clone_from(&self.cutoff);
         budget.spend(8 * self.size() + 200);
         let ticks = 3 * self.effort.first_solve

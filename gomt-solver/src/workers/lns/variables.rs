@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::{Neighbourhoods, Restriction, portion};
 use crate::model::{Lit, Solution, Var};
-use crate::problem::{Problem, wishes};
+use crate::problem::{Problem, objective_vars};
 
 /// With fewer variables, the other workers need no help.
 const FEWEST: usize = 8;
@@ -27,7 +27,7 @@ pub(super) struct Variables {
 impl Variables {
     pub fn of(Problem { model, objective, .. }: &Problem, has_times: bool) -> Option<Self> {
         let bounds = model.bounds();
-        let costly = wishes(objective);
+        let costly = objective_vars(objective);
         let is_fit = |&var: &Var| {
             (!has_times || bounds.width(var) < FEW_VALUES)
                 && (bounds.width(var) == 1 || !matches!(costly[..], [only] if only.positive() == var))

@@ -78,11 +78,9 @@ pub(super) struct Tabu {
 /// A schedule between two: times that respect the precedences as theirs do, though not the machines.
 pub(super) fn blend([mother, father]: [&Schedule; 2], rng: &mut Rng) -> Schedule {
     let share = rng.i64(3..=7);
-    let times = mother
-        .times
-        .iter()
-        .zip(&father.times)
-        .map(|(a, b)| (a * share + b * (10 - share)) / 10 + rng.i64(0..=a.abs() / 50));
+    let times = mother.times.iter().zip(&father.times).map(|(a, b)| {
+        a.saturating_mul(share).saturating_add(b.saturating_mul(10 - share)) / 10 + rng.i64(0..=a.abs() / 50)
+    });
     let times = times.collect();
     Schedule {
         times,

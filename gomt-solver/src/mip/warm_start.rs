@@ -9,7 +9,7 @@ use super::search::Search;
 use crate::Rational;
 use crate::lp::{Program, Row};
 
-pub(super) struct Legacy {
+pub(super) struct WarmStart {
     cuts: Vec<FloatRow>,
     gain_of_cuts: f64,
     pseudocosts: Pseudocosts,
@@ -39,8 +39,8 @@ impl Search {
         program
     }
 
-    pub fn legacy(&self) -> Legacy {
-        Legacy {
+    pub fn warm_start(&self) -> WarmStart {
+        WarmStart {
             cuts: self.relaxation.cuts.clone(),
             gain_of_cuts: self.gain_of_cuts,
             pseudocosts: self.pseudocosts.clone(),
@@ -48,7 +48,11 @@ impl Search {
     }
 
     /// Each solution here stands for one of the program before presolve, so the cuts of that program hold.
-    pub fn inherit(&mut self, Legacy { cuts, gain_of_cuts, mut pseudocosts }: Legacy, postsolve: &Postsolve) {
+    pub fn inherit(
+        &mut self,
+        WarmStart { cuts, gain_of_cuts, mut pseudocosts }: WarmStart,
+        postsolve: &Postsolve,
+    ) {
         pseudocosts.records = postsolve.project(pseudocosts.records);
         (self.pseudocosts, self.gain_of_cuts) = (pseudocosts, gain_of_cuts);
         let mut sum = Sum::new(self.program.columns.len());

@@ -1,0 +1,56 @@
+//! How one engine searches.
+
+use crate::Params;
+
+/// When an engine restarts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mode {
+    /// Seldom, which suits the search for solutions.
+    Stable,
+    /// Often, which suits proofs.
+    Focused,
+    Alternating,
+}
+
+/// Several engines on one problem differ in this.
+#[derive(Clone, Copy)]
+pub(crate) struct Style {
+    pub mode: Mode,
+    /// The conflicts between stable restarts are this many times Luby's sequence.
+    pub restart_unit: u64,
+    /// What is left of each atom's activity after a conflict.
+    pub decay: f64,
+    /// Whether it stays near the best solution, or goes on from the values that it last tried.
+    pub follows_solution: bool,
+    /// Whether it branches on times that Booleans already order.
+    pub branches_on_times: bool,
+    pub is_shuffled: bool,
+    pub obeys_user: bool,
+    /// Whether it starts from the outermost gates, and leaves the atoms of branches that are not taken for last.
+    pub heeds_relevancy: bool,
+    /// Whether the simplex passes bounds on through short sums.
+    pub propagates_rows: bool,
+    /// Without it, the engine sees a relaxation that has no reals.
+    pub uses_simplex: bool,
+}
+
+impl Style {
+    pub fn guided(params: &Params) -> Self {
+        Self {
+            mode: Mode::Stable,
+            restart_unit: params.restart_unit,
+            decay: 0.95,
+            follows_solution: true,
+            branches_on_times: false,
+            is_shuffled: params.seed != 0,
+            obeys_user: false,
+            heeds_relevancy: false,
+            propagates_rows: true,
+            uses_simplex: true,
+        }
+    }
+
+    pub fn roaming(params: &Params) -> Self {
+        Self { mode: Mode::Alternating, follows_solution: false, ..Self::guided(params) }
+    }
+}
