@@ -14,7 +14,7 @@ type Fallible<T> = Result<T, Box<dyn Error>>;
 
 /// Resident memory, where the system tells it.
 fn megabytes() -> f64 {
-    let status: String = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let kilobytes = status
         .lines()
         .find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse::<f64>().ok());
@@ -22,7 +22,7 @@ fn megabytes() -> f64 {
 }
 
 fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
-    let began: Instant = Instant::now();
+    let began = Instant::now();
     (work(), began.elapsed().as_secs_f64())
 }
 
@@ -49,12 +49,12 @@ fn small_problems() -> Fallible<()> {
     let (before, (result, seconds)) = (megabytes(), ours(10_000));
     result?;
     println!("| memory gained over 10,000 solves | {:.1} MB |", megabytes() - before);
-    let script: String = Workshop::problem()
+    let script = Workshop::problem()
         .to_smtlib()
         .replace("(set-option :opt.priority lex)", "")
         .replace("(get-objectives)", "");
     let theirs = || {
-        let optimizer: z3::Optimize = z3::Optimize::new();
+        let optimizer = z3::Optimize::new();
         optimizer.from_string(script.replace("(check-sat)", ""));
         optimizer.check(&[])
     };
@@ -85,8 +85,8 @@ fn large_problems() -> Fallible<()> {
     });
     println!("| a sum of 100,000 variables, built and optimized to {} | {seconds:.2} s |", outcome?);
     let deep = || {
-        let mut model: Builder = Builder::new();
-        let x: Term<Int> = model.var_in::<i64, _>("x", 0..=9);
+        let mut model = Builder::new();
+        let x = model.var_in::<i64, _>("x", 0..=9);
         model.objective(Objective::maximize((0..100_000).fold(x.clone(), |inner, _| term!(1 - inner))));
         let problem: Problem<i64> = model.build(x);
         problem.solve().map(|_| problem.to_smtlib().len())
@@ -105,7 +105,7 @@ fn delay<V: gomt::Values>(problem: &Problem<V>, limit: Duration) -> Fallible<f64
 }
 
 fn stopping() -> Fallible<()> {
-    let rng: &mut Rng = &mut Rng::with_seed(1);
+    let rng = &mut Rng::with_seed(1);
     let late = gomt! {
         var start: [i64; 150] in 0..=9000;
         require no_overlap(start, (0..150).map(|job| 5 + job % 40));
@@ -122,7 +122,7 @@ fn stopping() -> Fallible<()> {
         var x, y, z: Int;
         require x.pow(3) + y.pow(3) + z.pow(3) == 33;
     };
-    let chain: Problem<Chain> = Chain::problem(100_000);
+    let chain = Chain::problem(100_000);
     let worst = |delay: &dyn Fn(Duration) -> Fallible<f64>| {
         [20, 150, 400, 1200].into_iter().try_fold(0.0, |worst: f64, limit| {
             delay(Duration::from_millis(limit)).map(|own| worst.max(own * 1e3))
@@ -141,15 +141,15 @@ fn stopping() -> Fallible<()> {
 /// Prints when the first solution came, and how long after a limit of one second the search returned.
 fn first_solution<V: gomt::Values>(name: &str, problem: &Problem<V>) -> Fallible<()> {
     let search = problem.search().time_limit(Duration::from_secs(30)).on_improve(|_| ControlFlow::Break(()));
-    let outcome: Outcome<V> = search.solve()?;
-    let first: Duration = outcome.best().ok_or("there is no solution within 30 s")?.stats().elapsed;
+    let outcome = search.solve()?;
+    let first = outcome.best().ok_or("there is no solution within 30 s")?.stats().elapsed;
     let late: f64 = delay(problem, Duration::from_secs(1))?;
     println!("| {name} | {:.1} | {:.0} |", first.as_secs_f64(), late * 1e3);
     Ok(())
 }
 
 fn first_solutions() -> Fallible<()> {
-    let rng: &mut Rng = &mut Rng::with_seed(1);
+    let rng = &mut Rng::with_seed(1);
     println!("\n| problem | first solution, s | delay, ms |\n|---|--:|--:|");
     let costs: Vec<Vec<i64>> = (0..300).map(|_| (0..300).map(|_| rng.i64(1..1000)).collect()).collect();
     let assignment = gomt! {

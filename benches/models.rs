@@ -115,7 +115,7 @@ struct Bench {
 
 /// The middle time of several runs, or `None` as soon as one passes the limit.
 fn median(mut run: impl FnMut() -> Fallible<Option<f64>>) -> Fallible<Option<f64>> {
-    let mut times: [f64; RUNS] = [0.0; RUNS];
+    let mut times = [0.0; RUNS];
     for time in &mut times {
         let Some(seconds) = run()? else { return Ok(None) };
         *time = seconds;
@@ -127,22 +127,21 @@ fn median(mut run: impl FnMut() -> Fallible<Option<f64>>) -> Fallible<Option<f64
 impl Bench {
     /// Prints a row, and gives how many times as fast as Z3 the model was.
     fn compare<V: Values>(&self, name: &str, build: impl FnOnce() -> Problem<V>) -> Fallible<f64> {
-        let began: Instant = Instant::now();
-        let (problem, building): (Problem<V>, Duration) = (build(), began.elapsed());
-        let inline: Option<f64> = median(|| {
-            let began: Instant = Instant::now();
-            let outcome: Outcome<V> = problem.search().threads(self.threads).time_limit(LIMIT).solve()?;
+        let began = Instant::now();
+        let (problem, building) = (build(), began.elapsed());
+        let inline = median(|| {
+            let began = Instant::now();
+            let outcome = problem.search().threads(self.threads).time_limit(LIMIT).solve()?;
             Ok(matches!(outcome, Outcome::Optimal(_)).then(|| (building + began.elapsed()).as_secs_f64()))
         })?;
-        let file: PathBuf =
-            Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{}.smt2", name.replace(' ', "")));
+        let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{}.smt2", name.replace(' ', "")));
         std::fs::write(&file, problem.to_smtlib())?;
         let time = |command: &mut Command| {
             measure(command.arg(&file), LIMIT).map(|run| run.output.and(Some(run.seconds)))
         };
-        let script: Option<f64> =
+        let script =
             median(|| time(Command::new(&self.gomt).arg("--threads").arg(self.threads.to_string())))?;
-        let z3: Option<f64> = time(&mut Command::new(&self.z3))?;
+        let z3 = time(&mut Command::new(&self.z3))?;
         let show = |time: Option<f64>| {
             time.map_or_else(|| format!("over {}", LIMIT.as_secs()), |time| format!("{time:.3}"))
         };
@@ -152,17 +151,17 @@ impl Bench {
 }
 
 fn main() -> Fallible<()> {
-    let threads: Option<String> = std::env::args().skip_while(|argument| argument != "--threads").nth(1);
+    let threads = std::env::args().skip_while(|argument| argument != "--threads").nth(1);
     let bench = Bench {
         gomt: process::build(&["--package", "gomt", "--features", "cli"])?,
         z3: z3_program::find(),
         threads: threads.map_or(Ok(2), |count| count.parse())?,
     };
-    let rng: &mut Rng = &mut Rng::with_seed(1);
+    let rng = &mut Rng::with_seed(1);
     let jobs: Vec<[i64; 3]> =
         (0..50).map(|place| [rng.i64(2..=6), 4 * place + rng.i64(0..=12), rng.i64(2..=6)]).collect();
     let installed: Vec<u32> = (0..80).map(|_| rng.u32(0..=2)).collect();
-    let others: &mut Rng = &mut Rng::with_seed(2);
+    let others = &mut Rng::with_seed(2);
     let crowded: Vec<[i64; 3]> =
         (0..50).map(|_| [others.i64(2..=6), others.i64(50..=140), others.i64(2..=6)]).collect();
     let costs: Vec<Vec<i64>> = (0..50).map(|_| (0..50).map(|_| others.i64(1..1000)).collect()).collect();

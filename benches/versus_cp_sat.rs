@@ -9,22 +9,22 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::time::Duration;
 
-use process::{Fallible, Measurement, geometric_mean, measure};
+use process::{Fallible, geometric_mean, measure};
 
 const LIMIT: Duration = Duration::from_secs(30);
 
 fn main() -> Fallible<()> {
-    let example: PathBuf = process::build(&["--example", "jobshop"])?;
+    let example = process::build(&["--example", "jobshop"])?;
     let mut ratios: Vec<f64> = Vec::new();
     println!("| file | makespan | gomt, s | CP-SAT, s | gomt, MB |\n|---|--:|--:|--:|--:|");
     for file in std::env::args_os().skip(1).filter(|argument| argument != "--bench").map(PathBuf::from) {
-        let ours: Measurement = measure(Command::new(&example).arg(&file).args(["--threads", "2"]), LIMIT)?;
-        let theirs: Measurement = measure(
+        let ours = measure(Command::new(&example).arg(&file).args(["--threads", "2"]), LIMIT)?;
+        let theirs = measure(
             Command::new("python3").args(["-c", include_str!("support/cp_sat.py")]).arg(&file),
             LIMIT,
         )?;
-        let last: &str = ours.output.as_deref().and_then(|output| output.lines().last()).unwrap_or_default();
-        let makespan: &str =
+        let last = ours.output.as_deref().and_then(|output| output.lines().last()).unwrap_or_default();
+        let makespan =
             last.strip_prefix("makespan ").and_then(|rest| rest.strip_suffix(" (optimal)")).unwrap_or("?");
         // CP-SAT is timed without starting Python, and gomt as a whole process.
         let seconds: f64 = match theirs.output.as_deref().map(|output| output.trim().split_once(' ')) {

@@ -93,7 +93,7 @@ fn main() -> ExitCode {
 }
 
 fn run(options: &Options) -> Fallible {
-    let catalog: Catalog = options.read(include_str!("support/catalog.json"))?;
+    let catalog = options.read(include_str!("support/catalog.json"))?;
     let (rack, status) = options.solve(Rack::problem(&catalog).search())?;
     for (role, server) in &rack.server {
         let name = |disk: usize| &catalog.disks[disk].name;

@@ -34,7 +34,7 @@ gomt! {
 fn main() -> Result<(), gomt::Error> {
     let mut lines: Vec<String> = Vec::new();
     for grant in Grant::problem().front() {
-        let grant: Solution<Grant> = grant?;
+        let grant = grant?;
         let roles: Vec<&str> =
             ROLES.iter().zip(&grant.held).filter(|(_, held)| **held).map(|(role, _)| role.0).collect();
         let spare: Vec<&str> =

@@ -2,7 +2,7 @@
 //!
 //! The problem is to give each radio mast one of two channels, with the least interference.
 
-use gomt::calculus::{Assignment, State, Stop, Strategy};
+use gomt::calculus::{State, Stop, Strategy};
 use gomt::prelude::*;
 
 const MASTS: usize = 8;
@@ -21,8 +21,8 @@ struct Flip(Vec<Term<bool>>);
 impl Strategy for Flip {
     fn step(&mut self, state: &mut State<'_>) -> Result<(), Stop> {
         for switch in &self.0 {
-            let is_on: bool = state.eval(switch).map_err(|error| Stop::unknown(error.to_string()))?;
-            let mut neighbour: Assignment = state.assignment();
+            let is_on = state.eval(switch).map_err(|error| Stop::unknown(error.to_string()))?;
+            let mut neighbour = state.assignment();
             neighbour.set(switch, !is_on);
             if state.offer(neighbour)? {
                 println!("a flip reaches {}", state.value());
@@ -44,11 +44,10 @@ gomt! {
 }
 
 fn main() -> Result<(), gomt::Error> {
-    let problem: Problem<Channels> = Channels::problem();
+    let problem = Channels::problem();
     // Today every mast is on the low channel.
-    let today: gomt::Search<Channels> =
-        problem.vars().high.iter().fold(problem.search(), |search, mast| search.hint(mast, false));
-    let best: Solution<Channels> = today.solve()?.optimum()?;
+    let today = problem.vars().high.iter().fold(problem.search(), |search, mast| search.hint(mast, false));
+    let best = today.solve()?.optimum()?;
     println!("on the high channel: {:?}", (0..MASTS).filter(|&mast| best.high[mast]).collect::<Vec<usize>>());
     println!("interference {} (optimal)", best.interference);
     Ok(())

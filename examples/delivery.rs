@@ -60,7 +60,7 @@ fn main() -> ExitCode {
 }
 
 fn run(options: &Options) -> Fallible {
-    let day: Day = options.read(include_str!("support/small_day.txt"))?;
+    let day = options.read(include_str!("support/small_day.txt"))?;
     let (best, status) = options.solve(Plan::problem(&day).search().on_improve(|progress| {
         println!("{:8.3} s  found {:.1}", progress.elapsed().as_secs_f64(), progress.solution().distance);
         ControlFlow::Continue(())

@@ -16,7 +16,7 @@ struct AsInThePaper {
 impl AsInThePaper {
     /// The solution in which `s` is empty.
     fn solution(&self, state: &State<'_>, word: &str) -> Assignment {
-        let mut values: Assignment = state.assignment();
+        let mut values = state.assignment();
         values.set(&self.w, word);
         values.set(&self.x, word);
         values.set(&self.s, "");
@@ -31,11 +31,10 @@ impl Strategy for AsInThePaper {
         let Self { w, x, .. } = &*self;
         show("The initial state", true, state)?;
 
-        let cases: [Term<bool>; 2] = [term!(w.len() < 3 && x >= "aabaa"), term!(w.len() <= 3 && x > "aabaa")];
+        let cases = [term!(w.len() < 3 && x >= "aabaa"), term!(w.len() <= 3 && x > "aabaa")];
         show("1. F-Split of the disjunction", state.split(cases)?, state)?;
 
-        let halves: [Term<bool>; 2] =
-            [term!(w.len() < 2 && x >= "aabaa"), term!(2 <= w.len() && w.len() < 3 && x >= "aabaa")];
+        let halves = [term!(w.len() < 2 && x >= "aabaa"), term!(2 <= w.len() && w.len() < 3 && x >= "aabaa")];
         show("2. F-Split on the length", state.split(halves)?, state)?;
 
         show("3. F-Sat", state.offer(self.solution(state, "b"))?, state)?;
@@ -64,10 +63,9 @@ gomt! {
 }
 
 fn main() -> Result<(), gomt::Error> {
-    let problem: Problem<Words> = Words::problem();
+    let problem = Words::problem();
     let vars = problem.vars();
-    let best: Solution<Words> =
-        problem.search().hint(&vars.w, "aba").hint(&vars.s, "a").solve()?.optimum()?;
+    let best = problem.search().hint(&vars.w, "aba").hint(&vars.s, "a").solve()?.optimum()?;
     println!("τ is empty, so w = {:?}, x = {:?}, s = {:?} is Pareto optimal", best.w, best.x, best.s);
     Ok(())
 }

@@ -33,8 +33,8 @@ gomt! {
 }
 
 fn main() -> Result<(), gomt::Error> {
-    let problem: Problem<Network> = Network::problem();
-    let best: Solution<Network> = problem.solve()?.optimum()?;
+    let problem = Network::problem();
+    let best = problem.solve()?.optimum()?;
     println!("least cost {:.2}", best.cost.to_f64());
     for (b, (bakery, ..)) in BAKERIES.iter().enumerate().filter(|&(b, _)| best.open[b]) {
         let loads = SHOPS.iter().zip(&best.kilos).filter(|(_, supply)| supply[b] > 0);
@@ -42,9 +42,9 @@ fn main() -> Result<(), gomt::Error> {
             loads.map(|((shop, ..), supply)| format!("{} kg to {shop}", supply[b])).collect();
         println!("{bakery} sends {}", loads.join(", "));
 
-        let mut closure: Problem<Network> = problem.clone();
+        let mut closure = problem.clone();
         closure.require(term!(!problem.vars().open[b]));
-        let second_best: Solution<Network> = closure.search().start_from(&best).solve()?.optimum()?;
+        let second_best = closure.search().start_from(&best).solve()?.optimum()?;
         println!("  without {bakery} the cost is {:.2}", second_best.cost.to_f64());
     }
     Ok(())

@@ -51,7 +51,7 @@ fn main() -> ExitCode {
 }
 
 fn run(options: &Options) -> Fallible {
-    let shop: Shop = options.read(include_str!("support/small_shop.txt"))?;
+    let shop = options.read(include_str!("support/small_shop.txt"))?;
     let (best, status) = options.solve(Schedule::problem(&shop).search().on_improve(|progress| {
         println!("{:8.3} s  found {}", progress.elapsed().as_secs_f64(), progress.solution().makespan);
         ControlFlow::Continue(())

@@ -15,7 +15,7 @@ gomt! {
 
 fn main() -> Result<(), gomt::Error> {
     for divisor in [3, 7, 10] {
-        let best: Solution<Reciprocal> = Reciprocal::problem(divisor).solve()?.optimum()?;
+        let best = Reciprocal::problem(divisor).solve()?.optimum()?;
         println!("x / {divisor} == (x * {}) >> {}", best.multiplier.to_u64(), best.shift.to_u64());
     }
     Ok(())

@@ -49,7 +49,7 @@ fn main() -> Result<(), gomt::Error> {
         match Install::problem(&wanted).solve()? {
             Outcome::Infeasible(conflict) => println!("{conflict}"),
             outcome => {
-                let best: Solution<Install> = outcome.optimum()?;
+                let best = outcome.optimum()?;
                 for (name, version) in best.version.iter().filter(|(_, version)| **version > 0) {
                     println!("  install {name} {version}");
                 }

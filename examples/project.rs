@@ -48,7 +48,7 @@ fn main() -> ExitCode {
 }
 
 fn run(options: &Options) -> Fallible {
-    let project: Project = options.read(include_str!("support/small_project.sm"))?;
+    let project = options.read(include_str!("support/small_project.sm"))?;
     let (best, status) = options.solve(Schedule::problem(&project).search().on_improve(|progress| {
         println!("{:8.3} s  found {}", progress.elapsed().as_secs_f64(), progress.solution().makespan);
         ControlFlow::Continue(())

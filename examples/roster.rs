@@ -52,7 +52,7 @@ gomt! {
 }
 
 fn main() -> Result<(), gomt::Error> {
-    let best: Solution<Rota> = Rota::problem().solve()?.optimum()?;
+    let best = Rota::problem().solve()?.optimum()?;
     println!("{:10}{}", "", DAYS.join("    "));
     for (desk, week) in DESKS.iter().zip(&best.duty) {
         let cells: String = week.iter().map(|duty| format!("{:7}", format!("{duty:?}"))).collect();

@@ -18,28 +18,28 @@ pub struct Measurement {
 
 /// Runs `command` for at most `limit`.
 pub fn measure(command: &mut Command, limit: Duration) -> Fallible<Measurement> {
-    let began: Instant = Instant::now();
-    let mut child: Child = (command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn())
+    let began = Instant::now();
+    let mut child = (command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn())
         .map_err(|error| format!("cannot run {}: {error}", command.get_program().display()))?;
     let mut stdout = child.stdout.take().ok_or("the child has no output")?;
     let (sender, receiver) = mpsc::channel::<String>();
     std::thread::spawn(move || {
-        let mut text: String = String::new();
+        let mut text = String::new();
         stdout.read_to_string(&mut text).map(|_| sender.send(text))
     });
-    let output: Option<String> = receiver.recv_timeout(limit).ok();
+    let output = receiver.recv_timeout(limit).ok();
     if output.is_none() {
         child.kill()?;
     }
-    let peak_megabytes: f64 = wait_for_peak(child)?;
+    let peak_megabytes = wait_for_peak(child)?;
     Ok(Measurement { output, seconds: began.elapsed().min(limit).as_secs_f64(), peak_megabytes })
 }
 
 #[cfg(target_os = "linux")]
 fn wait_for_peak(child: Child) -> Fallible<f64> {
     // SAFETY: zeroes are a valid `rusage`, and the child is ours and has not been waited for.
-    let kilobytes: i64 = unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
+    let kilobytes = unsafe {
+        let mut usage = std::mem::zeroed();
         libc::wait4(child.id().try_into()?, &mut 0, 0, &mut usage);
         usage.ru_maxrss
     };
@@ -53,9 +53,9 @@ fn wait_for_peak(mut child: Child) -> Fallible<f64> {
 
 /// Builds a target in release mode, and gives its path. `what` is Cargo's arguments for it.
 pub fn build(what: &[&str]) -> Fallible<PathBuf> {
-    let mut cargo: Command = Command::new(env!("CARGO"));
+    let mut cargo = Command::new(env!("CARGO"));
     cargo.current_dir(Path::new(env!("CARGO_MANIFEST_DIR"))).stderr(Stdio::inherit());
-    let messages: Vec<u8> =
+    let messages =
         cargo.args(["build", "--release", "--quiet", "--message-format=json"]).args(what).output()?.stdout;
     let executable = |line: &str| {
         Some(serde_json::from_str::<serde_json::Value>(line).ok()?["executable"].as_str()?.into())

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 pub fn find() -> PathBuf {
     // A call into the library keeps the linker from leaving it out.
     println!("The library is Z3 {}.", z3::full_version());
-    let maps: String = std::fs::read_to_string("/proc/self/maps").unwrap_or_default();
-    let library: Option<&str> =
+    let maps = std::fs::read_to_string("/proc/self/maps").unwrap_or_default();
+    let library =
         maps.lines().find(|line| line.contains("libz3")).and_then(|line| Some(&line[line.find('/')?..]));
     let folders = library.into_iter().flat_map(|library| Path::new(library).ancestors().take(4));
     folders

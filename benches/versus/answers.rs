@@ -72,7 +72,7 @@ pub fn read(output: &str, script: &str) -> Vec<Vec<String>> {
             (Tree::List(items), Some(last)) if matches!(items.first(), Some(Tree::Word(head)) if head == "objectives") => {
                 for entry in &items[1..] {
                     let Tree::List(entry) = entry else { continue };
-                    let (value, is_reached): (String, bool) = entry.last().map(spell).unwrap_or_default();
+                    let (value, is_reached) = entry.last().map(spell).unwrap_or_default();
                     last.push(value);
                     if !is_reached && !has_priority("box") {
                         break;

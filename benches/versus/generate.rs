@@ -28,7 +28,7 @@ pub fn write_all(folder: &Path, count: u64) -> io::Result<()> {
     for (family, generate) in FAMILIES {
         fs::create_dir_all(folder.join(family))?;
         for seed in 0..count {
-            let mut script: String = String::new();
+            let mut script = String::new();
             generate(&mut Rng::with_seed(seed), &mut script).map_err(io::Error::other)?;
             let checks: usize = if family == "pareto" { MAX_POINTS } else { 1 };
             fs::write(
@@ -67,7 +67,7 @@ fn job_shop(rng: &mut Rng, out: &mut String) -> std::fmt::Result {
     for job in 0..10 {
         let mut route: Vec<usize> = (0..visits.len()).collect();
         rng.shuffle(&mut route);
-        let mut ready: String = "0".to_owned();
+        let mut ready = "0".to_owned();
         for machine in route {
             let (start, duration): (String, u32) = (format!("s{job}_{machine}"), rng.u32(1..100));
             writeln!(out, "(declare-const {start} Int)\n(assert (<= {ready} {start}))")?;
@@ -157,14 +157,13 @@ fn separation(rng: &mut Rng, out: &mut String) -> std::fmt::Result {
     (0..=truth.len()).try_for_each(|n| writeln!(out, "(declare-const w{n} Real)"))?;
     for _ in 0..130 {
         let point: [i32; 4] = [(); 4].map(|()| rng.i32(-20..=20));
-        let is_above: bool =
-            (point.iter().zip(truth).map(|(a, b)| a * b).sum::<i32>() > 0) != (rng.u8(..9) == 0);
-        let score: String = sum(point
+        let is_above = (point.iter().zip(truth).map(|(a, b)| a * b).sum::<i32>() > 0) != (rng.u8(..9) == 0);
+        let score = sum(point
             .iter()
             .enumerate()
             .map(|(n, part)| format!("(* {} w{n})", signed(*part)))
             .chain(["w4".to_owned()]));
-        let wish: String = if is_above { format!("(>= {score} 1)") } else { format!("(<= {score} (- 1))") };
+        let wish = if is_above { format!("(>= {score} 1)") } else { format!("(<= {score} (- 1))") };
         writeln!(out, "(assert-soft {wish} :weight {})", rng.u32(1..=9))?;
     }
     Ok(())
@@ -208,7 +207,7 @@ fn hash_peak(rng: &mut Rng, out: &mut String) -> std::fmt::Result {
         rng.u32(..) & mask
     )?;
     for round in 0..3 {
-        let mixed: String = format!("(bvxor h{round} (bvlshr h{round} (_ bv{} 32)))", rng.u32(10..17));
+        let mixed = format!("(bvxor h{round} (bvlshr h{round} (_ bv{} 32)))", rng.u32(10..17));
         writeln!(
             out,
             "(define-fun h{} () (_ BitVec 32) (bvmul {mixed} #x{:08x}))",

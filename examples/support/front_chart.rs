@@ -3,7 +3,6 @@
 use std::error::Error;
 use std::path::Path;
 
-use plotters::coord::Shift;
 use plotters::prelude::*;
 
 const INK: RGBColor = RGBColor(31, 100, 170);
@@ -11,7 +10,7 @@ const INK: RGBColor = RGBColor(31, 100, 170);
 /// `points` are in ascending order, and none is negative.
 pub fn draw(points: &[(i64, i64)], across: &str, up: &str, path: &Path) -> Result<(), Box<dyn Error>> {
     let &(right, top): &(i64, i64) = points.last().ok_or("the front is empty")?;
-    let canvas: DrawingArea<SVGBackend, Shift> = SVGBackend::new(path, (760, 340)).into_drawing_area();
+    let canvas = SVGBackend::new(path, (760, 340)).into_drawing_area();
     canvas.fill(&WHITE)?;
     let mut chart = ChartBuilder::on(&canvas)
         .caption(format!("{} optimal trade-offs", points.len()), ("sans-serif", 22))

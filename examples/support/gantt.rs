@@ -3,7 +3,6 @@
 use std::error::Error;
 use std::path::Path;
 
-use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
@@ -17,7 +16,7 @@ const LABELLED_SHARE: f64 = 0.04;
 
 pub fn draw(shop: &Shop, starts: &[Vec<i64>], makespan: i64, path: &Path) -> Result<(), Box<dyn Error>> {
     let height: u32 = 100 + ROW_HEIGHT * u32::try_from(shop.machines)?;
-    let canvas: DrawingArea<SVGBackend, Shift> = SVGBackend::new(path, (WIDTH, height)).into_drawing_area();
+    let canvas = SVGBackend::new(path, (WIDTH, height)).into_drawing_area();
     canvas.fill(&WHITE)?;
     let span: f64 = makespan.max(1) as f64;
     let mut chart = ChartBuilder::on(&canvas)
@@ -38,11 +37,11 @@ pub fn draw(shop: &Shop, starts: &[Vec<i64>], makespan: i64, path: &Path) -> Res
         })
         .draw()?;
 
-    let centred: TextStyle = TextStyle::from(("sans-serif", 15)).pos(Pos::new(HPos::Center, VPos::Center));
+    let centred = TextStyle::from(("sans-serif", 15)).pos(Pos::new(HPos::Center, VPos::Center));
     for (job, (operations, starts)) in shop.jobs.iter().zip(starts).enumerate() {
-        let colour: HSLColor = HSLColor(job as f64 / shop.jobs.len() as f64, 0.6, 0.75);
+        let colour = HSLColor(job as f64 / shop.jobs.len() as f64, 0.6, 0.75);
         for (operation, &start) in operations.iter().zip(starts) {
-            let (from, to, row): (f64, f64, f64) =
+            let (from, to, row) =
                 (start as f64, (start + operation.duration) as f64, operation.machine as f64);
             let corners: [(f64, f64); 2] = [(from, row - 0.38), (to, row + 0.38)];
             chart.draw_series([Rectangle::new(corners, colour.filled()), Rectangle::new(corners, BLACK)])?;

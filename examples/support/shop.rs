@@ -35,8 +35,8 @@ impl FromStr for Shop {
         let uncommented = lines(text).map(|(line, row)| (line, row.split('#').next().unwrap_or_default()));
         let mut rows = uncommented.filter(|(_, row)| !row.trim().is_empty());
 
-        let (first, header): (usize, &str) = rows.next().ok_or("there is no shop in this file")?;
-        let (count, machines): (usize, usize) = size(header).map_err(at(first))?;
+        let (first, header) = rows.next().ok_or("there is no shop in this file")?;
+        let (count, machines) = size(header).map_err(at(first))?;
         let mut jobs: Vec<Vec<Operation>> = Vec::new();
         for (line, row) in rows {
             if jobs.len() == count {
@@ -62,7 +62,7 @@ fn size(row: &str) -> Result<(usize, usize), String> {
 }
 
 fn job(row: &str, machines: usize) -> Result<Vec<Operation>, String> {
-    let numbers: Vec<u32> = numbers(row)?;
+    let numbers = numbers(row)?;
     if numbers.len() != 2 * machines {
         return Err(format!(
             "expected {} numbers (a machine and a duration, {machines} times), and found {}",

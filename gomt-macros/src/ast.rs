@@ -146,7 +146,7 @@ impl Objective {
 pub fn dimensions(sort: &Type) -> (Vec<&Expr>, &Type) {
     match sort {
         Type::Array(array) => {
-            let (inner, element): (Vec<&Expr>, &Type) = dimensions(&array.elem);
+            let (inner, element) = dimensions(&array.elem);
             ([&array.len].into_iter().chain(inner).collect(), element)
         }
         Type::Group(group) => dimensions(&group.elem),

@@ -45,7 +45,7 @@ impl Checker<'_> {
             if let Statement::Objective(objective) = statement { Some(objective) } else { None }
         });
         for second in objectives.skip(1).filter(|_| place.block.is_none() && !place.is_repeated) {
-            let advice: &str = "a problem has one objective, and this is a second; put both in `lex { … }` (in order of priority), `pareto { … }` (all trade-offs) or `boxed { … }` (each on its own)";
+            let advice = "a problem has one objective, and this is a second; put both in `lex { … }` (in order of priority), `pareto { … }` (all trade-offs) or `boxed { … }` (each on its own)";
             self.errors.on(&second.keyword, advice);
         }
         let strategies = statements.iter().filter_map(|statement| {
@@ -56,7 +56,7 @@ impl Checker<'_> {
     }
 
     fn statement(&mut self, statement: &Statement, place: Place<'_>) {
-        let in_soft: bool = place.block.is_some_and(|block| block == "soft");
+        let in_soft = place.block.is_some_and(|block| block == "soft");
         match statement {
             Statement::Var(var) => self.var(var, place),
             Statement::Let(binding) => self.hide(&binding.pattern),
@@ -71,7 +71,7 @@ impl Checker<'_> {
                 if let Some(variable) =
                     self.bare_variable(source).filter(|_| matches!(**source, Expr::Range(_)))
                 {
-                    let advice: String = format!(
+                    let advice = format!(
                         "`for` runs while the problem is built, so it cannot range up to the variable `{variable}`; loop over all the values it may have, and guard each with `implies(i < {variable}, …)`"
                     );
                     self.errors.on(variable, advice);
@@ -84,7 +84,7 @@ impl Checker<'_> {
                         Expr::Let(_) => "if let … { condition } else { true }",
                         _ => "implies(condition, …)",
                     };
-                    let advice: String = format!(
+                    let advice = format!(
                         "this `if` runs while the problem is built, so it cannot test the variable `{variable}`; write `require {instead}`"
                     );
                     self.errors.on(variable, advice);
@@ -106,14 +106,14 @@ impl Checker<'_> {
     }
 
     fn nested(&mut self, pattern: Option<&Pat>, body: &[Statement], place: Place<'_>) {
-        let outer: Vec<Ident> = self.variables.clone();
+        let outer = self.variables.clone();
         pattern.into_iter().for_each(|pattern| self.hide(pattern));
         self.block(body, Place { is_repeated: true, ..place });
         self.variables = outer;
     }
 
     fn hide(&mut self, pattern: &Pat) {
-        let bound: Vec<Ident> = words(pattern.to_token_stream());
+        let bound = words(pattern.to_token_stream());
         self.variables.retain(|variable| !bound.contains(variable));
     }
 
@@ -168,7 +168,7 @@ impl Checker<'_> {
     }
 
     fn objective(&mut self, objective: &Objective, place: Place<'_>) {
-        let keyword: &Ident = &objective.keyword;
+        let keyword = &objective.keyword;
         match &objective.form {
             Form::Block(body) => {
                 let is_member = |statement: &&Statement| {
@@ -178,7 +178,7 @@ impl Checker<'_> {
                     )
                 };
                 if !body.iter().flat_map(Statement::descendants).any(|statement| is_member(&statement)) {
-                    let example: &str = if keyword == "soft" {
+                    let example = if keyword == "soft" {
                         "`prefer …;`"
                     } else {
                         "an objective such as `minimize …;`"
@@ -234,7 +234,7 @@ impl Checker<'_> {
         if let Some(variable) =
             uses.used.iter().find(|name| self.variables.contains(name) && !uses.bound.contains(name))
         {
-            let advice: String = format!(
+            let advice = format!(
                 "an order compares its two values only, and cannot use the variable `{variable}`; make it part of the objective, as in `optimize (…, {variable}) by …`"
             );
             self.errors.on(variable, advice);
@@ -250,7 +250,7 @@ pub fn is_known_sort(sort: &Type) -> bool {
 
 /// Why this type is no sort, where a newcomer might well think that it is one.
 pub fn refused_sort(sort: &Type) -> Option<String> {
-    let name: String = match dimensions(sort).1 {
+    let name = match dimensions(sort).1 {
         Type::Path(path) => {
             let (first, last) = (path.path.segments.first()?, path.path.segments.last()?);
             let is_standard = ["std", "core", "alloc"].iter().any(|name| first.ident == name);

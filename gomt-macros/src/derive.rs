@@ -10,8 +10,8 @@ use crate::check::{is_known_sort, refused_sort};
 use crate::expand::runtime;
 
 pub fn sort(input: &DeriveInput) -> syn::Result<TokenStream> {
-    let gomt: TokenStream = runtime(Span::call_site());
-    let mut generics: Generics = input.generics.clone();
+    let gomt = runtime(Span::call_site());
+    let mut generics = input.generics.clone();
     generics.type_params_mut().for_each(|parameter| parameter.bounds.push(syn::parse_quote!(#gomt::Sort)));
     // A field that is no sort is then one error, where the type is used. The binder keeps a bound
     // that is plainly false from being another.
@@ -23,7 +23,7 @@ pub fn sort(input: &DeriveInput) -> syn::Result<TokenStream> {
     for ty in fields.iter().map(|field| &field.ty).filter(|ty| !is_known_sort(ty)) {
         generics.make_where_clause().predicates.push(syn::parse_quote!(for<'__gomt> #ty: #gomt::Sort));
     }
-    let (methods, others): (TokenStream, TokenStream) = match &input.data {
+    let (methods, others) = match &input.data {
         Data::Enum(data) => of_enum(&input.ident, data, &generics, &gomt)?,
         Data::Struct(data) => of_struct(input, &data.fields, &generics, &gomt)?,
         Data::Union(data) => return Err(syn::Error::new(data.union_token.span, "a union cannot be a sort")),
@@ -144,8 +144,8 @@ fn of_plain_enum(name: &Ident, data: &DataEnum, gomt: &TokenStream) -> (TokenStr
         (0..variants.len()).collect::<Vec<usize>>(),
         variants.iter().map(ToString::to_string),
     );
-    let text: String = name.to_string();
-    let methods: TokenStream = quote! {
+    let text = name.to_string();
+    let methods = quote! {
         fn fresh(__name: &str, __fresh: &mut #gomt::__private::Fresh) -> #gomt::__private::Raw {
             __fresh.variant(__name, #count)
         }
@@ -162,7 +162,7 @@ fn of_plain_enum(name: &Ident, data: &DataEnum, gomt: &TokenStream) -> (TokenStr
             __value.among(&[#(#names),*])
         }
     };
-    let others: TokenStream = quote! {
+    let others = quote! {
         // The binder keeps a bound that is plainly false from being an error.
         impl #gomt::__private::Element for #name where for<'__gomt> Self: ::core::cmp::Ord {
             type Key = Self;
@@ -218,14 +218,14 @@ fn of_struct(
         let (visibility, name, colon) = (&field.vis, &field.ident, &field.colon_token);
         quote!(#visibility #name #colon #gomt::Term<#sort::Base>)
     });
-    let body: TokenStream = if matches!(fields, Fields::Named(_)) {
+    let body = if matches!(fields, Fields::Named(_)) {
         quote!(#bounds { #(#declared),* })
     } else {
         quote!((#(#declared),*) #bounds;)
     };
     // The compiler shows this name when a field is misspelt.
-    let holder: Ident = format_ident!("{}Terms_", input.ident);
-    let methods: TokenStream = quote! {
+    let holder = format_ident!("{}Terms_", input.ident);
+    let methods = quote! {
         type Fields = #holder #arguments;
         const LAYOUT: #gomt::__private::Layout = #gomt::__private::Layout::Struct(&[#(#labels),*]);
         fn fresh(__name: &str, __fresh: &mut #gomt::__private::Fresh) -> #gomt::__private::Raw {
@@ -262,6 +262,6 @@ fn of_struct(
 }
 
 fn as_sort(ty: &Type) -> TokenStream {
-    let gomt: TokenStream = runtime(ty.span());
+    let gomt = runtime(ty.span());
     quote_spanned!(ty.span()=> <#ty as #gomt::Sort>)
 }

@@ -59,8 +59,8 @@ pub fn gomt(input: TokenStream) -> TokenStream {
 }
 
 fn expand_gomt(tokens: proc_macro2::TokenStream) -> proc_macro2::TokenStream {
-    let errors: Errors = Errors::default();
-    let input: ast::Input = parse::input(tokens.clone(), &errors);
+    let errors = Errors::default();
+    let input = parse::input(tokens.clone(), &errors);
     check::input(&input, &errors);
     expand::input(&input, &tokens, &errors)
 }
@@ -74,14 +74,14 @@ fn expand_gomt(tokens: proc_macro2::TokenStream) -> proc_macro2::TokenStream {
 /// ```
 #[proc_macro]
 pub fn term(input: TokenStream) -> TokenStream {
-    let errors: Errors = Errors::default();
+    let errors = Errors::default();
     let tokens = proc_macro2::TokenStream::from(input);
     expand::term(&parse::lone_expression(tokens.clone(), &errors), &tokens, &errors).into()
 }
 
-/// Makes a sort of a struct or an enum whose fields are sorts. The type must be `Clone`.
+/// Makes a sort of a struct or an enum whose fields are sorts. The type also needs `Clone`, `Debug` and `PartialEq`.
 ///
-/// An enum is ordered as `derive(Ord)` would order it, and its term is taken apart by `match`.
+/// An enum is ordered by variant, as declared, and then by fields. Its term is taken apart by `match`.
 /// A struct's term has a term for each field.
 #[proc_macro_derive(Sort)]
 pub fn derive_sort(input: TokenStream) -> TokenStream {

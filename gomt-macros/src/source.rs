@@ -10,10 +10,10 @@ pub fn text(tokens: &TokenStream) -> String {
     if pieces.windows(2).any(|pair| pair[0].1.start() == pair[1].1.start() && pair[0].0 != "'") {
         return tokens.to_string().split_whitespace().collect::<Vec<&str>>().join(" ");
     }
-    let mut text: String = String::new();
+    let mut text = String::new();
     let mut last_end: Option<LineColumn> = None;
     for (piece, span) in pieces {
-        let hugs: bool = last_end.is_some_and(|end| end.line != span.start().line)
+        let hugs = last_end.is_some_and(|end| end.line != span.start().line)
             && (text.ends_with(['(', '[']) || matches!(&*piece, ")" | "]" | "."));
         if last_end.is_some_and(|end| end != span.start()) && !hugs && !text.ends_with('\'') {
             text.push(' ');
@@ -30,7 +30,7 @@ fn flatten(tokens: &TokenStream, pieces: &mut Vec<(String, Span)>) {
             pieces.push((token.to_string(), token.span()));
             continue;
         };
-        let marks: Option<(&str, &str)> = match group.delimiter() {
+        let marks = match group.delimiter() {
             Delimiter::Parenthesis => Some(("(", ")")),
             Delimiter::Bracket => Some(("[", "]")),
             Delimiter::Brace => Some(("{", "}")),

@@ -19,7 +19,7 @@ pub fn library_name() -> &'static str {
 
 pub fn to_library(library: &Path) -> Result<(), String> {
     let out_dir: PathBuf = env::var_os("OUT_DIR").ok_or("Cargo set no OUT_DIR")?.into();
-    let copy: PathBuf = out_dir.join(library_name());
+    let copy = out_dir.join(library_name());
     let runtime_path: PathBuf = env::var_os("GOMT_Z3_RUNTIME_PATH").map_or(library.into(), PathBuf::from);
     match target("OS").as_str() {
         "windows" => fs::copy(library, &copy).map(drop).map_err(|error| error.to_string()),
@@ -30,7 +30,7 @@ pub fn to_library(library: &Path) -> Result<(), String> {
     // The `z3` crate links `z3` from the first folder that has one, which may be the system's old
     // Z3. A name of our own is linked before that, and leaves it nothing to provide.
     if target("OS") != "windows" {
-        let own: PathBuf = out_dir.join(library_name().replace("z3", "gomt_z3"));
+        let own = out_dir.join(library_name().replace("z3", "gomt_z3"));
         let _ = fs::remove_file(&own);
         (fs::hard_link(&copy, &own).or_else(|_| fs::copy(&copy, &own).map(drop)))
             .map_err(|error| format!("cannot write {}: {error}", own.display()))?;
@@ -43,7 +43,7 @@ pub fn to_library(library: &Path) -> Result<(), String> {
 }
 
 fn rename_elf(library: &Path, copy: &Path, name: &Path) -> Result<(), Box<dyn std::error::Error>> {
-    let bytes: Vec<u8> = fs::read(library)?;
+    let bytes = fs::read(library)?;
     let mut rewriter = object_rewrite::Rewriter::read(&bytes)?;
     rewriter.elf_set_soname(name.as_os_str().as_encoded_bytes().to_vec())?;
     let mut renamed: Vec<u8> = Vec::new();

@@ -20,14 +20,14 @@ const WHEELS: [(&str, &str, &str, &str); 4] = [
 
 /// The folder of the unpacked wheel. It appears by one rename, so it is whole or absent.
 pub fn fetch() -> Result<PathBuf, String> {
-    let (os, arch): (String, String) = (target("OS"), target("ARCH"));
+    let (os, arch) = (target("OS"), target("ARCH"));
     let &(_, _, platform, hash) = WHEELS
         .iter()
         .find(|wheel| (wheel.0, wheel.1) == (&os, &arch) && target("ENV") != "musl")
         .ok_or_else(|| format!("there is no Z3 wheel for {}", env::var("TARGET").unwrap_or_default()))?;
     check_glibc(platform)?;
-    let cache: PathBuf = cache_folder()?;
-    let folder: PathBuf = cache.join(format!("z3-{VERSION}-{os}-{arch}"));
+    let cache = cache_folder()?;
+    let folder = cache.join(format!("z3-{VERSION}-{os}-{arch}"));
     let is_whole = || folder.join("z3/lib").join(crate::link::library_name()).is_file();
     if is_whole() {
         return Ok(folder);
@@ -35,14 +35,14 @@ pub fn fetch() -> Result<PathBuf, String> {
     let cannot_write = |error: io::Error| {
         format!("cannot write to {}: {error} (GOMT_CACHE_DIR names another cache)", cache.display())
     };
-    let lock: fs::File = fs::File::create(cache.join("lock")).map_err(cannot_write)?;
+    let lock = fs::File::create(cache.join("lock")).map_err(cannot_write)?;
     lock.lock().map_err(cannot_write)?;
     if !is_whole() {
-        let staging: PathBuf = cache.join("staging");
+        let staging = cache.join("staging");
         for leftover in [&staging, &folder].into_iter().filter(|leftover| leftover.exists()) {
             fs::remove_dir_all(leftover).map_err(cannot_write)?;
         }
-        let requirements: PathBuf = cache.join("requirements.txt");
+        let requirements = cache.join("requirements.txt");
         fs::write(&requirements, format!("z3-solver=={VERSION} --hash=sha256:{hash}\n"))
             .map_err(cannot_write)?;
         pip::install(pip::find()?, &requirements, platform, &staging)

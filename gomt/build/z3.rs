@@ -40,12 +40,12 @@ fn link_to_z3() -> Result<(), String> {
     if z3_crate_provides() || system_z3_is_recent() {
         return Ok(());
     }
-    let folder: PathBuf = wheel::fetch()?;
+    let folder = wheel::fetch()?;
     link::to_library(&folder.join("z3/lib").join(link::library_name()))
 }
 
 fn library_in(folder: &Path) -> Result<PathBuf, String> {
-    let name: &str = link::library_name();
+    let name = link::library_name();
     ["", "lib", "bin", "z3/lib"]
         .iter()
         .find_map(|below| folder.join(below).join(name).canonicalize().ok())

@@ -4,8 +4,6 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-pub(crate) use crate::limits::Limits;
-
 /// Why a call gave no result.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

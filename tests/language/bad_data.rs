@@ -48,3 +48,15 @@ fn an_item_that_cannot_be_shown_is_counted() {
     let problem = gomt! { var x: Real; minimize y: Real = sum(row[0] * x for row in &rows); };
     assert!(fault(&problem).ends_with("NaN,… at index 1"), "{}", fault(&problem));
 }
+
+#[test]
+fn relaxing_a_condition_of_the_objective_drops_its_bad_data() {
+    let mut model = gomt::Builder::new();
+    let x = model.var::<Real>("x");
+    model.require(x.le(3));
+    model.objective(gomt::Objective::maximize(&x).subject_to("floor", x.ge(f64::NAN)));
+    let mut problem = model.build::<Real>(x);
+    assert!(problem.solve().is_err());
+    assert_eq!(problem.relax("floor"), 1);
+    assert_eq!(problem.solve().unwrap().optimum().unwrap().into_values(), 3);
+}

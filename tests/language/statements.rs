@@ -162,3 +162,21 @@ fn too_many_items_for_the_places_are_explained() {
     };
     assert_eq!(conflict(&slots), ["four rooms", "slot"]);
 }
+
+#[test]
+fn an_if_that_ends_in_an_effect_needs_no_else() {
+    let weights = [4, -2, 3];
+    let problem = gomt! {
+        var x: i64 in 0..=99;
+        let total = { let mut total = 0; for weight in weights { if weight > 0 { total += weight } } total };
+        require x <= total;
+        maximize x;
+    };
+    assert_eq!(best(&problem).x, 7);
+}
+
+#[test]
+fn a_loop_variable_may_be_called_by() {
+    let problem = gomt! { var x: [i64; 2] in 3..=9; minmax x[by] for by in 0..2; };
+    assert_eq!(best(&problem).x, [3, 3]);
+}

@@ -106,3 +106,18 @@ fn input_past_a_limit_is_refused() {
         assert!(output.contains(cause), "{output}");
     }
 }
+
+#[test]
+fn each_kind_of_line_end_counts_once() {
+    for end in ["\n", "\r\n", "\r"] {
+        let output = run(["; note", "(declare-const x", "Int)", "", " (assert y)"].join(end));
+        assert!(output.starts_with("(error \"line 5 column 10:"), "{end:?}: {output}");
+    }
+}
+
+#[test]
+fn loading_ends_at_exit() {
+    let problem =
+        gomt::smtlib::load("(declare-const x Int) (assert (< x 3)) (maximize x) (exit) (assert false) )");
+    assert_eq!(problem.unwrap().solve().unwrap().optimum().unwrap().objective().to_string(), "2");
+}

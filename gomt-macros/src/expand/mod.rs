@@ -18,7 +18,7 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, Ident};
 
-use crate::ast::{Input, Item, Statement};
+use crate::ast::{Input, Item};
 use crate::errors::Errors;
 use expression::Rewriter;
 use origins::Origins;
@@ -30,7 +30,7 @@ pub fn input(input: &Input, tokens: &TokenStream, errors: &Errors) -> TokenStrea
         Input::Expression(body) => {
             let rewriter = Rewriter { errors, origins: &Origins::of([], body) };
             let (statements, fields) = (Expander::problem(body, rewriter), values::fields(body));
-            let finish: TokenStream = values::anonymous(&fields);
+            let finish = values::anonymous(&fields);
             scope(&quote!(#statements #finish), tokens, errors.take())
         }
         Input::Items(items) => items
@@ -44,22 +44,22 @@ pub fn input(input: &Input, tokens: &TokenStream, errors: &Errors) -> TokenStrea
 }
 
 fn item(item: &Item, tokens: &TokenStream, errors: &Errors) -> TokenStream {
-    let body: &[Statement] = &item.body;
+    let body = &item.body;
     values::named(item, &values::fields(body), |finish| {
         let origins = &Origins::of(&item.parameters, body);
-        let statements: TokenStream = Expander::problem(body, Rewriter { errors, origins });
+        let statements = Expander::problem(body, Rewriter { errors, origins });
         scope(&quote!(#statements #finish), tokens, errors.take())
     })
 }
 
 pub fn term(expression: &Expr, tokens: &TokenStream, errors: &Errors) -> TokenStream {
     let (gomt, kind) = (runtime(expression.span()), local("kind", expression.span()));
-    let value: TokenStream = expression::rewrite(expression, Rewriter { errors, origins: &Origins::Unknown });
+    let value = expression::rewrite(expression, Rewriter { errors, origins: &Origins::Unknown });
     let (operand, probe) = (
         local("operand", expression.span()),
         expression::kind_of(&local("operand", expression.span()), expression.span()),
     );
-    let term: TokenStream = if errors.is_empty() {
+    let term = if errors.is_empty() {
         quote!(match &(#value) { #operand => { let #kind = #probe; #gomt::__private::lifted(#kind, #operand) } })
     } else {
         mistake().into_token_stream()
@@ -101,7 +101,7 @@ pub fn runtime(span: Span) -> TokenStream {
             "gomt".to_owned()
         }
     };
-    let name: Ident = NAMES.with_borrow_mut(|names| {
+    let name = NAMES.with_borrow_mut(|names| {
         Ident::new(names.entry(std::env::var_os("CARGO_MANIFEST_DIR")).or_insert_with(look_up), span)
     });
     quote_spanned!(span=> ::#name)
@@ -115,10 +115,10 @@ fn local(name: &str, span: Span) -> Ident {
 /// `tokens` in parentheses that span the user's `original`, so that errors point at all of it.
 fn spanning(original: &impl ToTokens, borrow: bool, tokens: &TokenStream) -> TokenStream {
     let spans: Vec<Span> = original.to_token_stream().into_iter().map(|token| token.span()).collect();
-    let (first, last): (Span, Span) = (
+    let (first, last) = (
         spans.first().copied().unwrap_or_else(Span::call_site),
         spans.last().copied().unwrap_or_else(Span::call_site),
     );
-    let prefix: Option<TokenStream> = borrow.then(|| quote_spanned!(first=> &));
+    let prefix = borrow.then(|| quote_spanned!(first=> &));
     quote_spanned!(last=> #prefix (#tokens))
 }

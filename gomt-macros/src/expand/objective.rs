@@ -1,6 +1,6 @@
 //! Expands objectives.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
@@ -16,33 +16,32 @@ use crate::check::refused_sort;
 impl<'a> Expander<'a> {
     pub fn objective(&mut self, objective: &'a Objective) -> TokenStream {
         let Objective { keyword, name, form, text, tolerance, conditions } = objective;
-        let (span, builder): (Span, Ident) = (keyword.span(), builder());
+        let (span, builder) = (keyword.span(), builder());
         let (gomt, [made, value]) = (runtime(span), ["objective", "value"].map(|name| local(name, span)));
         let name: Option<&Named> = name.as_ref();
-        let already_assigned: usize = self.assigned.len();
+        let already_assigned = self.assigned.len();
         // Each form makes the objective and, where it can be named, a reference to its term.
         let make: TokenStream = match form {
             Form::Scalar(term) => {
-                let (span, term): (Span, TokenStream) = (term.span(), borrowed(term, self.rewriter));
+                let (span, term) = (term.span(), borrowed(term, self.rewriter));
                 let (gomt, keyword, argument) =
                     (runtime(span), Ident::new(&keyword.to_string(), span), local("value", span));
                 // A name's sort also tells what an untyped literal is.
                 let typed = name.filter(|named| refused_sort(&named.sort).is_none()).map(
                     |Named { sort, .. }| quote_spanned!(span=> &#gomt::__private::term_of::<#sort>(#term)),
                 );
-                let term: TokenStream = typed.unwrap_or(term);
-                let shown: Ident = Ident::new("__gomt_objective", span);
+                let term = typed.unwrap_or(term);
+                let shown = Ident::new("__gomt_objective", span);
                 quote_spanned!(span=> let #shown = #term; let #made = #gomt::Objective::#keyword(#shown); #[allow(unused_variables)] let #argument = #shown;)
             }
             Form::Optimize(term, order) => {
-                let (term, order): (TokenStream, TokenStream) =
-                    (borrowed(term, self.rewriter), self.order(order));
+                let (term, order) = (borrowed(term, self.rewriter), self.order(order));
                 quote_spanned!(span=> let #value = #term; let #made = #gomt::Objective::optimize(#value, #order);)
             }
             Form::Extreme(items, None) => {
-                let greatest: bool = keyword == "minmax";
-                let outer: Ident = Ident::new(if greatest { "minimize" } else { "maximize" }, span);
-                let terms: TokenStream = gathered(items, &Ident::new("terms", span), self.rewriter);
+                let greatest = keyword == "minmax";
+                let outer = Ident::new(if greatest { "minimize" } else { "maximize" }, span);
+                let terms = gathered(items, &Ident::new("terms", span), self.rewriter);
                 quote_spanned!(span=> let #value = &#gomt::__private::extreme(#terms, #greatest); let #made = #gomt::Objective::#outer(#value);)
             }
             Form::Extreme(items, Some(order)) => {
@@ -55,16 +54,16 @@ impl<'a> Expander<'a> {
                 quote_spanned!(span=> #(let #value = #mistake;)* let #made = #gomt::Objective::#method(#terms, #order);)
             }
             Form::Block(body) => {
-                let block: TokenStream = self.composed(objective, body);
+                let block = self.composed(objective, body);
                 let cost = name.iter().map(|Named { sort, .. }| quote_spanned!(sort.span()=> let #value = &#gomt::__private::cost::<#sort>(&#made);));
                 quote!(let #made = #block; #(#cost)*)
             }
         };
         // Names from inside a block stay in scope after it.
-        let inner: Vec<Ident> = self.assigned[already_assigned..].to_vec();
+        let inner = self.assigned[already_assigned..].to_vec();
         let slots = inner.iter().map(values::slot);
-        let title: String = name.map_or_else(|| text.clone(), |named| named.name.unraw().to_string());
-        let field: Option<TokenStream> = name.map(|named| self.field(named, &title));
+        let title = name.map_or_else(|| text.clone(), |named| named.name.unraw().to_string());
+        let field = name.map(|named| self.field(named, &title));
         let (labels, conditions): (Vec<TokenStream>, Vec<TokenStream>) =
             conditions.iter().map(|condition| self.labelled(condition)).unzip();
         let within = tolerance.as_ref().map(|Tolerance { keyword, amount, is_percent }| {
@@ -72,11 +71,11 @@ impl<'a> Expander<'a> {
             quote_spanned!(amount.span()=> .#method(&(#amount)))
         });
         let finished: TokenStream = quote!(#made #within #(.subject_to(#labels, #conditions))*);
-        let store: TokenStream = match self.blocks.last() {
+        let store = match self.blocks.last() {
             None => quote!(#builder.objective(#finished);),
             Some(block) if block.keyword == "soft" => quote!(let _ = #finished;),
             Some(_) => {
-                let members: Ident = list("members", self.blocks.len());
+                let members = list("members", self.blocks.len());
                 quote!(#members.push(#finished);)
             }
         };
@@ -108,9 +107,9 @@ impl<'a> Expander<'a> {
             ["members", "conditions", "finish"].map(|name| list(name, self.blocks.len()));
         let [made, label, condition] =
             ["objective", "label", "condition"].map(|name| local(name, keyword.span()));
-        let body: TokenStream = self.block(body);
+        let body = self.block(body);
         self.blocks.pop();
-        let (declare, apply): (TokenStream, TokenStream) = match has_strategy(objective) {
+        let (declare, apply) = match has_strategy(objective) {
             true => (
                 quote!(#[allow(unused_assignments)] let mut #finish: ::std::boxed::Box<dyn ::core::ops::FnOnce(#gomt::Objective) -> #gomt::Objective> = ::std::boxed::Box::new(::core::convert::identity);),
                 quote!(#finish(#made)),
@@ -132,7 +131,7 @@ impl<'a> Expander<'a> {
 
     /// The closure that `Better` is built from.
     fn order(&self, order: &Order) -> TokenStream {
-        let (span, body): (Span, TokenStream) = (order.body.span(), borrowed(&order.body, self.rewriter));
+        let (span, body) = (order.body.span(), borrowed(&order.body, self.rewriter));
         let (gomt, [a, b]) = (runtime(span), ["left", "right"].map(|name| local(name, span)));
         // A tuple's term derefs to a tuple of terms, which a pattern can take apart.
         let bind = |pattern: &Pat, value: &Ident| {
@@ -142,8 +141,7 @@ impl<'a> Expander<'a> {
                 quote!(let #pattern = #value;)
             }
         };
-        let (first, second): (TokenStream, TokenStream) =
-            (bind(&order.parameters[0], &a), bind(&order.parameters[1], &b));
+        let (first, second) = (bind(&order.parameters[0], &a), bind(&order.parameters[1], &b));
         quote_spanned!(span=> |#a, #b| { #first #second #gomt::__private::condition(#body) })
     }
 }

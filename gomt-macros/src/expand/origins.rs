@@ -3,7 +3,7 @@
 
 use std::collections::HashSet;
 
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::TokenTree;
 use quote::ToTokens;
 use syn::visit::{self, Visit};
 use syn::{Expr, FnArg, Ident, Pat};
@@ -216,7 +216,7 @@ impl Visit<'_> for Flows {
     }
 
     fn visit_macro(&mut self, call: &syn::Macro) {
-        let tokens: TokenStream = call.tokens.clone();
+        let tokens = call.tokens.clone();
         if let Some(name) = parse::as_built_in(call) {
             match parse::items(tokens, name.span()) {
                 Ok(items) => self.items(&items),

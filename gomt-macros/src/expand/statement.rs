@@ -44,24 +44,24 @@ impl<'a> Expander<'a> {
     }
 
     fn repeated(&mut self, statements: &'a [Statement]) -> TokenStream {
-        let outer: bool = std::mem::replace(&mut self.is_repeated, true);
-        let body: TokenStream = self.block(statements);
+        let outer = std::mem::replace(&mut self.is_repeated, true);
+        let body = self.block(statements);
         self.is_repeated = outer;
         body
     }
 
     fn statement(&mut self, statement: &'a Statement, siblings: &'a [Statement]) -> TokenStream {
-        let (builder, is_faulty): (Ident, bool) = (builder(), !self.rewriter.errors.is_empty());
+        let (builder, is_faulty) = (builder(), !self.rewriter.errors.is_empty());
         match statement {
             Statement::Var(var) => self.var(var),
             Statement::Let(binding) => self.binding(binding),
             Statement::Require(condition) => {
-                let (label, condition): (TokenStream, TokenStream) = self.labelled(condition);
+                let (label, condition) = self.labelled(condition);
                 let condition = located(condition, NEST, self.loops);
                 match self.blocks.len() {
                     0 => quote!(#builder.require_as(#label, #condition);),
                     depth => {
-                        let conditions: Ident = list("conditions", depth);
+                        let conditions = list("conditions", depth);
                         quote!(#conditions.push((::std::string::String::from(#label), #condition));)
                     }
                 }
@@ -69,12 +69,12 @@ impl<'a> Expander<'a> {
             Statement::Prefer(span, condition, weight) => {
                 let (gomt, (label, condition)) = (runtime(*span), self.labelled(condition));
                 let weight = weight.iter().map(|weight| borrowed(weight, self.rewriter));
-                let preference: TokenStream = located(
+                let preference = located(
                     quote!(#gomt::Preference::new(#label, #condition) #(.weight(#weight))*),
                     NEST,
                     self.loops,
                 );
-                let members: Ident = list("members", self.blocks.len());
+                let members = list("members", self.blocks.len());
                 if self.blocks.last().is_some_and(|block| block.keyword == "soft") {
                     quote!(#members.push(#preference);)
                 } else {
@@ -83,17 +83,17 @@ impl<'a> Expander<'a> {
             }
             // A range or a test of a variable has been reported, and would only add the compiler's complaints.
             Statement::For(pattern, source, body) if is_faulty && matches!(**source, Expr::Range(_)) => {
-                let body: TokenStream = self.repeated(body);
+                let body = self.repeated(body);
                 quote!(for #pattern in 0..1 { #body })
             }
             Statement::For(pattern, source, body) => {
                 self.loops += 1;
-                let body: TokenStream = self.repeated(body);
+                let body = self.repeated(body);
                 self.loops -= 1;
                 tracked(Some(pattern), source, &turn(NEST, self.loops), &body)
             }
             Statement::If(condition, then, otherwise) => {
-                let condition: TokenStream = match &**condition {
+                let condition = match &**condition {
                     _ if !is_faulty => known(condition),
                     Expr::Let(syn::ExprLet { pat, .. }) => {
                         let mistake = super::mistake();
@@ -101,8 +101,7 @@ impl<'a> Expander<'a> {
                     }
                     _ => quote!(true),
                 };
-                let (then, otherwise): (TokenStream, TokenStream) =
-                    (self.repeated(then), self.repeated(otherwise));
+                let (then, otherwise) = (self.repeated(then), self.repeated(otherwise));
                 quote!(if #condition { #then } else { #otherwise })
             }
             Statement::Objective(objective) => self.objective(objective),
@@ -118,7 +117,7 @@ impl<'a> Expander<'a> {
             &labelled.text,
             borrowed(&labelled.condition, self.rewriter),
         );
-        let label: TokenStream = labelled
+        let label = labelled
             .label
             .as_ref()
             .map_or_else(|| quote!(#text), |label| quote_spanned!(label.span()=> ::std::format!(#label)));
@@ -138,7 +137,7 @@ impl<'a> Expander<'a> {
 
     fn strategy(&self, ty: &Type, value: Option<&Expr>, siblings: &[Statement]) -> TokenStream {
         let (gomt, builder, span) = (runtime(ty.span()), builder(), ty.span());
-        let value: TokenStream = value.map_or_else(
+        let value = value.map_or_else(
             || quote_spanned!(span=> <#ty as ::core::default::Default>::default()),
             |value| quote!(#value),
         );
@@ -151,10 +150,10 @@ impl<'a> Expander<'a> {
                 .flat_map(governed_by)
                 .collect(),
         };
-        let name: String =
+        let name =
             crate::source::text(&quote!(#ty)).replace(['{', '}'], "").replace("( ", "(").replace(" )", ")");
         let mut misfits: Vec<([TokenStream; 2], String)> = Vec::new();
-        let is_unknown: bool = governed.is_empty() && self.is_repeated;
+        let is_unknown = governed.is_empty() && self.is_repeated;
         if !is_unknown && governed.iter().all(|objective| objective.keyword != "soft") {
             misfits.push(([quote!(NoSoft), quote!(NEEDS_SOFT)], format!("the strategy `{name}` does not fit this objective: `CoreGuided` needs a `soft` block to find cores in; use `Auto`")));
         }
@@ -169,10 +168,10 @@ impl<'a> Expander<'a> {
             }
         });
         let (strategy, objective) = (local("strategy", span), local("objective", span));
-        let store: TokenStream = match self.blocks.len() {
+        let store = match self.blocks.len() {
             0 => quote_spanned!(span=> #builder.strategy::<#ty>(#strategy);),
             depth => {
-                let finish: Ident = list("finish", depth);
+                let finish = list("finish", depth);
                 quote_spanned!(span=> #finish = ::std::boxed::Box::new(move |#objective: #gomt::Objective| #objective.with_strategy::<#ty>(#strategy));)
             }
         };
@@ -219,6 +218,6 @@ pub(super) fn list(name: &str, depth: usize) -> Ident {
 
 /// Binds a name whose declaration had a mistake, so that its uses cause no further error.
 pub(super) fn poisoned(name: &Ident) -> TokenStream {
-    let mistake: Ident = super::mistake();
+    let mistake = super::mistake();
     quote!(#[allow(unused_variables)] let #name = #mistake;)
 }

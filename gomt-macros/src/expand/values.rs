@@ -59,11 +59,9 @@ fn add(
     keys: Option<&Keys>,
 ) {
     let (gomt, (lengths, element)) = (runtime(Span::call_site()), dimensions(sort));
-    let element: TokenStream =
-        if refused_sort(sort).is_some() { quote!(#gomt::Real) } else { element.to_token_stream() };
+    let element = if refused_sort(sort).is_some() { quote!(#gomt::Real) } else { element.to_token_stream() };
     let arrays: TokenStream = lengths.iter().fold(element, |inner, _| quote!(::std::vec::Vec<#inner>));
-    let ty: TokenStream =
-        keys.map_or_else(|| arrays.clone(), |Keys { ty, .. }| quote!(#gomt::Map<#ty, #arrays>));
+    let ty = keys.map_or_else(|| arrays.clone(), |Keys { ty, .. }| quote!(#gomt::Map<#ty, #arrays>));
     if fields.iter().all(|field| field.name != *name) {
         fields.push(Field {
             name: name.clone(),
@@ -90,7 +88,7 @@ fn values_impl(
     vars: &TokenStream,
     generics: &Generics,
 ) -> TokenStream {
-    let gomt: TokenStream = runtime(Span::call_site());
+    let gomt = runtime(Span::call_site());
     let names: Vec<&Ident> = fields.iter().map(|field| &field.name).collect();
     let texts: Vec<String> = names.iter().map(|name| name.unraw().to_string()).collect();
     let mut generics = generics.clone();
@@ -198,7 +196,7 @@ pub(super) fn named(
         .map(|(module, name)| [module, name].map(|word| format_ident!("{word}")))
         .map(|[module, name]| quote!(::core::#module::#name));
     let declared = fields.iter().map(|Field { name, attributes, ty, .. }| {
-        let doc: Option<String> = attributes
+        let doc = attributes
             .iter()
             .all(|attribute| !attribute.path().is_ident("doc"))
             .then(|| format!("The value of `{name}`."));

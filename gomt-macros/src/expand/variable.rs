@@ -15,8 +15,8 @@ use crate::check::{is_known_sort, refused_sort};
 impl Expander<'_> {
     pub fn var(&mut self, var: &Var) -> TokenStream {
         let mut declare = |(name, keys): &(Ident, Option<Keys>)| {
-            let text: String = name.unraw().to_string();
-            let terms: TokenStream = keys
+            let text = name.unraw().to_string();
+            let terms = keys
                 .as_ref()
                 .map_or_else(|| self.terms(var, &text, quote!(#text)), |keys| self.keyed(var, &text, keys));
             self.assign(name, &var.sort, var.part.is_some(), &terms)
@@ -26,12 +26,11 @@ impl Expander<'_> {
 
     /// Gives a field its terms, and binds its name to a reference to them.
     pub fn assign(&mut self, name: &Ident, sort: &Type, is_part: bool, terms: &TokenStream) -> TokenStream {
-        let (slot, is_field): (Ident, bool) =
-            (values::slot(name), !self.is_repeated && !self.assigned.contains(name));
+        let (slot, is_field) = (values::slot(name), !self.is_repeated && !self.assigned.contains(name));
         self.assigned.extend(is_field.then(|| name.clone()));
         match (refused_sort(sort).is_some() || self.rewriter.errors.is_within(sort), is_field) {
             (false, true) => {
-                let terms: TokenStream = if is_part { terms.clone() } else { if_sort(sort, terms.clone()) };
+                let terms = if is_part { terms.clone() } else { if_sort(sort, terms.clone()) };
                 quote!(#slot = #terms; #[allow(unused_variables)] let #name = &#slot;)
             }
             (true, true) => {
@@ -63,8 +62,8 @@ impl Expander<'_> {
 
     /// The variables or terms of one name, or of one key. `path` is what to call them.
     fn terms(&self, var: &Var, label: &str, path: TokenStream) -> TokenStream {
-        let (lengths, element): (Vec<&Expr>, &Type) = dimensions(&var.sort);
-        let (builder, span): (Ident, Span) = (builder(), element.span());
+        let (lengths, element) = dimensions(&var.sort);
+        let (builder, span) = (builder(), element.span());
         let (gomt, [term, place]) = (runtime(span), ["term", "path"].map(|name| local(name, span)));
         if let Some(problem) = &var.part {
             let (problem, part) = (rewrite(problem, self.rewriter), local("part", span));
@@ -118,7 +117,7 @@ impl Expander<'_> {
 
 /// `value`, which the compiler says no more of if the elements of `sort` are of no sort.
 pub(super) fn if_sort(sort: &Type, value: TokenStream) -> TokenStream {
-    let (gomt, element): (TokenStream, &Type) = (runtime(Span::call_site()), dimensions(sort).1);
+    let (gomt, element) = (runtime(Span::call_site()), dimensions(sort).1);
     if is_known_sort(sort) || refused_sort(sort).is_some() {
         return value;
     }
@@ -154,7 +153,7 @@ pub(super) fn shaped(
     let Some((length, inner)) = lengths.split_first() else { return leaf(value) };
     let (builder, [array, item]) =
         (builder(), ["array", "item"].map(|name| local(&format!("{name}{}", inner.len()), length.span())));
-    let member: TokenStream =
+    let member =
         if inner.is_empty() { leaf(quote!(&#item)) } else { shaped(label, inner, quote!(#item), leaf) };
     quote!({
         let mut #array = ::std::vec::Vec::new();

@@ -16,7 +16,7 @@ const DISGUISE: &str = "__gomt_";
 
 /// The built-in that a macro call stands for.
 pub fn as_built_in(call: &syn::Macro) -> Option<Ident> {
-    let name: &Ident = call.path.get_ident()?;
+    let name = call.path.get_ident()?;
     Some(Ident::new(name.to_string().strip_prefix(DISGUISE)?, name.span()))
 }
 
@@ -30,10 +30,10 @@ fn disguise(tokens: TokenStream) -> syn::Result<TokenStream> {
             continue;
         };
         let back = |steps: usize| place.checked_sub(steps).map(|place| &tokens[place]);
-        let is_macro: bool = back(1).is_some_and(|mark| is_mark(mark, '!'))
+        let is_macro = back(1).is_some_and(|mark| is_mark(mark, '!'))
             && matches!(back(2), Some(TokenTree::Ident(name)) if !["if", "match", "in", "return", "while"].iter().any(|word| name == word));
         let is_doubled = |mark: char| back(3).is_some_and(|token| is_mark(token, mark));
-        let is_member: bool = back(2).is_some_and(|token| {
+        let is_member = back(2).is_some_and(|token| {
             is_mark(token, '.') && !is_doubled('.')
                 || is_mark(token, ':') && is_doubled(':')
                 || is_word(token, "fn")
@@ -44,7 +44,7 @@ fn disguise(tokens: TokenStream) -> syn::Result<TokenStream> {
                     && !is_member
                     && BUILT_INS.iter().any(|built_in| name == built_in) =>
             {
-                let mut bang: Punct = Punct::new('!', Spacing::Alone);
+                let mut bang = Punct::new('!', Spacing::Alone);
                 bang.set_span(name.span());
                 disguised.pop();
                 disguised.extend([
@@ -56,7 +56,7 @@ fn disguise(tokens: TokenStream) -> syn::Result<TokenStream> {
             _ if is_macro => disguised.push(token.clone()),
             callee => {
                 refuse_comprehension(callee, group)?;
-                let mut inner: Group = Group::new(group.delimiter(), disguise(group.stream())?);
+                let mut inner = Group::new(group.delimiter(), disguise(group.stream())?);
                 inner.set_span(group.span());
                 disguised.push(inner.into());
             }
@@ -75,7 +75,7 @@ fn refuse_comprehension(callee: Option<&TokenTree>, group: &Group) -> syn::Resul
     else {
         return Ok(());
     };
-    let rule: &str =
+    let rule =
         "a comprehension goes only in `sum`, `product`, `min`, `max`, `count`, `all`, `any` or `distinct`";
     Err(match callee {
         Some(TokenTree::Ident(name)) => match nearest(&name.to_string(), BUILT_INS) {
@@ -102,7 +102,7 @@ pub(super) fn whole(tokens: TokenStream, near: Span, wanted: &str) -> syn::Resul
 /// Says what is wrong with anything that follows a whole expression.
 pub(super) fn end(input: ParseStream<'_>) -> syn::Result<()> {
     let Some((next, _)) = input.cursor().token_tree() else { return Ok(()) };
-    let advice: String = match next.to_string().as_str() {
+    let advice = match next.to_string().as_str() {
         word @ ("and" | "or") => format!("write `{}` for `{word}`", if word == "and" { "&&" } else { "||" }),
         "implies" | "=" => "write an implication as `implies(a, b)`".to_owned(),
         "for" => "`for` cannot follow here; write `for … { … }` around the statement, or use `all(… for …)` or `sum(… for …)`".to_owned(),
@@ -118,7 +118,7 @@ pub(super) fn end(input: ParseStream<'_>) -> syn::Result<()> {
 
 /// Puts the parser's complaints in the words of a model.
 fn reword(error: syn::Error, tokens: TokenStream) -> syn::Error {
-    let complaint: String = error.to_string();
+    let complaint = error.to_string();
     match tokens.into_iter().last() {
         _ if complaint.contains("cannot be chained") => {
             syn::Error::new(error.span(), "comparisons cannot be chained; write `a <= b && b <= c`")
@@ -136,7 +136,7 @@ fn reword(error: syn::Error, tokens: TokenStream) -> syn::Error {
 /// A list, a collection or a comprehension. What follows the first `for` is untouched Rust.
 pub fn items(tokens: TokenStream, near: Span) -> syn::Result<Items> {
     let tokens: Vec<TokenTree> = tokens.into_iter().collect();
-    let (head, clauses): (&[TokenTree], &[TokenTree]) =
+    let (head, clauses) =
         tokens.split_at(tokens.iter().position(|token| is_word(token, "for")).unwrap_or(tokens.len()));
     if !clauses.is_empty() {
         return Ok(Items::Comprehension(
@@ -172,7 +172,7 @@ fn read_clauses(input: ParseStream<'_>) -> syn::Result<Vec<Clause>> {
         || input.peek(Token![,]) && input.cursor().token_tree().is_some_and(|(_, rest)| rest.eof()))
     {
         clauses.push(if input.parse::<Option<Token![for]>>()?.is_some() {
-            let pattern: Pat = Pat::parse_multi_with_leading_vert(input)?;
+            let pattern = Pat::parse_multi_with_leading_vert(input)?;
             input.parse::<Token![in]>()?;
             Clause::For(Box::new(pattern), input.parse()?)
         } else if input.parse::<Option<Token![if]>>()?.is_some() {

@@ -45,7 +45,7 @@ pub fn lone_expression(tokens: TokenStream, errors: &Errors) -> Expr {
 
 fn begins_item(input: ParseStream<'_>) -> bool {
     let ahead = input.fork();
-    let is_public: bool = Attribute::parse_outer(&ahead).is_ok() && ahead.peek(Token![pub]);
+    let is_public = Attribute::parse_outer(&ahead).is_ok() && ahead.peek(Token![pub]);
     let word: Option<Ident> = ahead.parse::<Visibility>().and_then(|_| ahead.parse()).ok();
     word.as_ref().is_some_and(|word| word == "problem") || is_public && word.is_none_or(|word| word != "var")
 }
@@ -94,8 +94,8 @@ fn find_lone(tokens: &[TokenTree], mark: char) -> Option<usize> {
     let is_joined = |place: usize, marks: &str| matches!(&tokens[place], TokenTree::Punct(punct) if punct.spacing() == proc_macro2::Spacing::Joint && marks.contains(punct.as_char()));
     (0..tokens.len()).find(|&place| {
         // The `>=` of `BitVec<8>= …` is rare enough to go unnoticed.
-        let follows: bool = place > 0 && is_joined(place - 1, if mark == ':' { ":" } else { "=<>!.+-*/" });
-        let leads: bool = is_joined(place, ":=")
+        let follows = place > 0 && is_joined(place - 1, if mark == ':' { ":" } else { "=<>!.+-*/" });
+        let leads = is_joined(place, ":=")
             && tokens
                 .get(place + 1)
                 .is_some_and(|next| is_mark(next, mark) || mark == '=' && is_mark(next, '>'));
@@ -103,20 +103,24 @@ fn find_lone(tokens: &[TokenTree], mark: char) -> Option<usize> {
     })
 }
 
-/// Where `word` follows a whole expression, and so is a keyword and not a name.
-fn find_keyword(tokens: &[TokenTree], word: &str) -> Option<usize> {
-    let ends_expression = |token: &TokenTree| match token {
+/// Whether the token at `place` follows a whole expression, and so is a keyword and not a name.
+fn follows_operand(tokens: &[TokenTree], place: usize) -> bool {
+    const LEADING: [&str; 9] = ["as", "else", "for", "if", "in", "let", "match", "mut", "ref"];
+    tokens[..place].last().is_some_and(|before| match before {
         TokenTree::Punct(punct) => punct.as_char() == '?',
-        TokenTree::Ident(ident) => !["if", "in", "match", "as", "let", "by", "weight", "where"]
-            .iter()
-            .any(|keyword| ident == keyword),
-        _ => true,
+        _ => !LEADING.iter().any(|word| is_word(before, word)),
+    })
+}
+
+/// Where `word`, which is `by` or `weight`, is a keyword.
+fn find_keyword(tokens: &[TokenTree], word: &str) -> Option<usize> {
+    let follows_keyword = |place: usize| {
+        ["by", "weight", "where"].iter().any(|keyword| is_word(&tokens[place - 1], keyword))
+            && !(place > 1 && is_plain_name(&tokens[place - 2..]))
     };
-    let is_name = |place: usize| {
-        place == 0
-            || !(ends_expression(&tokens[place - 1]) || place > 1 && is_plain_name(&tokens[place - 2..]))
-    };
-    (0..tokens.len()).find(|&place| is_word(&tokens[place], word) && (word == "where" || !is_name(place)))
+    (0..tokens.len()).find(|&place| {
+        is_word(&tokens[place], word) && follows_operand(tokens, place) && !follows_keyword(place)
+    })
 }
 
 /// Whether the second token is a variable called `weight` or `by`, going by the operator before it.

@@ -4,8 +4,8 @@ use proc_macro2::{Span, TokenTree};
 use syn::{Attribute, Expr, Ident, Pat, Type};
 
 use super::statement::{BLOCKS, block, braces, cut, labelled, rust};
-use super::{expression, find_keyword, find_lone, is_mark, is_word, stream};
-use crate::ast::{Form, Labelled, Named, Objective, Order, Tolerance};
+use super::{expression, find_keyword, find_lone, follows_operand, is_mark, is_word, stream};
+use crate::ast::{Form, Named, Objective, Order, Tolerance};
 use crate::errors::Errors;
 use crate::source;
 
@@ -15,26 +15,26 @@ pub(super) fn objective(
     tokens: &[TokenTree],
     errors: &Errors,
 ) -> syn::Result<Objective> {
-    let (word, near): (String, Span) = (keyword.to_string(), keyword.span());
+    let (word, near) = (keyword.to_string(), keyword.span());
     let mut clauses = tokens.split(|token| is_word(token, "where"));
-    let tokens: &[TokenTree] = clauses.next().unwrap_or_default();
+    let tokens = clauses.next().unwrap_or_default();
     let condition = |tokens: &[TokenTree]| match find_within(tokens) {
         Some(place) => Err(syn::Error::new(tokens[place].span(), "`within` comes before `where`")),
         None => labelled(tokens, near),
     };
-    let conditions: Vec<Labelled> = clauses.map(condition).collect::<syn::Result<_>>()?;
+    let conditions = clauses.map(condition).collect::<syn::Result<_>>()?;
     let (tokens, tolerance) = cut(tokens, find_within(tokens));
     let tolerance = tolerance.map(|(keyword, amount)| read_tolerance(amount, keyword)).transpose()?;
     if BLOCKS.contains(&&*word) {
         let Some((body, head)) = tokens.split_last().and_then(|(body, head)| Some((braces(body)?, head)))
         else {
-            let example: &str = if word == "soft" { "prefer …;" } else { "minimize …; maximize …;" };
+            let example = if word == "soft" { "prefer …;" } else { "minimize …; maximize …;" };
             return Err(syn::Error::new(
                 near,
                 format!("`{word}` is a block, as in `{word} {{ {example} }}`"),
             ));
         };
-        let name: Option<Named> = match head {
+        let name = match head {
             [] => None,
             _ if word == "soft" => Some(named(head, attributes)?),
             _ => {
@@ -55,9 +55,8 @@ pub(super) fn objective(
     }
     let (tokens, order) =
         cut(tokens, find_keyword(tokens, "by").filter(|_| word != "minimize" && word != "maximize"));
-    let order: Option<Order> = order.map(|(near, order)| read_order(order, near)).transpose()?;
-    let (name, near, tokens): (Option<Named>, Span, &[TokenTree]) = match cut(tokens, find_lone(tokens, '='))
-    {
+    let order = order.map(|(near, order)| read_order(order, near)).transpose()?;
+    let (name, near, tokens) = match cut(tokens, find_lone(tokens, '=')) {
         (head @ [TokenTree::Ident(_), ..], Some((equals, rest)))
             if head.len() == 1 || find_lone(head, ':') == Some(1) =>
         {
@@ -84,15 +83,6 @@ pub(super) fn objective(
         _ => Form::Scalar(term()?),
     };
     Ok(Objective { keyword, name, form, text: source::text(&stream(tokens)), tolerance, conditions })
-}
-
-/// Whether the token at `place` follows a whole expression, and so is a keyword and not a name.
-fn follows_operand(tokens: &[TokenTree], place: usize) -> bool {
-    const LEADING: [&str; 9] = ["as", "else", "for", "if", "in", "let", "match", "mut", "ref"];
-    tokens[..place].last().is_some_and(|before| match before {
-        TokenTree::Punct(punct) => punct.as_char() == '?',
-        _ => !LEADING.iter().any(|word| is_word(before, word)),
-    })
 }
 
 fn find_within(tokens: &[TokenTree]) -> Option<usize> {

@@ -4,7 +4,7 @@ use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 use quote::quote_spanned;
 use syn::parse::{ParseStream, Parser};
 use syn::spanned::Spanned;
-use syn::{Attribute, Expr, Ident, LitStr, Pat, Type};
+use syn::{Attribute, Ident, LitStr, Pat, Type};
 
 use super::{expression, find_keyword, find_lone, is_mark, is_word, objective, stream};
 use crate::ast::{Keys, Labelled, Let, Statement, Var, dimensions};
@@ -40,8 +40,7 @@ pub(super) fn block(tokens: TokenStream, errors: &Errors) -> Vec<Statement> {
     while let Some(first) = rest.first() {
         let (own, later): (&[TokenTree], &[TokenTree]) =
             rest.split_at(if is_mark(first, ';') { 1 } else { length(rest, errors) });
-        let own: &[TokenTree] =
-            own.split_last().filter(|(last, _)| is_mark(last, ';')).map_or(own, |(_, own)| own);
+        let own = own.split_last().filter(|(last, _)| is_mark(last, ';')).map_or(own, |(_, own)| own);
         if !own.is_empty() {
             statements.push(statement(own, errors).unwrap_or_else(|error| {
                 errors.push(error);
@@ -84,8 +83,8 @@ fn keyword_for(word: &str) -> Option<&'static str> {
 /// How many tokens the first statement has, with its `;`.
 fn length(tokens: &[TokenTree], errors: &Errors) -> usize {
     let start: usize = attribute_length(tokens).min(tokens.len() - 1);
-    let keyword: Option<&str> = keyword_for(&tokens[start].to_string());
-    let has_body: bool =
+    let keyword = keyword_for(&tokens[start].to_string());
+    let has_body =
         keyword.is_none_or(|keyword| BLOCKS.contains(&keyword) || ["for", "if"].contains(&keyword));
     // Braces before the `in` or `=` of a pattern are the pattern's.
     let after_pattern: usize = match (keyword, tokens.get(start + 1)) {
@@ -107,11 +106,11 @@ fn length(tokens: &[TokenTree], errors: &Errors) -> usize {
             return place + 1;
         }
         // A keyword at the start of a line, before an operand, begins the next statement.
-        let is_keyword: bool = ["var", "require", "prefer", "strategy"]
+        let is_keyword = ["var", "require", "prefer", "strategy"]
             .iter()
             .chain(&OBJECTIVES)
             .any(|word| is_word(&tokens[place], word));
-        let before_operand: bool =
+        let before_operand =
             matches!(tokens.get(place + 1), Some(TokenTree::Ident(_) | TokenTree::Literal(_)))
                 && !["for", "where", "by", "as", "weight"].into_iter().any(next_is);
         if is_keyword
@@ -127,10 +126,10 @@ fn length(tokens: &[TokenTree], errors: &Errors) -> usize {
 
 /// The names that a statement with a mistake would have declared, so that their uses are no further errors.
 fn declared_names(tokens: &[TokenTree]) -> Vec<Ident> {
-    let tokens: &[TokenTree] = &tokens[attribute_length(tokens)..];
-    let is_binding: bool =
+    let tokens = &tokens[attribute_length(tokens)..];
+    let is_binding =
         tokens.first().is_some_and(|first| matches!(keyword_for(&first.to_string()), Some("var" | "let")));
-    let end: usize = [
+    let end = [
         find_lone(tokens, ':'),
         find_lone(tokens, '='),
         tokens.iter().position(|token| is_word(token, "in")),
@@ -139,7 +138,7 @@ fn declared_names(tokens: &[TokenTree]) -> Vec<Ident> {
     .flatten()
     .min()
     .unwrap_or(tokens.len());
-    let candidates: &[TokenTree] = if is_binding || end == 2 && find_lone(tokens, ':') == Some(2) {
+    let candidates = if is_binding || end == 2 && find_lone(tokens, ':') == Some(2) {
         &tokens[1.min(end)..end]
     } else {
         &[]
@@ -148,13 +147,13 @@ fn declared_names(tokens: &[TokenTree]) -> Vec<Ident> {
 }
 
 fn statement(tokens: &[TokenTree], errors: &Errors) -> syn::Result<Statement> {
-    let (attributes, tokens): (&[TokenTree], &[TokenTree]) = tokens.split_at(attribute_length(tokens));
+    let (attributes, tokens) = tokens.split_at(attribute_length(tokens));
     let attributes: Vec<Attribute> = Attribute::parse_outer.parse2(stream(attributes))?;
     let Some((first, rest)) = tokens.split_first() else {
         return Err(syn::Error::new_spanned(&attributes[0], "expected a statement after this"));
     };
-    let (word, span): (String, Span) = (first.to_string(), first.span());
-    let looks_like_rust: bool = rest.first().is_some_and(|second| {
+    let (word, span) = (first.to_string(), first.span());
+    let looks_like_rust = rest.first().is_some_and(|second| {
         is_mark(second, '.') || is_mark(second, '=') || is_mark(second, '<') || is_mark(second, '>')
     });
     let Some(keyword) = keyword_for(&word)
@@ -168,7 +167,7 @@ fn statement(tokens: &[TokenTree], errors: &Errors) -> syn::Result<Statement> {
     let misread = |error: syn::Error| {
         if keyword == word { Err(error) } else { Ok(Statement::Mistake(declared_names(tokens))) }
     };
-    let statement: syn::Result<Statement> = match keyword {
+    let statement = match keyword {
         "var" => var(span, attributes, rest),
         "let" => binding(span, rest),
         "require" => labelled(rest, span).map(|condition| Statement::Require(Box::new(condition))),
@@ -244,12 +243,12 @@ fn var(keyword: Span, attributes: Vec<Attribute>, tokens: &[TokenTree]) -> syn::
             "a sort comes before the range, as in `var x: i64 in 0..=9;`",
         ));
     }
-    let names: Vec<(Ident, Option<Keys>)> = names
+    let names = names
         .split(|token| is_mark(token, ','))
         .map(|name| variable_name(name, keyword))
         .collect::<syn::Result<_>>()?;
     let (sort, arguments) = without_arguments(sort);
-    let sort: Type = rust(&sort, colon, "a sort", Type::without_plus)?;
+    let sort = rust(&sort, colon, "a sort", Type::without_plus)?;
     let part = arguments.map(|arguments| {
         if let Some((near, _)) = domain.or(value) {
             return Err(syn::Error::new(near, "a part has no domain or value of its own; pass it an argument, or `require` something of its fields"));
@@ -258,10 +257,10 @@ fn var(keyword: Span, attributes: Vec<Attribute>, tokens: &[TokenTree]) -> syn::
         expression::whole(quote_spanned!(name.span()=> <#name>::problem #arguments), colon, "a part")
     });
     let part = part.transpose()?;
-    let domain: Option<Expr> = domain
+    let domain = domain
         .map(|(near, domain)| rust(domain, near, "a domain such as `0..=9`", syn::parse::Parse::parse))
         .transpose()?;
-    let value: Option<Expr> =
+    let value =
         value.map(|(near, value)| expression::whole(stream(value), near, "an expression")).transpose()?;
     Ok(Statement::Var(Box::new(Var { keyword, attributes, names, sort, part, domain, value })))
 }
@@ -290,8 +289,7 @@ fn without_arguments(sort: &[TokenTree]) -> (Vec<TokenTree>, Option<Group>) {
 }
 
 fn variable_name(tokens: &[TokenTree], keyword: Span) -> syn::Result<(Ident, Option<Keys>)> {
-    let name: Ident =
-        rust(&tokens[..tokens.len().min(1)], keyword, "a variable's name", syn::parse::Parse::parse)?;
+    let name = rust(&tokens[..tokens.len().min(1)], keyword, "a variable's name", syn::parse::Parse::parse)?;
     let inside: Vec<TokenTree> = match tokens {
         [_] => return Ok((name, None)),
         [_, TokenTree::Group(group)] if group.delimiter() == Delimiter::Bracket => {
@@ -304,7 +302,7 @@ fn variable_name(tokens: &[TokenTree], keyword: Span) -> syn::Result<(Ident, Opt
             ));
         }
     };
-    let advice: String = format!(
+    let advice = format!(
         "write keys as `{name}[usize in 0..n]` or `{name}[i: usize in 0..n]`, or an array as `{name}: [SORT; n]`"
     );
     let (head, Some((near, source))) = cut(&inside, inside.iter().position(|token| is_word(token, "in")))
@@ -328,8 +326,8 @@ fn variable_name(tokens: &[TokenTree], keyword: Span) -> syn::Result<(Ident, Opt
 }
 
 fn is_variable_like(word: &Ident) -> bool {
-    let word: String = word.to_string();
-    let is_primitive: bool = ["bool", "char", "usize", "isize"].contains(&&*word)
+    let word = word.to_string();
+    let is_primitive = ["bool", "char", "usize", "isize"].contains(&&*word)
         || word.strip_prefix(['i', 'u']).is_some_and(|bits| bits.parse::<u8>().is_ok());
     word.starts_with(char::is_lowercase) && !is_primitive
 }
@@ -346,7 +344,7 @@ fn binding(keyword: Span, tokens: &[TokenTree]) -> syn::Result<Statement> {
         }
         _ => (rest, None),
     };
-    let ty: Option<Type> = ty.map(|(colon, ty)| rust(ty, colon, "a type", Type::without_plus)).transpose()?;
+    let ty = ty.map(|(colon, ty)| rust(ty, colon, "a type", Type::without_plus)).transpose()?;
     Ok(Statement::Let(Box::new(Let {
         pattern: rust(pattern, keyword, "a pattern", Pat::parse_single)?,
         ty,
@@ -357,8 +355,8 @@ fn binding(keyword: Span, tokens: &[TokenTree]) -> syn::Result<Statement> {
 
 pub(super) fn labelled(tokens: &[TokenTree], keyword: Span) -> syn::Result<Labelled> {
     let label: Option<LitStr> = tokens.first().and_then(|first| syn::parse2(first.clone().into()).ok());
-    let colon: Option<usize> = find_lone(tokens, ':');
-    let (label, near, condition): (Option<TokenStream>, Span, &[TokenTree]) = match (label, tokens, colon) {
+    let colon = find_lone(tokens, ':');
+    let (label, near, condition) = match (label, tokens, colon) {
         (Some(_), [_, next, ..], Some(colon)) if colon == 1 || is_mark(next, ',') => {
             (Some(stream(&tokens[..colon])), tokens[colon].span(), &tokens[colon + 1..])
         }
@@ -379,14 +377,14 @@ pub(super) fn labelled(tokens: &[TokenTree], keyword: Span) -> syn::Result<Label
 
 fn preference(tokens: &[TokenTree], keyword: Span) -> syn::Result<Statement> {
     let (condition, weight) = cut(tokens, find_keyword(tokens, "weight"));
-    let weight: Option<Expr> =
+    let weight =
         weight.map(|(near, weight)| expression::whole(stream(weight), near, "a weight")).transpose()?;
     Ok(Statement::Prefer(keyword, Box::new(labelled(condition, keyword)?), weight.map(Box::new)))
 }
 
 fn strategy(tokens: &[TokenTree], keyword: Span) -> syn::Result<Statement> {
     let (ty, value) = cut(tokens, find_lone(tokens, '='));
-    let value: Option<Expr> =
+    let value =
         value.map(|(near, value)| rust(value, near, "a value", syn::parse::Parse::parse)).transpose()?;
     Ok(Statement::Strategy(
         keyword,
@@ -397,13 +395,13 @@ fn strategy(tokens: &[TokenTree], keyword: Span) -> syn::Result<Statement> {
 
 fn repetition(tokens: &[TokenTree], keyword: Span, errors: &Errors) -> syn::Result<Statement> {
     let malformed = || syn::Error::new(keyword, "expected `for PATTERN in ITERATOR { … }`");
-    let (body, head): (&TokenTree, &[TokenTree]) = tokens.split_last().ok_or_else(malformed)?;
+    let (body, head) = tokens.split_last().ok_or_else(malformed)?;
     let ((pattern, Some((near, source))), Some(body)) =
         (cut(head, head.iter().position(|token| is_word(token, "in"))), braces(body))
     else {
         return Err(malformed());
     };
-    let pattern: Pat = rust(pattern, keyword, "a pattern", Pat::parse_multi_with_leading_vert)?;
+    let pattern = rust(pattern, keyword, "a pattern", Pat::parse_multi_with_leading_vert)?;
     Ok(Statement::For(
         Box::new(pattern),
         Box::new(rust(source, near, "an iterator", syn::parse::Parse::parse)?),

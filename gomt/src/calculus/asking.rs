@@ -1,11 +1,10 @@
 //! How a state asks its oracle, and what a strategy may know of that. Nothing here concludes anything.
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use super::State;
-use crate::error::{Limits, StopReason};
-use crate::objective::Scalar;
+use crate::error::StopReason;
+use crate::limits::Limits;
 use crate::oracle::{Answer, Query};
 use crate::term::Expr;
 
@@ -39,7 +38,7 @@ impl State<'_> {
         assumptions: &[Expr],
         effort: Option<u64>,
     ) -> Result<Answer, StopReason> {
-        let answer: Answer = self.ask_unchecked(given, assumptions, effort, true)?;
+        let answer = self.ask_unchecked(given, assumptions, effort, true)?;
         self.session.checked(answer, &[&self.at.context, given, assumptions].concat())
     }
 
@@ -51,9 +50,9 @@ impl State<'_> {
         effort: Option<u64>,
         wants_model: bool,
     ) -> Result<Answer, StopReason> {
-        let scalar: Option<Arc<Scalar>> = self.scalar();
-        let guide: Option<(&Expr, bool)> = scalar.as_ref().map(|scalar| (&scalar.term, !scalar.maximizes));
-        let unused: Limits = Limits::default();
+        let scalar = self.scalar();
+        let guide = scalar.as_ref().map(|scalar| (&scalar.term, !scalar.maximizes));
+        let unused = Limits::default();
         self.session.ask_unchecked(
             &[&self.at.context, given].concat(),
             assumptions,

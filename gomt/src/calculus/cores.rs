@@ -64,26 +64,26 @@ pub(crate) enum Probe {
 impl Oll {
     /// `None` unless the cost is a weighted sum of conditions and of integers with a best value.
     fn of(scalar: &Scalar, ranges: &Ranges) -> Option<Self> {
-        let cost: Linear =
+        let cost =
             Linear::of_sum([(Some(&scalar.term).filter(|term| term.ty().is_number())?, scalar.sign())]);
-        let mut relaxation = Self { lower: cost.constant, parts: Vec::new(), hardened: Expr::bool(true) };
+        let mut oll = Self { lower: cost.constant, parts: Vec::new(), hardened: Expr::bool(true) };
         for (term, weight) in cost.terms {
             if let (Op::Ite, [condition, then, otherwise]) = (term.op(), term.args())
                 && let (Some(then), Some(otherwise)) = (then.as_number(), otherwise.as_number())
             {
-                let (then, otherwise): (Real, Real) = (then * &weight, otherwise * &weight);
-                let is_free: Expr = if then < otherwise { condition.clone() } else { condition.not() };
-                relaxation.parts.push(Part { is_free, weight: (&then - &otherwise).abs(), next: None });
-                relaxation.lower += then.min(otherwise);
+                let (then, otherwise) = (then * &weight, otherwise * &weight);
+                let is_free = if then < otherwise { condition.clone() } else { condition.not() };
+                oll.parts.push(Part { is_free, weight: (&then - &otherwise).abs(), next: None });
+                oll.lower += then.min(otherwise);
                 continue;
             }
-            let sign: Real = &weight / weight.abs();
+            let sign = &weight / weight.abs();
             let Interval { low, high } = ranges.of(&term).scaled(&sign);
-            let floor: Real = low.filter(|_| *term.ty() == Ty::Int)?;
-            relaxation.lower += &floor * weight.abs();
-            relaxation.open(Units { count: term.scaled(&sign), floor, ceiling: high, price: weight.abs() });
+            let floor = low.filter(|_| *term.ty() == Ty::Int)?;
+            oll.lower += &floor * weight.abs();
+            oll.open(Units { count: term.scaled(&sign), floor, ceiling: high, price: weight.abs() });
         }
-        relaxation.lower.is_rational().then_some(relaxation)
+        oll.lower.is_rational().then_some(oll)
     }
 
     fn harden(&mut self, gap: &Real) {
@@ -106,7 +106,7 @@ impl Oll {
     /// What the cores say of the solutions that cost no more than `cost`. A solver that is told only
     /// of that limit would have to find them all again.
     pub fn lemma(mut self, cost: &Real) -> Expr {
-        let gap: Real = cost - &self.lower;
+        let gap = cost - &self.lower;
         self.harden(&gap);
         let open = self.parts.iter().filter(|part| part.weight.is_positive());
         let excess: Expr =
@@ -116,7 +116,7 @@ impl Oll {
 
     fn open(&mut self, units: Units) {
         if units.ceiling.as_ref().is_none_or(|ceiling| units.floor < *ceiling) {
-            let is_free: Expr = units.count.le(&Expr::number(units.floor.clone()));
+            let is_free = units.count.le(&Expr::number(units.floor.clone()));
             self.parts.push(Part {
                 is_free,
                 weight: units.price.clone(),
@@ -129,16 +129,15 @@ impl Oll {
 impl State<'_> {
     /// The weight of each part of the cost, which is zero once it is used up; `None` if it has no parts.
     pub(crate) fn part_weights(&mut self) -> Result<Option<Vec<Real>>, StopReason> {
-        if self.at.relaxation.is_none() {
-            let ranges: &Ranges = self.session.ranges()?;
-            self.at.relaxation = Some(self.at.order.as_scalar().and_then(|scalar| Oll::of(scalar, ranges)));
+        if self.at.cores.is_none() {
+            let ranges = self.session.ranges()?;
+            self.at.cores = Some(self.at.order.as_scalar().and_then(|scalar| Oll::of(scalar, ranges)));
         }
-        let (Some(scalar), Some(Some(relaxation))) = (self.at.order.as_scalar(), &mut self.at.relaxation)
-        else {
+        let (Some(scalar), Some(Some(oll))) = (self.at.order.as_scalar(), &mut self.at.cores) else {
             return Ok(None);
         };
-        relaxation.harden(&(scalar.cost(&self.at.value).unwrap_or_default() - &relaxation.lower));
-        Ok(Some(relaxation.parts.iter().map(|part| part.weight.clone()).collect()))
+        oll.harden(&(scalar.cost(&self.at.value).unwrap_or_default() - &oll.lower));
+        Ok(Some(oll.parts.iter().map(|part| part.weight.clone()).collect()))
     }
 
     /// F-Split on these parts all being free, and F-Sat or F-Close on that half.
@@ -148,10 +147,9 @@ impl State<'_> {
         effort: Option<u64>,
         wants_model: bool,
     ) -> Result<Probe, Stop> {
-        let Some(Some(relaxation)) = &self.at.relaxation else { return Ok(Probe::Undecided) };
-        let assumptions: Vec<Expr> =
-            parts.iter().map(|&part| relaxation.parts[part].is_free.clone()).collect();
-        let hardened: Vec<Expr> = relaxation.hardened();
+        let Some(Some(oll)) = &self.at.cores else { return Ok(Probe::Undecided) };
+        let assumptions: Vec<Expr> = parts.iter().map(|&part| oll.parts[part].is_free.clone()).collect();
+        let hardened = oll.hardened();
         self.session.count(|counters| &counters.splits);
         Ok(match self.ask_unchecked(&hardened, &assumptions, effort, wants_model)? {
             // Nothing is concluded from a model that is no better, so only a better one is checked.
@@ -170,8 +168,8 @@ impl State<'_> {
 
     /// Whether each count that the core would raise is near enough to its value in I.
     pub(crate) fn is_within_reach(&self, core: &Core) -> Result<bool, StopReason> {
-        let Some(Some(relaxation)) = &self.at.relaxation else { return Ok(true) };
-        let counts = core.0.iter().filter_map(|&part| relaxation.parts[part].next.as_ref());
+        let Some(Some(oll)) = &self.at.cores else { return Ok(true) };
+        let counts = core.0.iter().filter_map(|&part| oll.parts[part].next.as_ref());
         // A count that is a core by itself is halved.
         for units in counts.filter(|_| core.0.len() > 1) {
             let is_far = |value: &Real| value - &units.floor > OUT_OF_REACH;
@@ -186,36 +184,34 @@ impl State<'_> {
 
     /// Moves the core's least weight into the bound.
     pub(crate) fn relax(&mut self, core: Core) -> Result<(), Stop> {
-        let (Some(scalar), Some(Some(relaxation))) = (self.scalar(), &mut self.at.relaxation) else {
+        let (Some(scalar), Some(Some(oll))) = (self.scalar(), &mut self.at.cores) else {
             return Ok(());
         };
-        let mut parts: Vec<usize> = core.0;
+        let mut parts = core.0;
         parts.sort_unstable();
         parts.dedup();
         let Some(price) =
-            parts.iter().map(|&part| relaxation.parts[part].weight.clone()).min().filter(Real::is_positive)
+            parts.iter().map(|&part| oll.parts[part].weight.clone()).min().filter(Real::is_positive)
         else {
             return Ok(());
         };
-        let conditions: Vec<Expr> =
-            parts.iter().map(|&part| relaxation.parts[part].is_free.clone()).collect();
+        let conditions: Vec<Expr> = parts.iter().map(|&part| oll.parts[part].is_free.clone()).collect();
         let (mut gain, mut opened): (Real, Vec<Units>) = (price.clone(), Vec::new());
         for &part in &parts {
-            relaxation.parts[part].weight -= &price;
-            opened.extend(relaxation.parts[part].next.take());
+            oll.parts[part].weight -= &price;
+            opened.extend(oll.parts[part].next.take());
         }
         if let ([_], [units]) = (&parts[..], &mut opened[..]) {
-            let hardened: Vec<Expr> = relaxation.hardened();
-            let least: Real = self.least_count(units, &hardened)?;
+            let hardened = oll.hardened();
+            let least = self.least_count(units, &hardened)?;
             gain += (&least - std::mem::replace(&mut units.floor, least.clone())) * &units.price;
         }
-        let Some(Some(relaxation)) = &mut self.at.relaxation else { return Ok(()) };
-        relaxation.lower += gain;
-        opened.into_iter().for_each(|units| relaxation.open(units));
+        let Some(Some(oll)) = &mut self.at.cores else { return Ok(()) };
+        oll.lower += gain;
+        opened.into_iter().for_each(|units| oll.open(units));
         let count: Expr = Expr::sum(conditions.iter().map(|is_free| is_free.not().indicator()).collect());
-        relaxation.open(Units { count, floor: Real::ONE, ceiling: Some(parts.len().into()), price });
-        let lower: Real =
-            if scalar.is_discrete() { relaxation.lower.ceil() } else { relaxation.lower.clone() };
+        oll.open(Units { count, floor: Real::ONE, ceiling: Some(parts.len().into()), price });
+        let lower = if scalar.is_discrete() { oll.lower.ceil() } else { oll.lower.clone() };
         self.note_closed(Expr::all(conditions));
         Ok(self.raise_bound(scalar.value_at(&lower))?)
     }
@@ -223,12 +219,12 @@ impl State<'_> {
     /// A value that the count is at least, found by halving. Its floor may be as far off as a type's
     /// range is wide, and cores raise it by one at a time.
     fn least_count(&mut self, units: &Units, hardened: &[Expr]) -> Result<Real, StopReason> {
-        let mut least: Real = units.floor.clone();
-        let mut most: Real = self.eval_formula(&units.count)?.as_number().cloned().unwrap_or_default();
+        let mut least = units.floor.clone();
+        let mut most = self.eval_formula(&units.count)?.as_number().cloned().unwrap_or_default();
         while &most - &least > FAR_FROM_FLOOR {
-            let middle: Real = ((&least + &most) / 2).floor();
-            let region: Expr = units.count.le(&Expr::number(middle.clone()));
-            let given: Vec<Expr> = [hardened, std::slice::from_ref(&region)].concat();
+            let middle = ((&least + &most) / 2).floor();
+            let region = units.count.le(&Expr::number(middle.clone()));
+            let given = [hardened, std::slice::from_ref(&region)].concat();
             if let Answer::Unsat(_) = self.ask_unchecked(&given, &[], Some(HALVING_EFFORT), false)? {
                 self.note_closed(region);
                 least = middle + 1;

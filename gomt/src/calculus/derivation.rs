@@ -61,8 +61,8 @@ impl Claim {
 
     /// That `model` is a solution with this value. Variables of a script's own sorts are left to the checker.
     pub fn attained(session: &Session, order: &Order, model: &Model, value: &Val, context: &[Expr]) -> Self {
-        let variables: Vec<Expr> =
-            free_variables(session.shared.stated().iter().chain(context).chain([&order.term()]));
+        let variables =
+            free_variables(session.shared.searched().iter().chain(context).chain([&order.term()]));
         let plain =
             variables.iter().filter(|variable| !variable.features().has(crate::term::Features::STRUCTURE));
         let values = plain.filter_map(|variable| {
@@ -127,12 +127,12 @@ impl fmt::Display for Derivation {
             .steps
             .iter()
             .filter_map(|step| if let Step::Start(_, _, delta) = step { Some(delta) } else { None });
-        let variables: Vec<Expr> = free_variables(self.subject.searched.iter().chain(deltas));
+        let variables = free_variables(self.subject.searched.iter().chain(deltas));
         for (number, step) in self.trace.steps.iter().enumerate() {
             write!(f, "{number:>3}. ")?;
             match step {
                 Step::Start(value, model, delta) | Step::Sat(value, model, delta) => {
-                    let rule: &str = if matches!(step, Step::Sat(..)) { "F-Sat  " } else { "Start  " };
+                    let rule = if matches!(step, Step::Sat(..)) { "F-Sat  " } else { "Start  " };
                     writeln!(
                         f,
                         "{rule} I = {}, with the value {value:?}\n{:13}Δ = {}",

@@ -48,8 +48,8 @@ pub(crate) fn solve(
     start: &Start,
     observer: &mut dyn Observer,
 ) -> Result<Verdict, StopReason> {
-    let leaves: Vec<&Order> = plan.order.leaves();
-    let guide: Option<(&Expr, bool)> =
+    let leaves = plan.order.leaves();
+    let guide =
         leaves.first().and_then(|leaf| leaf.as_scalar()).map(|scalar| (&scalar.term, !scalar.maximizes));
     let within_limits = || [context, &plan.limits()].concat();
     let Some(mut from) = session.first_solution(&within_limits(), start, guide)? else {
@@ -145,7 +145,7 @@ impl Driver<'_> {
         mut from: Arc<Model>,
     ) -> Result<Verdict, StopReason> {
         for (place, member) in plan.members.iter().enumerate() {
-            let mut stage: Vec<Expr> = context.to_vec();
+            let mut stage = context.to_vec();
             for (_, other) in plan.members.iter().enumerate().filter(|(other, _)| *other != place) {
                 stage.push(other.order.no_worse_than(&self.value(other, &from)?));
             }

@@ -46,8 +46,8 @@ impl Front {
         start: &Start,
         observer: &mut dyn Observer,
     ) -> Result<Option<Verdict>, StopReason> {
-        let order: &Order = &plan.order;
-        let may_be_whole: bool = self.distinguishing.is_none() && self.resumed.is_empty();
+        let order = &plan.order;
+        let may_be_whole = self.distinguishing.is_none() && self.resumed.is_empty();
         if let (Some(last), Some(value)) = (self.last.take(), self.values.last().cloned()) {
             if let Some(model) = self.sibling(session, order, &last, &value)? {
                 self.last = Some(model.clone());

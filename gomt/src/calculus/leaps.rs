@@ -6,7 +6,8 @@
 use std::sync::Arc;
 
 use super::Session;
-use crate::error::{Limits, StopReason};
+use crate::error::StopReason;
+use crate::limits::Limits;
 use crate::oracle::{Answer, Query};
 use crate::term::{Expr, Model};
 

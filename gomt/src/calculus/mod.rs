@@ -44,6 +44,7 @@ mod no_optimum;
 mod optimize;
 mod order_check;
 mod parallel;
+mod path;
 mod series;
 mod session;
 mod stages;

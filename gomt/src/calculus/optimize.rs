@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::cube::{Best, Cube};
-use super::no_optimum::Path;
+use super::path::Path;
 use super::{Lack, State, Stop};
 use crate::error::StopReason;
 use crate::objective::Scalar;
-use crate::term::{Linear, Model};
+use crate::term::Linear;
 use crate::value::Real;
 
 impl State<'_> {
@@ -20,7 +20,7 @@ impl State<'_> {
     /// # Errors
     /// When the search must end.
     pub fn optimize(&mut self) -> Result<bool, Stop> {
-        let has_changed: bool = self.optimize_over_cubes()?;
+        let has_changed = self.optimize_over_cubes()?;
         self.optimized = Some(self.at.model.clone());
         Ok(has_changed)
     }
@@ -41,13 +41,12 @@ impl State<'_> {
         else {
             return Ok(false);
         };
-        let (cost, model): (Linear, Arc<Model>) =
-            (Linear::of_sum([(&scalar.term, scalar.sign())]), self.at.model.clone());
+        let (cost, model) = (Linear::of_sum([(&scalar.term, scalar.sign())]), self.at.model.clone());
         // Members of a `boxed` share a cube, whose simplex is then warm.
-        let mut has_changed: bool = false;
+        let mut has_changed = false;
         if let Some(mut cube) = self.session.last_cube.take().filter(|cube| cube.context == self.at.context) {
-            let best: Option<Best> = cube.minimize(&cost, &self.session.limits)?;
-            let is_own: bool = best.is_some() && Arc::ptr_eq(&cube.model, &model);
+            let best = cube.minimize(&cost, &self.session.limits)?;
+            let is_own = best.is_some() && Arc::ptr_eq(&cube.model, &model);
             has_changed = self.adopt(&scalar, cube, best)?;
             if is_own || self.is_saturated() || has_changed {
                 return Ok(has_changed);
@@ -57,12 +56,12 @@ impl State<'_> {
             Cube::of(self.premises(), &scalar.term, model.clone(), self.at.context.clone(), evaluator)
         });
         let Some(mut cube) = made? else { return Ok(has_changed) };
-        let best: Option<Best> = cube.minimize(&cost, &self.session.limits)?;
+        let best = cube.minimize(&cost, &self.session.limits)?;
         Ok(self.adopt(&scalar, cube, best)? || has_changed)
     }
 
     fn adopt(&mut self, scalar: &Arc<Scalar>, cube: Cube, best: Option<Best>) -> Result<bool, StopReason> {
-        let origin: Arc<Model> = cube.model.clone();
+        let origin = cube.model.clone();
         if self.session.pool.is_some() {
             self.session.last_cube = Some(cube);
         }
@@ -72,7 +71,7 @@ impl State<'_> {
             Some(Best::Ray { steps, rate }) => {
                 let path = Path::ray(origin, steps, rate);
                 // The cube has checked the ray; the evaluator checks the cube, far out along it.
-                let is_sound: bool = self.path_holds_at(&path, &Real::power_of_two(40))?;
+                let is_sound = self.path_holds_at(&path, &Real::power_of_two(40))?;
                 if is_sound {
                     let claims = self.claims(|state| state.path_claims(&path));
                     self.conclude(Lack::Unbounded(scalar.clone()), claims);
@@ -80,14 +79,13 @@ impl State<'_> {
                 Ok(is_sound)
             }
             Some(Best::Limit { near, limit, cost }) => {
-                let start: Real = self
+                let start = self
                     .session
                     .eval(&near, &scalar.term)
                     .map(|value| scalar.cost(&value).unwrap_or_default())?;
                 let path = Path::segment(&near, *limit, &cost, start, self.premises().chain([&scalar.term]));
-                let has_changed: bool = self.offer_model(near)?;
-                let is_new: bool =
-                    !self.is_saturated() && scalar.beats(&scalar.value_at(&cost), self.level());
+                let has_changed = self.offer_model(near)?;
+                let is_new = !self.is_saturated() && scalar.beats(&scalar.value_at(&cost), self.level());
                 if is_new && self.path_holds_at(&path, &Real::power_of_two(-30))? {
                     let claims = self.claims(|state| state.path_claims(&path));
                     self.approach(scalar, scalar.value_at(&cost), claims);

@@ -12,7 +12,7 @@ const EFFORT: u64 = 5000;
 
 /// Whether every check was conclusive. `context` holds beside φ.
 pub(crate) fn check_orders(session: &Session, order: &Order, context: &[Expr]) -> Result<bool, Error> {
-    let mut is_conclusive: bool = true;
+    let mut is_conclusive = true;
     for leaf in order.leaves() {
         if let Order::Custom(custom) = leaf {
             is_conclusive &= check(session, custom, context)?;
@@ -23,25 +23,25 @@ pub(crate) fn check_orders(session: &Session, order: &Order, context: &[Expr]) -
 
 fn check(session: &Session, custom: &Custom, context: &[Expr]) -> Result<bool, Error> {
     let (relation, terms) = &custom.stated;
-    let points: [Expr; 3] = ["a", "b", "c"].map(|name| relation.a.variable_like(name));
+    let points = ["a", "b", "c"].map(|name| relation.a.variable_like(name));
     let related = |from: usize, to: usize| relation.holds(&points[from], &points[to], true);
     let faults: [(usize, Expr); 2] =
         [(1, related(0, 0)), (3, Expr::all([related(0, 1), related(1, 2), related(0, 2).not()]))];
     // That some solution, on its own copy of the variables, gives one of the terms this value.
     let is_feasible = |point: &Expr| {
-        let whole: Expr = Expr::all(
+        let whole = Expr::all(
             session
                 .constraints()
                 .chain(context)
                 .cloned()
                 .chain([Expr::any(terms.iter().map(|term| term.equals(point)))]),
         );
-        let own: Vec<Expr> = point.leaves();
+        let own = point.leaves();
         Substitution::default().rewrite(&whole, |node| {
             if node.is_var() && !own.contains(&node) { node.variable_like(node.name()) } else { node }
         })
     };
-    let mut is_conclusive: bool = true;
+    let mut is_conclusive = true;
     for (count, fault) in faults {
         // Most orders are orders on their whole sort, which is far cheaper to show.
         if matches!(ask(session, std::slice::from_ref(&fault))?, Answer::Unsat(_)) {
@@ -76,7 +76,7 @@ fn refusal(session: &Session, custom: &Custom, points: &[Expr], model: &Model) -
             .map(|value| format!("{:?}", (custom.presenter)(Value::plain(value))))
             .unwrap_or_default()
     };
-    let counterexample: String = match points.iter().map(shown).collect::<Vec<String>>().as_slice() {
+    let counterexample = match points.iter().map(shown).collect::<Vec<String>>().as_slice() {
         [a, b, c] => {
             format!("it is not transitive: it puts {a} before {b} and {b} before {c}, but not {a} before {c}")
         }

@@ -7,9 +7,8 @@
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::mpsc::{Sender, channel};
 
-use super::cores::Oll;
 use super::state::Position;
 use super::{Lack, Observer, Rules, Session, State, Stop};
 use crate::error::{CancelToken, StopReason};
@@ -86,14 +85,14 @@ fn work<T: Send>(
     job: &(impl Fn(usize, &mut Session, &mut Line<T>) -> Result<T, StopReason> + Sync),
     mut hear: impl FnMut(Report<T>) -> bool,
 ) {
-    let (reports, inbox): (Sender<Report<T>>, Receiver<Report<T>>) = channel();
+    let (reports, inbox) = channel();
     std::thread::scope(|scope| {
         let mut threads = Vec::new();
         for (worker, session) in sessions.iter_mut().enumerate() {
-            let mut line: Line<T> = Line { worker, reports: reports.clone() };
+            let mut line = Line { worker, reports: reports.clone() };
             let body = move || {
                 let attempt = catch_unwind(AssertUnwindSafe(|| job(worker, session, &mut line)));
-                let result: Result<T, StopReason> = attempt.unwrap_or_else(|panic| {
+                let result = attempt.unwrap_or_else(|panic| {
                     dismissal.cancel();
                     resume_unwind(panic)
                 });
@@ -112,7 +111,7 @@ fn work<T: Send>(
             }
         }
         drop(reports);
-        let heard: std::thread::Result<()> = catch_unwind(AssertUnwindSafe(|| {
+        let heard = catch_unwind(AssertUnwindSafe(|| {
             inbox.iter().all(&mut hear);
         }));
         dismissal.cancel();
@@ -129,7 +128,7 @@ impl State<'_> {
         match news {
             News::Solution(model) => self.take_if_better(model),
             News::Bound(bound) => {
-                let before: Option<Val> = self.at.bound.clone();
+                let before = self.at.bound.clone();
                 self.raise_bound(bound)?;
                 Ok(self.at.bound != before)
             }
@@ -169,13 +168,13 @@ impl State<'_> {
         if self.is_saturated() {
             return Ok(());
         }
-        let dismissal: CancelToken = CancelToken::new();
-        let mut sessions: Vec<Session> = self.session.lend(racers.len(), &dismissal);
+        let dismissal = CancelToken::new();
+        let mut sessions = self.session.lend(racers.len(), &dismissal);
         let flags: Vec<AtomicBool> = racers.iter().map(|_| AtomicBool::new(false)).collect();
         let mail: Vec<std::sync::Mutex<Vec<News>>> = racers.iter().map(|_| Default::default()).collect();
         let mailbox = |worker: usize| mail[worker].lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-        let start: Position = self.at.clone();
-        let (cores, found_cores): (Sender<Oll>, Receiver<Oll>) = channel();
+        let start = self.at.clone();
+        let (cores, found_cores) = channel();
         let job = |worker: usize, session: &mut Session, line: &mut Line<Position>| {
             let (mut state, mut rules) =
                 (State::resume(session, line, start.clone()), racers[worker].duplicate());
@@ -186,7 +185,7 @@ impl State<'_> {
                 let letters: Vec<News> = std::mem::take(&mut mailbox(worker));
                 result = state.step_after(letters, &mut *rules);
             }
-            let _ = state.at.relaxation.take().flatten().map(|own| cores.send(own));
+            let _ = state.at.cores.take().flatten().map(|own| cores.send(own));
             result.map(|()| state.at)
         };
         let (mut winner, mut result): (usize, Result<(), StopReason>) = (0, Ok(()));
@@ -218,23 +217,23 @@ impl State<'_> {
         self.session.reclaim(sessions, winner);
         // They hold only of what is no worse than their worker's solution, which may not have been heard.
         let best_cores = found_cores.try_iter().max_by(|a, b| a.lower.cmp(&b.lower));
-        self.at.relaxation = best_cores.filter(|_| self.is_saturated()).map(Some);
+        self.at.cores = best_cores.filter(|_| self.is_saturated()).map(Some);
         Ok(if self.is_saturated() { Ok(()) } else { result }?)
     }
 
     /// Gives the top branches to one thread each, where `rules` works until the branch is closed or
     /// some thread has a better solution.
     pub(crate) fn explore(&mut self, rules: &dyn Rules) -> Result<(), Stop> {
-        let workers: usize = self.session.threads.min(self.at.branches.len());
+        let workers = self.session.threads.min(self.at.branches.len());
         if workers == 0 {
             return Ok(());
         }
-        let dismissal: CancelToken = CancelToken::new();
-        let mut sessions: Vec<Session> = self.session.lend(workers, &dismissal);
-        let (start, stale): (Position, AtomicBool) = (self.at.clone(), AtomicBool::new(false));
+        let dismissal = CancelToken::new();
+        let mut sessions = self.session.lend(workers, &dismissal);
+        let (start, stale) = (self.at.clone(), AtomicBool::new(false));
         let job = |worker: usize, session: &mut Session, line: &mut Line<Position>| {
             // The branch joins the context, so whatever the worker proves is about that branch only.
-            let mut at: Position = start.clone();
+            let mut at = start.clone();
             at.context.extend_from_slice(&start.branches[start.branches.len() - 1 - worker]);
             at.branches = vec![Vec::new()];
             let (mut state, mut rules) = (State::resume(session, line, at), rules.duplicate());
@@ -245,8 +244,7 @@ impl State<'_> {
             }
             Ok(state.at)
         };
-        let (mut ends, mut result): (Vec<Option<Position>>, Result<(), StopReason>) =
-            (vec![None; workers], Ok(()));
+        let (mut ends, mut result) = (vec![None; workers], Ok(()));
         work(&mut sessions, &dismissal, &job, |report| {
             match report {
                 Report::News(_, news @ News::Solution(_)) => {
@@ -269,7 +267,7 @@ impl State<'_> {
         let is_closed =
             |end: &Option<Position>| end.as_ref().is_some_and(|at| at.branches.is_empty() && is_unmoved(at));
         if self.at.better == start.better {
-            let closed: usize = ends.iter().take_while(|end| is_closed(end)).count();
+            let closed = ends.iter().take_while(|end| is_closed(end)).count();
             (0..closed).try_for_each(|_| self.close_top())?;
         }
         // A ray or a limit in a branch is one of the whole problem, and the calling thread proves it again.

@@ -8,7 +8,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::Session;
-use crate::error::{Limits, StopReason};
+use crate::error::StopReason;
+use crate::limits::Limits;
 use crate::oracle::{Answer, Engine, Oracle, Query};
 use crate::term::{Expr, Features, Id, Model, Substitution, free_variables, post_order};
 
@@ -56,7 +57,7 @@ impl Series {
     pub fn answer(&mut self, session: &mut Session) -> Option<Option<Arc<Model>>> {
         // A function or a sort may have been declared anew, and a function's body may hide variables.
         let foreign = Features::QUANTIFIER | Features::TEXT | Features::FLOAT | Features::STRUCTURE;
-        let common = self.follow(session.shared.stated());
+        let common = self.follow(session.shared.searched());
         if common == 0 || 2 * common < self.formulas.len() || session.features().has(foreign) {
             self.warm = None;
             return None;

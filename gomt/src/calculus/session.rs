@@ -7,8 +7,8 @@ use std::sync::{Arc, OnceLock};
 use super::stats::History;
 use super::{Stats, Trace};
 use crate::clock::Instant;
-use crate::error::{Limits, StopReason};
-use crate::limits::Meter;
+use crate::error::StopReason;
+use crate::limits::{Limits, Meter};
 use crate::oracle::{Answer, Engine, Oracle, Phase, Query, Z3};
 use crate::term::{Evaluator, Expr, Features, Model, Op, Ranges, Signature};
 use crate::value::{Real, Val};
@@ -45,8 +45,8 @@ pub(crate) struct Shared {
 }
 
 impl Shared {
-    /// φ as the user stated it.
-    pub fn stated(&self) -> &[Expr] {
+    /// φ as it is searched, after simplification.
+    pub fn searched(&self) -> &[Expr] {
         &self.constraints
     }
 
@@ -89,7 +89,7 @@ pub(crate) struct Session {
     pub pool: Option<Vec<Arc<Model>>>,
     pub(super) last_cube: Option<super::cube::Cube>,
     /// The cores of the derivation that ended last, and the cost that it ended at.
-    pub(super) last_relaxation: Option<(super::cores::Oll, Real)>,
+    pub(super) last_cores: Option<(super::cores::Oll, Real)>,
 }
 
 impl Session {
@@ -103,7 +103,7 @@ impl Session {
     ) -> Self {
         let mut oracle: Box<dyn Oracle> = maker(Engine::Fastest, &signature);
         constraints.iter().for_each(|constraint| oracle.assert(constraint));
-        let features: Features = Features::of(&constraints);
+        let features = Features::of(&constraints);
         let shared = Shared {
             constraints,
             signature,
@@ -141,7 +141,7 @@ impl Session {
             trace: None,
             pool: None,
             last_cube: None,
-            last_relaxation: None,
+            last_cores: None,
         }
     }
 
@@ -163,7 +163,7 @@ impl Session {
         if let Some(ranges) = self.shared.ranges.get() {
             return Ok(ranges);
         }
-        let ranges: Ranges = Ranges::from_constraints(&self.shared.constraints, &self.limits)?;
+        let ranges = Ranges::from_constraints(&self.shared.constraints, &self.limits)?;
         Ok(self.shared.ranges.get_or_init(|| ranges))
     }
 
@@ -221,7 +221,7 @@ impl Session {
         assumptions: &[Expr],
         options: Query<'_>,
     ) -> Result<Answer, StopReason> {
-        let answer: Answer = self.ask_unchecked(given, assumptions, options)?;
+        let answer = self.ask_unchecked(given, assumptions, options)?;
         self.checked(answer, &[given, assumptions].concat())
     }
 
@@ -244,7 +244,7 @@ impl Session {
         self.limits.check()?;
         self.count(|counters| &counters.oracle_calls);
         self.limits.meter.spend(TICKS_PER_QUERY, 0);
-        let answer: Answer = self.oracle.check(&Query {
+        let answer = self.oracle.check(&Query {
             given,
             assumptions,
             threads: self.threads,
@@ -265,7 +265,7 @@ impl Session {
         given: &[Expr],
         guide: Option<(&Expr, bool)>,
     ) -> Result<Option<Arc<Model>>, StopReason> {
-        let limits: Limits = self.limits.clone();
+        let limits = self.limits.clone();
         match self.ask(given, &[], Query { guide, ..Query::new(&[], &limits) })? {
             Answer::Sat(model) => Ok(Some(self.keep(model))),
             Answer::Unsat(_) => Ok(None),
@@ -300,7 +300,7 @@ impl Session {
             }
             self.oracle.suggest(model);
         }
-        let (mut hints, limits): (Vec<Expr>, Limits) = (start.hints.clone(), self.limits.clone());
+        let (mut hints, limits) = (start.hints.clone(), self.limits.clone());
         for _ in 0..HINT_ROUNDS {
             if hints.is_empty() {
                 break;
@@ -326,7 +326,7 @@ impl Session {
 
 /// The truth of a quantified formula with no free variable: a search for a witness or a counterexample.
 pub(crate) fn decide(oracle: &mut Z3, formula: &Expr, limits: &Limits) -> Result<bool, StopReason> {
-    let is_universal: bool = *formula.op() == Op::Forall;
+    let is_universal = *formula.op() == Op::Forall;
     match oracle.check(&Query::new(&[if is_universal { formula.not() } else { formula.clone() }], limits))? {
         Answer::Sat(_) => Ok(!is_universal),
         Answer::Unsat(_) => Ok(is_universal),

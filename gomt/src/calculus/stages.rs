@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::driver::{Driver, Paused};
 use super::{Claim, Leaps, Observer, Plan, Session, Shortfall, Staging, Verdict};
 use crate::clock::Instant;
-use crate::error::{Limits, StopReason};
+use crate::error::StopReason;
+use crate::limits::Limits;
 use crate::objective::Order;
 use crate::term::{Expr, Model};
 use crate::value::Val;
@@ -80,7 +81,7 @@ impl Driver<'_> {
         context: &[Expr],
         mut from: Arc<Model>,
     ) -> Result<Verdict, StopReason> {
-        let mut context: Vec<Expr> = context.to_vec();
+        let mut context = context.to_vec();
         let mut settled: Vec<Claim> = Vec::new();
         // A record has a derivation for each stage.
         let mut leaps = Leaps::among(stages.len()).filter(|_| !self.session.shared.is_traced);
@@ -119,7 +120,7 @@ impl Driver<'_> {
             if let Some(guess) = guess {
                 return Ok(self.confirm(guess).after(settled));
             }
-            let cores = self.session.last_relaxation.take();
+            let cores = self.session.last_cores.take();
             let cores =
                 cores.filter(|_| order.as_scalar().is_some() && !stage.is_tolerant() && !later.is_empty());
             let lemma = cores.map_or_else(|| Expr::bool(true), |(cores, cost)| cores.lemma(&cost));
@@ -247,7 +248,7 @@ impl Driver<'_> {
         context: &[Expr],
         mut from: Arc<Model>,
     ) -> Result<Verdict, StopReason> {
-        let mut untried: Vec<Expr> = context.to_vec();
+        let mut untried = context.to_vec();
         let mut failure: Option<Shortfall> = None;
         loop {
             let (optimum, guess) = match self.sharing_time(stage, later, &untried, from)? {
@@ -260,7 +261,7 @@ impl Driver<'_> {
                 }
                 (Verdict::Infeasible, _) => return Ok(Verdict::Infeasible),
             };
-            let value: Val = self.value(stage.plan, &optimum)?;
+            let value = self.value(stage.plan, &optimum)?;
             let verdict = match guess {
                 Some(guess) => self.confirm(guess),
                 None => self.in_turn(later, &[context, &[stage.kept(&value)]].concat(), optimum)?,

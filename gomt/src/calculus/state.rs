@@ -65,10 +65,10 @@ pub(super) struct Position {
     /// What holds if τ empties, when that is not the optimality of I.
     pub shortfall: Option<Shortfall>,
     /// Built when first asked for; the inner `None` means that the objective has none.
-    pub relaxation: Option<Option<Oll>>,
+    pub cores: Option<Option<Oll>>,
     /// The conditions made by [`State::split_at`], whose closing moves the bound.
     pivots: Vec<(Expr, Val)>,
-    /// The regions closed since the last F-Sat, which are kept to be shown.
+    /// The regions closed since the last F-Sat, for the record and for the side condition of strengthening τ.
     closed: Vec<Expr>,
 }
 
@@ -93,9 +93,9 @@ impl<'a> State<'a> {
         context: Vec<Expr>,
         model: Arc<Model>,
     ) -> Result<Self, StopReason> {
-        let value: Val = session.eval(&model, &order.term())?;
-        let better: Expr = order.better_than(&value);
-        let bound: Option<Val> =
+        let value = session.eval(&model, &order.term())?;
+        let better = order.better_than(&value);
+        let bound =
             if let Some(scalar) = order.as_scalar() { scalar.evident_bound(session.ranges()?) } else { None };
         let at = Position {
             order,
@@ -106,11 +106,11 @@ impl<'a> State<'a> {
             branches: vec![Vec::new()],
             bound: None,
             shortfall: None,
-            relaxation: None,
+            cores: None,
             pivots: Vec::new(),
             closed: Vec::new(),
         };
-        let mut state: Self = Self::resume(session, observer, at);
+        let mut state = Self::resume(session, observer, at);
         state.record(|at| Step::Start(at.order.present(&at.value), at.model.clone(), at.better.clone()));
         bound.map_or(Ok(()), |bound| state.raise_bound(bound))?;
         Ok(state)
@@ -129,7 +129,7 @@ impl<'a> State<'a> {
         Ok(self.verdict())
     }
 
-    /// What an empty τ proves. It is the only place that concludes that a solution is optimal.
+    /// What an empty τ proves. Each derivation ends here.
     pub(super) fn verdict(&mut self) -> Verdict {
         debug_assert!(self.is_saturated());
         if self.at.shortfall.is_none()
@@ -139,8 +139,8 @@ impl<'a> State<'a> {
             // The proof is complete, so a request to stop comes too late.
             let _ = self.observer.bounded(scalar, &self.at.value);
         }
-        let cost: Option<Real> = self.at.order.as_scalar().and_then(|scalar| scalar.cost(&self.at.value));
-        self.session.last_relaxation = self.at.relaxation.take().flatten().zip(cost);
+        let cost = self.at.order.as_scalar().and_then(|scalar| scalar.cost(&self.at.value));
+        self.session.last_cores = self.at.cores.take().flatten().zip(cost);
         self.at.shortfall.clone().map_or(Verdict::Optimal(self.at.model.clone()), Verdict::Short)
     }
 }
@@ -208,7 +208,7 @@ impl State<'_> {
     /// [`bound`](Self::bound). Says whether it applied: `pivot` must lie strictly between the bound and the value.
     pub fn split_at(&mut self, pivot: &Real) -> bool {
         let Some(scalar) = self.scalar().filter(|scalar| scalar.term.ty().is_number()) else { return false };
-        let cost: Real = pivot * scalar.sign();
+        let cost = pivot * scalar.sign();
         self.split_at_value(scalar.value_at(&if *scalar.term.ty() == Ty::Int { cost.ceil() } else { cost }))
     }
 
@@ -221,7 +221,7 @@ impl State<'_> {
     pub fn split(&mut self, parts: impl IntoIterator<Item: IntoTerm<bool>>) -> Result<bool, Stop> {
         let parts: Vec<Expr> = parts.into_iter().map(|part| part.to_term().raw.truth()).collect();
         let Some(top) = self.at.branches.last().filter(|_| !parts.is_empty()) else { return Ok(false) };
-        let differs: Expr = self.at.formula(top).equals(&Expr::any(parts.iter().cloned())).not();
+        let differs = self.at.formula(top).equals(&Expr::any(parts.iter().cloned())).not();
         let is_cover: bool = matches!(self.ask(&[differs], &[], None)?, Answer::Unsat(_));
         if is_cover {
             self.replace_top(parts.into_iter().map(|part| vec![part]).collect());
@@ -321,10 +321,10 @@ impl State<'_> {
 
     pub(crate) fn split_at_value(&mut self, pivot: Val) -> bool {
         let Some(scalar) = self.scalar().filter(|_| !self.is_saturated()) else { return false };
-        let is_between: bool = scalar.beats(&pivot, self.level())
+        let is_between = scalar.beats(&pivot, self.level())
             && self.at.bound.as_ref().is_none_or(|bound| scalar.beats(bound, &pivot));
         if is_between {
-            let condition: Expr = scalar.better_than(&pivot);
+            let condition = scalar.better_than(&pivot);
             self.at.pivots.push((condition.clone(), pivot));
             self.split_on_formula(condition);
         }
@@ -333,7 +333,7 @@ impl State<'_> {
 
     /// Adds a condition to the top branch, if its negation is a closed region.
     pub(crate) fn strengthen_top(&mut self, condition: Expr) {
-        let is_implied: bool = self.at.closed.iter().any(|region| is_negation(region, &condition));
+        let is_implied = self.at.closed.iter().any(|region| is_negation(region, &condition));
         if let Some(top) = self.at.branches.last_mut().filter(|_| is_implied) {
             top.push(condition);
         }
@@ -358,7 +358,7 @@ impl State<'_> {
         let given: Vec<Expr> = [self.at.better.clone()].into_iter().chain(top.iter().cloned()).collect();
         Ok(match self.ask(&given, &[], effort)? {
             Answer::Sat(model) => {
-                let model: Arc<Model> = self.session.keep(model);
+                let model = self.session.keep(model);
                 self.take(model)?;
                 Rule::Sat
             }
@@ -368,12 +368,12 @@ impl State<'_> {
     }
 
     pub(super) fn offer_model(&mut self, model: Model) -> Result<bool, StopReason> {
-        let is_taken: bool = !self.is_saturated()
+        let is_taken = !self.is_saturated()
             && self
                 .session
                 .admits(&model, &[std::slice::from_ref(&self.at.better), &self.at.context].concat())?;
         if is_taken {
-            let model: Arc<Model> = self.session.keep(model);
+            let model = self.session.keep(model);
             self.take(model)?;
         }
         Ok(is_taken)
@@ -381,7 +381,7 @@ impl State<'_> {
 
     /// F-Sat with a model that has been checked against φ and the context, if it is still in Δ.
     pub(super) fn take_if_better(&mut self, model: Arc<Model>) -> Result<bool, StopReason> {
-        let is_better: bool = !self.is_saturated() && self.session.eval(&model, &self.at.better)?.is_true();
+        let is_better = !self.is_saturated() && self.session.eval(&model, &self.at.better)?.is_true();
         if is_better {
             self.take(model)?;
         }
@@ -438,8 +438,8 @@ impl State<'_> {
     pub(super) fn raise_bound(&mut self, bound: Val) -> Result<(), StopReason> {
         let Some(scalar) = self.scalar() else { return Ok(()) };
         // What lies outside Δ is no better than its level.
-        let is_past: bool = scalar.beats(self.level(), &bound);
-        let bound: Val = if is_past { self.level().clone() } else { bound };
+        let is_past = scalar.beats(self.level(), &bound);
+        let bound = if is_past { self.level().clone() } else { bound };
         if is_past {
             self.close_all();
         }
@@ -498,8 +498,7 @@ fn is_negation(a: &Expr, b: &Expr) -> bool {
 impl fmt::Display for State<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let signature = &self.session.shared.signature;
-        let variables: Vec<Expr> =
-            crate::term::free_variables(self.premises().chain([&self.at.order.term()]));
+        let variables = crate::term::free_variables(self.premises().chain([&self.at.order.term()]));
         writeln!(
             f,
             "I = {}, with the value {:?}",

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::marker::PhantomData;
 
 use crate::term::Sort;
+use crate::term::compound::for_each_tuple;
 use crate::term::operand::{self, Constant, Mixed, Nested, Operand, Symbolic};
 use crate::term::operators::Additive;
-use crate::term::sort::for_each_tuple;
 use crate::value::{Int, Real};
 
 /// One of Rust's integers.

@@ -217,7 +217,7 @@ impl Binder {
 
     /// The quantified formula. Where its body is undefined, the body is false.
     pub fn close(self, is_universal: bool, body: &Term<bool>) -> Term<bool> {
-        let range: Expr = Expr::all(self.0.all_facts());
+        let range = Expr::all(self.0.all_facts());
         Term::from_raw(body.raw.totalized().map(|body| match is_universal {
             true => Expr::quantified(Op::Forall, self.0.variables, range.implies(body)),
             false => Expr::quantified(Op::Exists, self.0.variables, range.and(body)),

@@ -27,7 +27,7 @@ impl<T: Entries> Written<T> {
     pub fn computed(mut self) -> T {
         let mut conditions: Vec<Expr> = Vec::new();
         self.0.visit(&mut |entry| conditions.push(entry.defined()));
-        let everywhere: Expr = Expr::all(conditions);
+        let everywhere = Expr::all(conditions);
         self.0.visit(&mut |entry| *entry = entry.clone().only_if(everywhere.clone()));
         self.0
     }
@@ -53,7 +53,7 @@ pub trait Entries {
 
 impl<S: Sort> Entries for Term<S> {
     fn visit(&mut self, visitor: &mut dyn FnMut(&mut Raw)) {
-        let mut raw: Raw = self.raw.clone();
+        let mut raw = self.raw.clone();
         visitor(&mut raw);
         *self = Self::from_raw(raw);
     }

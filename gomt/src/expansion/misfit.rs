@@ -28,7 +28,7 @@ macro_rules! tuple {
         impl<O, K, $($All),*> Refuses<O, Within<$at, K>> for ($($All,)*) where $S: Refuses<O, K> {}
     };
 }
-crate::term::sort::for_each_tuple!(tuple);
+crate::term::compound::for_each_tuple!(tuple);
 
 /// The strategy `S`, on an objective like `O`. `(&&pairing).__gomt_fits()` compiles only if it fits.
 pub struct Pairing<S, O>(pub PhantomData<S>, pub O);

@@ -37,7 +37,7 @@ pub use symbolic::{Castable, discriminant};
 
 pub use crate::problem::{Copier, KeyedRows, Reader, Rows, Writer, rows_under};
 pub use crate::term::fresh::Fresh;
-pub use crate::term::operand::{Constant, Datum, Of, Operand, Others, natural};
+pub use crate::term::operand::{Constant, Datum, Of, Operand, Others};
 pub use crate::term::raw::Raw;
 pub use crate::term::set::Element;
 pub use crate::term::sort::{Bare, Layout, Methodless};

@@ -225,4 +225,4 @@ macro_rules! tuple {
         impl<$($S: Sort),*> Matchable for ($($S,)*) {}
     };
 }
-crate::term::sort::for_each_tuple!(tuple);
+crate::term::compound::for_each_tuple!(tuple);

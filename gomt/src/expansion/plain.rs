@@ -44,7 +44,7 @@ impl Whole {
     /// Panics if the operation overflows.
     #[track_caller]
     pub fn check<A: Integer, B: Integer>(self, operation: Operation, a: &A, b: &B) {
-        let (a, b): (Real, Real) = (a.exact(), b.exact());
+        let (a, b) = (a.exact(), b.exact());
         check_fits::<A>(&match operation {
             Operation::Add => a + b,
             Operation::Sub => a - b,

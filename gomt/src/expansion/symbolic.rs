@@ -62,9 +62,8 @@ impl<S: Sort> Sym<S> {
         then: Option<impl IntoTerm<S>>,
         otherwise: Option<impl IntoTerm<S>>,
     ) -> Term<S> {
-        let (then, otherwise): (Option<Term<S>>, Option<Term<S>>) =
-            (then.map(|term| term.to_term()), otherwise.map(|term| term.to_term()));
-        let either: Term<S> = then.clone().or_else(|| otherwise.clone()).unwrap_or_else(super::never);
+        let (then, otherwise) = (then.map(|term| term.to_term()), otherwise.map(|term| term.to_term()));
+        let either = then.clone().or_else(|| otherwise.clone()).unwrap_or_else(super::never);
         condition.term().select(then.as_ref().unwrap_or(&either), otherwise.as_ref().unwrap_or(&either))
     }
 
@@ -75,7 +74,7 @@ impl<S: Sort> Sym<S> {
         wanted: bool,
         branch: Option<impl IntoTerm<S>>,
     ) -> Term<S> {
-        let (condition, branch): (Term<bool>, Raw) =
+        let (condition, branch) =
             (condition.term().eq(wanted), branch.map_or_else(placeholder::<S>, |term| term.to_term().raw));
         Term::from_raw(
             branch.zip(&condition.raw, |branch, _| branch.clone()).only_if(condition.raw.expr.clone()),
@@ -313,7 +312,7 @@ impl Castable for Int {
 
 /// An enum's term as the discriminant of its variant.
 pub fn discriminant<S: Sort>(term: &Term<S>, discriminants: &[i128]) -> Term<Int> {
-    let is_plain: bool = discriminants.iter().copied().eq(0..discriminants.len() as i128);
+    let is_plain = discriminants.iter().copied().eq(0..discriminants.len() as i128);
     term.derived(|position| {
         if is_plain {
             position.clone()

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::lookup::Row;
 use crate::term::operand::{Natural, Operand, natural};
 use crate::term::{Expr, Sort, Term, shape};
-use crate::value::{Int, Map, Real};
+use crate::value::{Int, Map};
 
 /// Integer keys index directly, with gaps, if their range is at most so many times their number.
 const SPARSEST: usize = 4;
@@ -98,7 +98,7 @@ fn offsets(keys: &[Expr]) -> Option<(&Expr, Vec<usize>)> {
     let is_integer = |key: &&Expr| *key.ty() == crate::term::Ty::Int;
     let least = keys.iter().filter(is_integer).min_by_key(|key| key.as_number())?;
     let offset = |key: &Expr| {
-        let distance: Real = key.as_number()? - least.as_number()?;
+        let distance = key.as_number()? - least.as_number()?;
         distance.to_usize().filter(|&offset| offset < SPARSEST * keys.len())
     };
     Some((least, keys.iter().map(offset).collect::<Option<_>>()?))

@@ -77,29 +77,29 @@ impl Order {
 
     /// The paper's `Better`, for an interpretation in which `t` has this value.
     pub fn better_than(&self, value: &Val) -> Expr {
-        let term: Expr = self.term();
+        let term = self.term();
         self.prefers(&term, &term.constant_like(value), true)
     }
 
     pub fn no_worse_than(&self, value: &Val) -> Expr {
-        let term: Expr = self.term();
+        let term = self.term();
         self.prefers(&term, &term.constant_like(value), false)
     }
 
     /// What is left to search once `value` is known: neither it nor what it beats.
     pub fn escapes(&self, value: &Val) -> Expr {
-        let term: Expr = self.term();
+        let term = self.term();
         self.prefers(&term.constant_like(value), &term, false).not()
     }
 
     pub fn equals(&self, value: &Val) -> Expr {
-        let term: Expr = self.term();
+        let term = self.term();
         term.equals(&term.constant_like(value))
     }
 
     /// Whether `a ≺ b`; `None` if folding constants does not tell.
     pub fn beats(&self, a: &Val, b: &Val) -> Option<bool> {
-        let term: Expr = self.term();
+        let term = self.term();
         self.prefers(&term.constant_like(a), &term.constant_like(b), true).as_bool()
     }
 

@@ -28,14 +28,14 @@ pub(crate) struct Relation {
 impl Relation {
     /// Without `strictly`, its reflexive closure.
     pub fn holds(&self, a: &Expr, b: &Expr, strictly: bool) -> Expr {
-        let strict: Expr = Substitution::new([(&self.a, a.clone()), (&self.b, b.clone())]).apply(&self.body);
+        let strict = Substitution::new([(&self.a, a.clone()), (&self.b, b.clone())]).apply(&self.body);
         if strictly { strict } else { strict.or(&a.equals(b)) }
     }
 
     /// The paper's MinMax order on tuples like `terms`, for this *less than*; or else its MaxMin order.
     /// A tuple with no greatest member is comparable with none.
     pub fn on_extremes(&self, terms: &Expr, is_minmax: bool) -> Self {
-        let (a, b): (Expr, Expr) = (terms.variable_like("a"), terms.variable_like("b"));
+        let (a, b) = (terms.variable_like("a"), terms.variable_like("b"));
         let below = |x: &Expr, y: &Expr, strictly: bool| {
             if is_minmax { self.holds(x, y, strictly) } else { self.holds(y, x, strictly) }
         };
@@ -49,7 +49,7 @@ impl Relation {
         };
         let (tops_of_a, tops_of_b) = (tops(&a), tops(&b));
         let pairs = tops_of_a.iter().flat_map(|left| tops_of_b.iter().map(move |right| (left, right)));
-        let body: Expr = Expr::any(pairs.map(|(left, right)| {
+        let body = Expr::any(pairs.map(|(left, right)| {
             Expr::all([left.1.clone(), right.1.clone(), below(&left.0, &right.0, true)])
         }));
         Self { a, b, body }

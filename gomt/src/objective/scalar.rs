@@ -24,7 +24,7 @@ pub(crate) struct Scalar {
 
 impl Scalar {
     pub fn prefers(&self, a: &Expr, b: &Expr, strictly: bool) -> Expr {
-        let (low, high): (&Expr, &Expr) = if self.maximizes { (b, a) } else { (a, b) };
+        let (low, high) = if self.maximizes { (b, a) } else { (a, b) };
         low.precedes(high, strictly, self.is_signed)
     }
 
@@ -60,7 +60,7 @@ impl Scalar {
 
     /// The value with this cost, which lies between the costs of two values.
     pub fn value_at(&self, cost: &Real) -> Val {
-        let rank: Real = cost * self.sign() + self.best_rank();
+        let rank = cost * self.sign() + self.best_rank();
         match self.term.ty() {
             Ty::Bool => Val::Bool(!rank.is_zero()),
             Ty::Bits(width) => Val::Bits(Bits::wrapping(*width, rank.numerator())),
@@ -79,7 +79,7 @@ impl Scalar {
     fn best_rank(&self) -> Real {
         let Ty::Bits(width) = self.term.ty() else { return Real::ZERO };
         let span: Real = Real::power_of_two((*width).into());
-        let least: Real = if self.is_signed { -&span / 2 } else { Real::ZERO };
+        let least = if self.is_signed { -&span / 2 } else { Real::ZERO };
         if self.maximizes { least + span - 1 } else { least }
     }
 

@@ -46,7 +46,7 @@ pub(super) fn first_tour(asserted: &[Expr], query: &Query<'_>) -> Option<Model> 
 #[cfg(test)]
 mod tests {
     use super::{Expr, Global, Query, first_tour};
-    use crate::error::Limits;
+    use crate::limits::Limits;
     use crate::term::{Evaluator, Signature, Ty};
 
     /// Towns on a line, in a scrambled order. The shortest tour goes to one end and back.

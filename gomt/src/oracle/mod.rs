@@ -23,7 +23,8 @@ pub(crate) use phase::{Phase, ValueChoice, VariableChoice};
 pub(crate) use router::{Engine, Router};
 pub(crate) use z3::Z3;
 
-use crate::error::{Limits, StopReason};
+use crate::error::StopReason;
+use crate::limits::Limits;
 use crate::term::{Evaluator, Expr, Id, Model, Signature};
 use crate::value::Real;
 

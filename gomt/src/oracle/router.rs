@@ -10,7 +10,8 @@ use super::knapsack::Knapsack;
 use super::native::{Failure, Native};
 use super::small_values::SmallValues;
 use super::{Answer, Ending, Finding, Listener, Oracle, Phase, Query, TICKS_PER_CONFLICT, Task, Z3};
-use crate::error::{Limits, StopReason};
+use crate::error::StopReason;
+use crate::limits::Limits;
 use crate::term::{Expr, Features, Model, Signature};
 use crate::value::Real;
 
@@ -86,7 +87,7 @@ impl Router {
         match result {
             Ok(result) => Ok(Some(result)),
             Err(Failure::Stopped(reason)) => Err(reason),
-            Err(Failure::Unsupported) => {
+            Err(Failure::Unsupported | Failure::OutOfRange) => {
                 log::info!(target: "gomt", "Z3 takes over: a term or a number is outside the native solver's range");
                 (self.native, self.is_z3_ahead) = (None, false);
                 Ok(None)

@@ -46,7 +46,7 @@ impl Builder {
 
     /// A new variable of the sort `S`.
     pub fn var<S: Sort>(&mut self, name: &str) -> Term<S::Base> {
-        let variable: Term<S::Base> = Term::from_raw(S::fresh(name, &mut self.fresh));
+        let variable = Term::from_raw(S::fresh(name, &mut self.fresh));
         self.note(variable.raw.check(name));
         variable
     }
@@ -103,13 +103,13 @@ impl Builder {
 
     /// Adds a constraint, whose label is its text in SMT-LIB's syntax.
     pub fn require(&mut self, condition: impl IntoTerm<bool>) {
-        let condition: Term<bool> = condition.to_term();
+        let condition = condition.to_term();
         self.spec.require(describe(&condition.raw.expr), &condition.raw);
     }
 
     /// Adds a constraint with this label. Constraints with one label are one group in a [`Conflict`](super::Conflict).
     pub fn require_as(&mut self, label: impl AsRef<str>, condition: impl IntoTerm<bool>) {
-        let last: Option<&Arc<str>> = self.spec.constraints.last().and_then(|last| last.label.as_ref());
+        let last = self.spec.constraints.last().and_then(|last| last.label.as_ref());
         let label: Arc<str> =
             last.filter(|last| ***last == *label.as_ref()).map_or_else(|| label.as_ref().into(), Arc::clone);
         self.spec.require(label, &condition.to_term().raw);
@@ -133,7 +133,7 @@ impl Builder {
     /// Sets the objective. A problem has at most one; compose several with [`Objective::lex`] and its kin.
     pub fn objective(&mut self, objective: Objective) {
         if self.spec.goal.is_some() {
-            let cause: &str = "a problem has one objective, and this is a second; put both in `lex { … }`, `pareto { … }` or `boxed { … }`";
+            let cause = "a problem has one objective, and this is a second; put both in `lex { … }`, `pareto { … }` or `boxed { … }`";
             self.note(Err(Error::invalid(&objective.0.name(), cause)));
         }
         self.spec.goal.get_or_insert(objective.0);
@@ -163,7 +163,7 @@ impl Builder {
     #[doc(hidden)]
     pub fn keyed<K: Hash + Eq + Clone + Debug, T>(&mut self, name: &str, entries: Vec<(K, T)>) -> Map<K, T> {
         let mut seen: FxHashSet<&K> = FxHashSet::default();
-        let repeated: Option<&K> = entries.iter().map(|entry| &entry.0).find(|key| !seen.insert(key));
+        let repeated = entries.iter().map(|entry| &entry.0).find(|key| !seen.insert(key));
         self.note(
             repeated
                 .map_or(Ok(()), |key| Err(Error::invalid(name, format!("the key {key:?} is given twice")))),
@@ -186,8 +186,7 @@ impl Builder {
     /// A term that reads as `term` does in the copy of the variables that `member` works on.
     #[doc(hidden)]
     pub fn in_copy_of<S: Sort>(&mut self, member: &mut Objective, term: &Term<S>) -> Term<S> {
-        let stand_in: Expr =
-            shape::map_cells(&term.raw.expr, &mut |cell| cell.variable_like(&member.0.name()));
+        let stand_in = shape::map_cells(&term.raw.expr, &mut |cell| cell.variable_like(&member.0.name()));
         let pairs: Vec<(Expr, Expr)> = stand_in
             .leaves()
             .into_iter()

@@ -139,7 +139,7 @@ impl Judge<'_> {
     /// Assumptions give cores, but an oracle can count only what is stated for good: it knows no
     /// range of a variable whose domain is assumed. So a second one, which is told the groups, takes turns.
     fn ask(&mut self, assumptions: &[Expr]) -> Result<Answer, StopReason> {
-        let plain: Query<'_> = Query::new(&[], &self.session.limits);
+        let plain = Query::new(&[], &self.session.limits);
         let mut told: Option<Box<dyn Oracle>> = None;
         for effort in EFFORTS.into_iter().map(Some) {
             if !self.shared.is_native() {

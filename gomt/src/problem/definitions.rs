@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Constraint;
 use super::prepare::formulas;
-use crate::error::Limits;
+use crate::limits::Limits;
 use crate::term::{Expr, Features, Id, Interval, Linear, Op, Ranges, Substitution, conjuncts};
 
 /// How many definitions may lie one within another.

@@ -10,10 +10,10 @@ mod faulty_oracles;
 mod fragment;
 mod goal;
 mod job;
+mod objective;
 mod options;
 mod outcome;
 mod part;
-mod plan;
 mod pool;
 mod prepare;
 mod run;
@@ -23,6 +23,7 @@ mod solution;
 mod tolerances;
 mod tracker;
 mod values;
+mod violations;
 
 use std::fmt;
 use std::sync::Arc;
@@ -33,17 +34,17 @@ pub use builder::Builder;
 pub use conflict::Conflict;
 pub use duals::Duals;
 pub(crate) use goal::{Goal, Shape};
-pub use goal::{Objective, Preference};
 pub use job::Job;
+pub use objective::{Objective, Preference};
 pub(crate) use options::Options;
 pub use outcome::Outcome;
 pub use part::Copier;
-pub use plan::Writer;
 pub(crate) use run::{Finding, Listener, Report, Run};
 pub use search::{Optima, Progress, Search};
 pub use solution::Solution;
 pub(crate) use solution::evaluating;
 pub use values::{KeyedRows, Reader, Rows, Values, rows_under};
+pub use violations::Writer;
 
 use crate::calculus::Rules;
 use crate::error::Error;
@@ -185,7 +186,7 @@ impl<V: Values> Problem<V> {
     /// Removes every constraint with this label, and says how many there were.
     /// A variable's name removes its domain, but not the range of its type.
     pub fn relax(&mut self, label: impl AsRef<str>) -> usize {
-        let (spec, label): (&mut Spec, Option<&str>) = (Arc::make_mut(&mut self.spec), Some(label.as_ref()));
+        let (spec, label) = (Arc::make_mut(&mut self.spec), Some(label.as_ref()));
         let of_keys = spec.keyed_labels.iter().filter(|pair| Some(&*pair.0) == label).map(|pair| &*pair.1);
         let labels: FxHashSet<&str> = of_keys.chain(label).collect();
         let is_relaxed = |own: &Option<Arc<str>>| own.as_deref().is_some_and(|own| labels.contains(own));

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Builder, Constraint, Problem, Spec, Values};
+use super::{Builder, Constraint, Problem, Values};
 use crate::error::Error;
 use crate::term::{Expr, Substitution};
 
@@ -31,7 +31,7 @@ impl Builder {
     /// # Ok::<(), gomt::Error>(())
     /// ```
     pub fn part<V: Values>(&mut self, name: &str, problem: &Problem<V>) -> V::Vars {
-        let part: &Spec = &problem.spec;
+        let part = &problem.spec;
         let path = |label: &str| Arc::<str>::from(format!("{name}.{label}"));
         let copies: Vec<Expr> =
             part.variables.iter().map(|own| own.variable_like(&path(own.name()))).collect();

@@ -6,7 +6,8 @@ use super::definitions::Scope;
 use super::simplification::Simplification;
 use super::{Constraint, Goal, Shape, Spec};
 use crate::calculus::{Plan, Rules, Staging};
-use crate::error::{Error, Limits};
+use crate::error::Error;
+use crate::limits::Limits;
 use crate::objective::{Custom, Order, Scalar};
 use crate::strategy::Auto;
 use crate::term::{Expr, FpOp, Op, Substitution, Ty};
@@ -57,9 +58,9 @@ impl Spec {
         self.faults.first().map_or_else(|| goal.check(), |fault| Err(fault.1.clone()))?;
         goal.check_tolerances(false, None)?;
         goal.drop_idle_tolerances();
-        let mut constraints: Vec<Constraint> = self.constraints.clone();
+        let mut constraints = self.constraints.clone();
         for (stand_in, term) in self.stand_ins.iter().rev() {
-            let mut meaning: Substitution = Substitution::new([(stand_in, term.clone())]);
+            let mut meaning = Substitution::new([(stand_in, term.clone())]);
             goal.rewrite(&mut |term| meaning.apply(term));
             // A stand-in is newer than every term that does not use it.
             let may_use =
@@ -86,11 +87,11 @@ impl Spec {
             .or_else(|| self.strategy.clone())
             .unwrap_or_else(|| Arc::new(Auto::default()));
         constraints.extend(goal.shared_conditions());
-        let is_split: bool = may_split && matches!(&goal.shape, Shape::Boxed(members) if !members.is_empty());
+        let is_split = may_split && matches!(&goal.shape, Shape::Boxed(members) if !members.is_empty());
         let shared = Scope::new(None, &constraints);
         let part = |goal: &Goal, mut context: Vec<Constraint>| {
-            let mut notes: Notes = Notes::default();
-            let plan: Plan = plan(goal, &rules, &Scope::new(Some(&shared), &context), &mut notes);
+            let mut notes = Notes::default();
+            let plan = plan(goal, &rules, &Scope::new(Some(&shared), &context), &mut notes);
             context.append(&mut notes.copies);
             Part { plan, context, notes, simplification: simplification.clone() }
         };
@@ -124,7 +125,7 @@ fn plan(goal: &Goal, inherited: &Arc<dyn Rules>, scope: &Scope<'_>, notes: &mut 
             notes
                 .preferences
                 .extend(preferences.iter().map(|(label, condition, _)| (label.clone(), condition.clone())));
-            let stated: Expr = with_one_zero(&term.expr);
+            let stated = with_one_zero(&term.expr);
             let scalar = Scalar {
                 name: goal.name(),
                 term: scope.written_out(&stated, *maximizes),
@@ -139,9 +140,8 @@ fn plan(goal: &Goal, inherited: &Arc<dyn Rules>, scope: &Scope<'_>, notes: &mut 
             (Order::Scalar(Arc::new(scalar)), Staging::Whole)
         }
         Shape::Custom { term, relation, minmax, presenter } => {
-            let term: Expr = with_one_zero(&term.expr);
-            let compared: Vec<Expr> =
-                if minmax.is_some() { term.args().to_vec() } else { vec![term.clone()] };
+            let term = with_one_zero(&term.expr);
+            let compared = if minmax.is_some() { term.args().to_vec() } else { vec![term.clone()] };
             let used =
                 minmax.map_or_else(|| relation.clone(), |is_minmax| relation.on_extremes(&term, is_minmax));
             let custom = Custom {
@@ -158,7 +158,7 @@ fn plan(goal: &Goal, inherited: &Arc<dyn Rules>, scope: &Scope<'_>, notes: &mut 
         Shape::Pareto(_) => (Order::Pareto(orders()), Staging::Jointly),
         Shape::Boxed(_) => (Order::Pareto(orders()), Staging::InTurn),
     };
-    let is_whole: bool = rules.takes_whole()
+    let is_whole = rules.takes_whole()
         && !members.is_empty()
         && !goal.members().iter().any(has_own_strategy)
         && !goal.has_tolerances();
@@ -177,18 +177,18 @@ fn has_own_strategy(goal: &Goal) -> bool {
 
 /// The paper's construction for `boxed`: the member and all its constraints, on fresh variables.
 fn plan_on_copy(member: &Goal, rules: &Arc<dyn Rules>, scope: &Scope<'_>, notes: &mut Notes) -> Plan {
-    let mut renaming: Substitution = Substitution::default();
+    let mut renaming = Substitution::default();
     let mut rename = |term: &Expr| {
         renaming.rewrite(term, |node| if node.is_var() { node.variable_like(node.name()) } else { node })
     };
-    let mut copy: Goal = member.clone();
+    let mut copy = member.clone();
     copy.rewrite(&mut rename);
     let outer = scope.constraints().map(|constraint| Constraint {
         label: constraint.label.clone(),
         formula: rename(&constraint.formula),
     });
     let constraints: Vec<Constraint> = outer.chain(copy.shared_conditions()).collect();
-    let plan: Plan = plan(&copy, rules, &Scope::new(None, &constraints), notes);
+    let plan = plan(&copy, rules, &Scope::new(None, &constraints), notes);
     notes.copies.extend(constraints);
     plan
 }

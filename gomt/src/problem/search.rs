@@ -167,7 +167,7 @@ impl<'a, V: Values> Search<'a, V> {
     /// Starts from a plan, such as a stored one. If it breaks a constraint, the search looks for a solution near it.
     /// What does not fit the problem, such as a row too many, is passed over.
     pub fn start_from_values(mut self, values: &V) -> Self {
-        let start = super::plan::start(&self.problem, values);
+        let start = super::violations::start(&self.problem, values);
         self.options.start.model = start.model;
         self.options.start.hints.extend(start.hints);
         self
@@ -197,7 +197,7 @@ impl<'a, V: Values> Search<'a, V> {
     /// # Errors
     /// As there.
     pub fn solve(mut self) -> Result<Outcome<V>, Error> {
-        let (run, findings): (Run, Vec<Finding>) = self.run()?;
+        let (run, findings) = self.run()?;
         self.joint_outcome(&run, &findings)
     }
 
@@ -207,7 +207,7 @@ impl<'a, V: Values> Search<'a, V> {
     /// As there.
     pub fn solve_traced(mut self) -> Result<(Outcome<V>, Derivation), Error> {
         self.options.is_traced = true;
-        let (run, findings): (Run, Vec<Finding>) = self.run()?;
+        let (run, findings) = self.run()?;
         Ok((self.joint_outcome(&run, &findings)?, run.derivation()))
     }
 
@@ -216,7 +216,7 @@ impl<'a, V: Values> Search<'a, V> {
     /// # Errors
     /// As there.
     pub fn solve_each(mut self) -> Result<Vec<Outcome<V>>, Error> {
-        let (run, findings): (Run, Vec<Finding>) = self.run()?;
+        let (run, findings) = self.run()?;
         (0..findings.len()).map(|part| self.outcome(&run, &findings, part, Some(part))).collect()
     }
 
@@ -231,7 +231,7 @@ impl<'a, V: Values> Search<'a, V> {
     /// The first error of the front.
     pub fn front_traced(mut self) -> Result<(Vec<Solution<V>>, Derivation), Error> {
         self.options.is_traced = true;
-        let mut front: Optima<'a, V> = self.front();
+        let mut front = self.front();
         let points: Vec<Solution<V>> = front.by_ref().collect::<Result<_, _>>()?;
         front.started().map(|(_, run)| (points, run.derivation()))
     }
@@ -243,8 +243,8 @@ impl<'a, V: Values> Search<'a, V> {
     }
 
     fn run(&mut self) -> Result<(Run, Vec<Finding>), Error> {
-        let mut run: Run = Run::new(&self.problem.spec, self.options.clone(), true)?;
-        let findings: Vec<Finding> = run.solve(&mut |report| self.tell(report));
+        let mut run = Run::new(&self.problem.spec, self.options.clone(), true)?;
+        let findings = run.solve(&mut |report| self.tell(report));
         Ok((run, findings))
     }
 
@@ -302,13 +302,13 @@ impl<'a, V: Values> Search<'a, V> {
         part: usize,
         shown: Option<usize>,
     ) -> Result<Outcome<V>, Error> {
-        let finding: &Finding = &findings[part];
+        let finding = &findings[part];
         let read = |model| solution(&self.problem, run.details(shown, model, findings)?);
         Ok(match &finding.verdict {
             Ok(Verdict::Optimal(model)) => Outcome::Optimal(read(model)?),
             Ok(Verdict::Infeasible) => Outcome::Infeasible(run.conflict(part)),
             Ok(Verdict::Short(shortfall)) => {
-                let witness: Solution<V> = read(&shortfall.witness)?;
+                let witness = read(&shortfall.witness)?;
                 match &shortfall.lack {
                     Lack::Unbounded(member) => {
                         Outcome::Unbounded { objective: member.name.to_string(), witness }
@@ -337,7 +337,7 @@ pub(super) fn solution<V: Values>(
     details: impl Into<Arc<Details>>,
 ) -> Result<Solution<V>, Error> {
     let details: Arc<Details> = details.into();
-    let values: V = evaluating(&details.model, &details.signature, |evaluator| {
+    let values = evaluating(&details.model, &details.signature, |evaluator| {
         V::read(&problem.vars, "the value", &mut Reader(&mut |term| evaluator.eval(term)))
     })?;
     Ok(Solution { values, details })
@@ -356,7 +356,7 @@ pub struct Optima<'a, V: Values> {
 
 impl<'a, V: Values> Optima<'a, V> {
     fn started(&mut self) -> Result<(&mut Search<'a, V>, &mut Run), Error> {
-        let run: &mut Run = match &mut self.run {
+        let run = match &mut self.run {
             Some(run) => run,
             empty => empty.insert(Run::new(&self.search.problem.spec, self.search.options.clone(), false)?),
         };
@@ -377,7 +377,7 @@ impl<V: Values> Iterator for Optima<'_, V> {
     type Item = Result<Solution<V>, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let item: Option<Self::Item> = if self.has_ended { None } else { self.advance().transpose() };
+        let item = if self.has_ended { None } else { self.advance().transpose() };
         self.has_ended = !matches!(item, Some(Ok(_)));
         item
     }

@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 use super::prepare::formulas;
 use super::solution::evaluating;
 use super::{Constraint, Goal, Shape};
-use crate::error::{Limits, StopReason};
+use crate::error::StopReason;
+use crate::limits::Limits;
 use crate::term::{Expansion, Expr, Features, Flattener, Flattening, Model, Signature};
 
 #[derive(Default)]

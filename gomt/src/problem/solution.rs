@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use super::Values;
 use crate::calculus::{Stats, decide};
-use crate::error::{Error, Limits, StopReason};
+use crate::error::{Error, StopReason};
+use crate::limits::Limits;
 use crate::oracle::Z3;
 use crate::term::{Evaluator, Expr, Model, Signature, Sort, Term};
 use crate::value::Value;
@@ -107,9 +108,9 @@ impl<V: fmt::Debug> fmt::Debug for Solution<V> {
 
 /// The value, rounded to so many places.
 fn cell(value: &dyn fmt::Debug, places: Option<usize>) -> String {
-    let exact: String = format!("{value:?}");
+    let exact = format!("{value:?}");
     // Rust cuts a `bool` short at a precision.
-    let has_bool: bool = exact.contains("true") || exact.contains("false");
+    let has_bool = exact.contains("true") || exact.contains("false");
     places.filter(|_| !has_bool).map_or(exact, |places| format!("{value:.places$?}"))
 }
 

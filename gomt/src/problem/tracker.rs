@@ -70,7 +70,7 @@ impl<'a> Tracker<'a> {
             Ok(Verdict::Infeasible) => log::info!(target: "gomt", "proved: infeasible"),
             Err(reason) => log::info!(target: "gomt", "stopped: {reason}"),
         }
-        let best: Option<Arc<Model>> = match &verdict {
+        let best = match &verdict {
             Ok(Verdict::Optimal(model)) => Some(model.clone()),
             Ok(Verdict::Short(shortfall)) => Some(shortfall.witness.clone()),
             _ => self.best.map(|best| best.0),
@@ -84,7 +84,7 @@ impl<'a> Tracker<'a> {
     fn report(&mut self, is_new_solution: bool) -> Result<(), StopReason> {
         let (Some((model, value)), order) = (&self.best, &self.part.plan.order) else { return Ok(()) };
         let details = || read(&self.shared, self.stand_ins, model, &[(self.part, model, true)], false);
-        let bound: Option<Value> = whole_bound(order, &self.bounds).map(|bound| order.present(&bound));
+        let bound = whole_bound(order, &self.bounds).map(|bound| order.present(&bound));
         if !(self.listener)(&Report {
             value: order.present(value),
             bound,
@@ -111,8 +111,7 @@ impl<'a> Tracker<'a> {
     /// member that is not at its bound, or within its tolerance of that.
     fn distance(&self) -> Option<(Real, Real)> {
         let ((_, value), order) = (self.best.as_ref()?, &self.part.plan.order);
-        let values: &[Val] =
-            if order.as_scalar().is_some() { std::slice::from_ref(value) } else { value.parts() };
+        let values = if order.as_scalar().is_some() { std::slice::from_ref(value) } else { value.parts() };
         let mut members = bounded_members(order).into_iter().zip(values).zip(&self.bounds);
         let open = members.find(|((member, value), bound)| {
             bound.as_ref().is_none_or(|bound| member.beats(&member.worst_tolerated(bound), value))
@@ -121,7 +120,7 @@ impl<'a> Tracker<'a> {
             return whole_bound(order, &self.bounds).map(|_| (Real::ZERO, Real::ZERO));
         };
         let number = |value: &Val| (member.presenter)(Value::plain(value.clone())).to_real();
-        let (value, bound): (Real, Real) = (number(value)?, number(bound.as_ref()?)?);
+        let (value, bound) = (number(value)?, number(bound.as_ref()?)?);
         Some(((&value - &bound).abs(), value.abs().min(bound.abs())))
     }
 
@@ -138,9 +137,8 @@ impl<'a> Tracker<'a> {
 
 impl Observer for Tracker<'_> {
     fn improved(&mut self, model: &Arc<Model>) -> Result<(), StopReason> {
-        let order: &Order = &self.part.plan.order;
-        let value: Val =
-            evaluating(model, &self.shared.signature, |evaluator| evaluator.eval(&order.term()))?;
+        let order = &self.part.plan.order;
+        let value = evaluating(model, &self.shared.signature, |evaluator| evaluator.eval(&order.term()))?;
         // A step that is better for one member may trade against another that is yet to be settled.
         // Under a tolerance, though, only the stage in hand knows what is better.
         if self.best.as_ref().is_some_and(|best| order.beats(&value, &best.1) == Some(false))

@@ -65,9 +65,9 @@ impl Speller {
         if number.is_negative() {
             return format!("(- {})", self.number(&-number, is_real));
         }
-        let scaled: Real = number * Real::from(10).pow(places as u32);
+        let scaled = number * Real::from(10).pow(places as u32);
         let digits: String = format!("{:0>1$}", scaled.floor().to_string(), places + 1);
-        let (whole, fraction): (&str, &str) = digits.split_at(digits.len() - places);
+        let (whole, fraction) = digits.split_at(digits.len() - places);
         if scaled.is_integer() {
             format!("{whole}.{}", fraction.trim_end_matches('0'))
         } else {
@@ -102,7 +102,7 @@ impl Speller {
             Reading::Exact(value) => self.objective_value(&entry.order, value),
             Reading::Unbounded => infinity(entry.maximizes()),
             Reading::Approached(limit) => {
-                let epsilon: &str = if entry.maximizes() { "(* (- 1.0) epsilon)" } else { "epsilon" };
+                let epsilon = if entry.maximizes() { "(* (- 1.0) epsilon)" } else { "epsilon" };
                 match limit.as_number().filter(|limit| !limit.is_zero()) {
                     Some(limit) => format!("(+ {} {epsilon})", self.number(limit, true)),
                     None => epsilon.to_owned(),
@@ -110,7 +110,7 @@ impl Speller {
             }
             Reading::Open { bound, best } => {
                 let (low, high) = if entry.maximizes() { (best, bound) } else { (bound, best) };
-                let [low, high]: [String; 2] = [(low, false), (high, true)].map(|(end, is_high)| match end {
+                let [low, high] = [(low, false), (high, true)].map(|(end, is_high)| match end {
                     Some(value) => self.objective_value(&entry.order, value),
                     None => infinity(is_high),
                 });
@@ -120,37 +120,36 @@ impl Speller {
     }
 
     pub fn objectives(&mut self, entries: &[Entry]) -> String {
-        let mut text: String = "(objectives\n".to_owned();
+        let mut text = "(objectives\n".to_owned();
         for entry in entries {
-            let gap: &str = if matches!(entry.reading, Reading::Open { .. }) { "  " } else { " " };
+            let gap = if matches!(entry.reading, Reading::Open { .. }) { "  " } else { " " };
             let _ = writeln!(text, " ({}{gap}{})", entry.name(), self.reading(entry));
         }
         text + ")"
     }
 
     pub fn model(&mut self, model: &Model, constants: &[Expr]) -> String {
-        let signature: Arc<Signature> = self.printer.names.signature.clone();
-        let mut text: String = "(\n".to_owned();
+        let signature = self.printer.names.signature.clone();
+        let mut text = "(\n".to_owned();
         for (sort, _) in signature.sorts.iter().enumerate().filter(|sort| sort.1.constructors.is_empty()) {
             for element in 0..model.universes.get(&sort).copied().unwrap_or(1) {
-                let name: Arc<str> = self.printer.names.declared(Key::Element(sort, element));
+                let name = self.printer.names.declared(Key::Element(sort, element));
                 let _ =
                     writeln!(text, "  (declare-fun {name} () {})", self.printer.names.sort(&Ty::Named(sort)));
             }
         }
         for constant in constants {
             let Some(value) = value_of(constant, model, &signature) else { continue };
-            let (name, sort): (String, String) =
-                (self.printer.closed(constant), self.printer.names.sort(constant.ty()));
+            let (name, sort) = (self.printer.closed(constant), self.printer.names.sort(constant.ty()));
             let _ = writeln!(text, "  (define-fun {name} () {sort}\n    {})", self.value(constant, &value));
         }
         for (position, function) in
             signature.functions.iter().enumerate().filter(|entry| entry.1.body.is_none())
         {
-            let (parameters, body): (&[Expr], Option<Expr>) = match model.functions.get(&position) {
+            let (parameters, body) = match model.functions.get(&position) {
                 Some(definition) => (&definition.parameters, Some(definition.body.clone())),
                 None => {
-                    let default: Option<Val> = signature.default_value(&function.result);
+                    let default = signature.default_value(&function.result);
                     (
                         &function.parameters,
                         default.map(|value| Expr::constant(value, function.result.clone())),
@@ -158,7 +157,7 @@ impl Speller {
                 }
             };
             let names = &mut self.printer.names;
-            let head: String = format!(
+            let head = format!(
                 "{} {} {}",
                 names.declared(Key::Function(position)),
                 names.parameters(parameters),

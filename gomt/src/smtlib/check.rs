@@ -97,7 +97,7 @@ impl Check {
     }
 
     pub fn advance(&mut self, listener: Listener<'_>) {
-        let findings: Option<Vec<Finding>> = match self.repeat {
+        let findings = match self.repeat {
             _ if self.is_front() => self.run.next_optimum(listener).map(|finding| vec![finding]),
             _ if self.answers == 0 => Some(self.run.solve(listener)),
             Repeat::Same => return,
@@ -151,17 +151,17 @@ impl Check {
 }
 
 fn entries(order: &Order, finding: &Finding, signature: &Arc<Signature>) -> Vec<Entry> {
-    let lack: Option<&Lack> =
+    let lack =
         if let Ok(Verdict::Short(shortfall)) = &finding.verdict { Some(&shortfall.lack) } else { None };
     // In a `lex`, a solution says nothing of the members after one that is not settled.
-    let mut is_past_doubt: bool = false;
+    let mut is_past_doubt = false;
     let entry = |(place, leaf): (usize, &Order)| {
         let value =
             |model: &Arc<Model>| evaluating(model, signature, |reader| reader.eval(&leaf.term())).ok();
-        let best: Option<Val> = finding.best.as_ref().filter(|_| !is_past_doubt).and_then(value);
-        let bound: Option<Val> = finding.bounds.get(place).cloned().flatten();
+        let best = finding.best.as_ref().filter(|_| !is_past_doubt).and_then(value);
+        let bound = finding.bounds.get(place).cloned().flatten();
         let is_leaf = |member| leaf.as_scalar().is_some_and(|own| Arc::ptr_eq(own, member));
-        let reading: Reading = match (lack, best) {
+        let reading = match (lack, best) {
             (Some(Lack::Unbounded(member)), _) if is_leaf(member) => Reading::Unbounded,
             (Some(Lack::Unattained(member, limit)), _) if is_leaf(member) => {
                 Reading::Approached(limit.clone())

@@ -12,18 +12,21 @@ const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 pub(super) struct Place {
     pub line: usize,
     column: usize,
+    is_after_return: bool,
 }
 
 impl Place {
-    fn after(self, bytes: &[u8]) -> Self {
-        let characters = |bytes: &[u8]| bytes.iter().filter(|byte| *byte & 0xC0 != 0x80).count();
-        match bytes.iter().rposition(|byte| *byte == b'\n') {
-            Some(last) => Self {
-                line: self.line + bytes.iter().filter(|byte| **byte == b'\n').count(),
-                column: 1 + characters(&bytes[last + 1..]),
-            },
-            None => Self { column: self.column + characters(bytes), ..self },
+    /// A line ends with LF, CR or both.
+    fn after(mut self, bytes: &[u8]) -> Self {
+        for &byte in bytes {
+            match byte {
+                b'\n' if self.is_after_return => {}
+                b'\n' | b'\r' => (self.line, self.column) = (self.line + 1, 1),
+                _ => self.column += usize::from(byte & 0xC0 != 0x80),
+            }
+            self.is_after_return = byte == b'\r';
         }
+        self
     }
 }
 
@@ -52,12 +55,12 @@ pub(super) struct Commands<R> {
 
 impl<R: BufRead> Commands<R> {
     pub fn new(input: R) -> Self {
-        Self { input, text: Vec::new(), place: Place { line: 1, column: 1 } }
+        Self { input, text: Vec::new(), place: Place { line: 1, column: 1, is_after_return: false } }
     }
 
     /// A mistake in the last command.
     pub fn locate(&self, Fault { at, cause }: Fault) -> Error {
-        let Place { line, column } = self.place.after(&self.text[..at.min(self.text.len())]);
+        let Place { line, column, .. } = self.place.after(&self.text[..at.min(self.text.len())]);
         Error::Syntax { line, column, cause }
     }
 
@@ -65,7 +68,7 @@ impl<R: BufRead> Commands<R> {
         self.place = self.place.after(&self.text);
         self.text.clear();
         self.skip_blanks()?;
-        let refusal: Option<Fault> = self.take_command()?;
+        let refusal = self.take_command()?;
         Ok(match (refusal, self.text.as_slice()) {
             (Some(fault), _) => Piece::Refused(self.locate(fault)),
             (_, []) => Piece::End,
@@ -102,7 +105,7 @@ impl<R: BufRead> Commands<R> {
     fn take_command(&mut self) -> io::Result<Option<Fault>> {
         let (mut depth, mut within): (usize, Within) = (0, Within::Code);
         loop {
-            let buffer: &[u8] = Self::available(&mut self.input)?;
+            let buffer = Self::available(&mut self.input)?;
             let buffer: &[u8] = &buffer[..buffer.len().min(1 << 20)];
             let mut end: Option<usize> = buffer.is_empty().then_some(0);
             for (offset, &byte) in buffer.iter().enumerate() {
@@ -111,7 +114,7 @@ impl<R: BufRead> Commands<R> {
                     (Within::Code, _) if depth == 0 && self.text.len() + offset > 0 => end = Some(offset),
                     (Within::Code, b'(') if depth == MAX_DEPTH => {
                         self.text.extend(&buffer[..offset]);
-                        let cause: String = format!("terms may be nested at most {MAX_DEPTH} deep");
+                        let cause = format!("terms may be nested at most {MAX_DEPTH} deep");
                         return Ok(Some(Fault { at: self.text.len(), cause }));
                     }
                     (Within::Code, b'(') => depth += 1,
@@ -127,9 +130,9 @@ impl<R: BufRead> Commands<R> {
                     break;
                 }
             }
-            let taken: usize = end.unwrap_or(buffer.len());
+            let taken = end.unwrap_or(buffer.len());
             if self.text.len() + taken > MAX_SIZE {
-                let cause: String = format!("a command may be at most {} MB long", MAX_SIZE / 1_000_000);
+                let cause = format!("a command may be at most {} MB long", MAX_SIZE / 1_000_000);
                 return Ok(Some(Fault { at: 0, cause }));
             }
             self.text.extend(&buffer[..taken]);

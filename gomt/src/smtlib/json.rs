@@ -48,7 +48,7 @@ fn exact(value: &Value, term: &Expr, speller: &mut Speller) -> Json {
 
 fn objective(entry: &Entry, speller: &mut Speller) -> Json {
     let mut show = |value: &Val| exact(&entry.order.present(value), &entry.order.term(), speller);
-    let name: &str = entry.name();
+    let name = entry.name();
     match &entry.reading {
         Reading::Exact(value) => json!({"name": name, "status": "optimal", "value": show(value)}),
         Reading::Approached(limit) => json!({"name": name, "status": "unattained", "limit": show(limit)}),
@@ -70,12 +70,12 @@ pub(crate) fn result(check: &Check, answer: &str, constants: &[Expr]) -> Json {
     let objectives: Vec<Json> = entries.iter().map(|entry| objective(entry, &mut speller)).collect();
     let model: Option<Map<String, Json>> = check.model.as_ref().map(|model| {
         let pair = |constant: &Expr| {
-            let value: Value = Value::plain(value_of(constant, model, &check.signature)?);
+            let value = Value::plain(value_of(constant, model, &check.signature)?);
             Some((constant.name().to_owned(), exact(&value, constant, &mut speller)))
         };
         constants.iter().filter_map(pair).collect()
     });
-    let mut object: Json =
+    let mut object =
         json!({"answer": answer, "status": check.status.word(), "objectives": objectives, "model": model});
     if let Status::Stopped(reason) = &check.status {
         object["reason"] = json!(reason.to_string());

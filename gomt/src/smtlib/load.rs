@@ -1,6 +1,7 @@
 //! A script as a [`Problem`].
 
 use std::fmt::Debug;
+use std::ops::ControlFlow;
 use std::ops::Deref;
 use std::sync::Arc;
 
@@ -9,7 +10,7 @@ use super::options::ScriptOptions;
 use super::request::Request;
 use super::statements::{Assertion, Statements};
 use crate::error::Error;
-use crate::problem::{Copier, Problem, Reader, Spec, Values, Writer};
+use crate::problem::{Copier, Problem, Reader, Values, Writer};
 use crate::syntax::{Lexer, Parsed};
 use crate::term::{Expr, Sort, Term};
 use crate::value::{Map, Value};
@@ -34,7 +35,7 @@ impl Declarations {
     /// The constant `name`, if there is one and its sort is `S`.
     #[must_use]
     pub fn get<S: Sort>(&self, name: &str) -> Option<Term<S::Base>> {
-        let constant: &Expr = self.0.get(name.to_owned())?;
+        let constant = self.0.get(name.to_owned())?;
         (constant.ty() == S::fresh(name, &mut Default::default()).expr.ty())
             .then(|| Term::from_expr(constant.clone()))
     }
@@ -91,26 +92,21 @@ impl Values for Constants {
 /// # Errors
 /// [`Error::Syntax`], with the line, column and cause of the first mistake.
 pub fn load(script: impl AsRef<[u8]>) -> Result<Problem<Constants>, Error> {
-    let mut commands: Commands<&[u8]> = Commands::new(script.as_ref());
-    let (mut statements, mut options): (Statements, ScriptOptions) =
-        (Statements::quoting(), ScriptOptions::default());
-    let mut request: Option<Request> = None;
-    while request.is_none() {
+    let mut commands = Commands::new(script.as_ref());
+    let (mut statements, mut options) = (Statements::quoting(), ScriptOptions::default());
+    let request = loop {
         // Reading from memory does not fail.
         match commands.next().unwrap_or(Piece::End) {
-            Piece::End => break,
+            Piece::End => break None,
             Piece::Refused(error) => return Err(error),
-            Piece::Command => {
-                request = command(
-                    &mut Lexer::new(&commands.text),
-                    commands.place.line,
-                    &mut statements,
-                    &mut options,
-                )
-                .map_err(|fault| commands.locate(fault))?;
-            }
+            Piece::Command => {}
         }
-    }
+        let flow =
+            command(&mut Lexer::new(&commands.text), commands.place.line, &mut statements, &mut options);
+        if let ControlFlow::Break(request) = flow.map_err(|fault| commands.locate(fault))? {
+            break request;
+        }
+    };
     let (goal, assumptions) = request.map_or_else(
         || (statements.objectives.of_check(options.priority).0, Vec::new()),
         |request| (request.goal, request.assumptions),
@@ -118,36 +114,42 @@ pub fn load(script: impl AsRef<[u8]>) -> Result<Problem<Constants>, Error> {
     let label = |assertion: &Assertion| {
         assertion.name.clone().or_else(|| Some(format!("line {}", assertion.line).into()))
     };
-    let spec: Spec = statements.spec(goal, &assumptions, label);
+    let spec = statements.spec(goal, &assumptions, label);
     let constants =
         statements.constants.iter().map(|constant| (constant.name().to_owned(), constant.clone()));
     Ok(Problem { spec: Arc::new(spec), vars: Arc::new(Declarations(constants.collect())) })
 }
 
+/// Reading ends at the first check, or at `(exit)`.
 fn command(
     lexer: &mut Lexer<'_>,
     line: usize,
     statements: &mut Statements,
     options: &mut ScriptOptions,
-) -> Parsed<Option<Request>> {
+) -> Parsed<ControlFlow<Option<Request>>> {
     lexer.open()?;
-    let name: &[u8] = lexer.symbol()?;
+    let name = lexer.symbol()?;
     if statements.state(name, lexer, line)?.is_some() {
-        return Ok(None);
+        return Ok(ControlFlow::Continue(()));
     }
     match name {
+        b"exit" => return Ok(ControlFlow::Break(None)),
         b"set-option" => options.set(lexer, statements)?,
         b"reset" => {
             *statements = Statements::quoting();
             options.reset();
         }
-        b"set-logic" | b"set-info" | b"echo" | b"exit" | [b'g', b'e', b't', b'-', ..] => {
+        b"set-logic" | b"set-info" | b"echo" | [b'g', b'e', b't', b'-', ..] => {
             drop(lexer.until_close(Lexer::skip)?)
         }
         _ => {
-            let request: Option<Request> = Request::read(name, lexer, statements, options.priority)?;
-            return if request.is_some() { Ok(request) } else { lexer.expected("a command") };
+            let request = Request::read(name, lexer, statements, options.priority)?;
+            return if request.is_some() {
+                Ok(ControlFlow::Break(request))
+            } else {
+                lexer.expected("a command")
+            };
         }
     }
-    Ok(None)
+    Ok(ControlFlow::Continue(()))
 }

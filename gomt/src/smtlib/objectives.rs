@@ -94,20 +94,20 @@ impl Objectives {
     }
 
     fn optimize(&mut self, command: &[u8], lexer: &mut Lexer<'_>, scope: &mut Scope) -> Parsed<()> {
-        let (at, maximizes): (usize, bool) = (lexer.ahead(), command.starts_with(b"max"));
-        let takes_many: bool = !command.ends_with(b"ize");
-        let mut terms: Vec<Expr> = vec![scope.term(lexer)?];
+        let (at, maximizes) = (lexer.ahead(), command.starts_with(b"max"));
+        let takes_many = !command.ends_with(b"ize");
+        let mut terms = vec![scope.term(lexer)?];
         while takes_many && !matches!(lexer.peek()?, Token::Close | Token::Word([b':', ..])) {
             terms.push(scope.term(lexer)?);
         }
-        let shown: String = match (takes_many, scope.expanded && !scope.used_fallback) {
+        let shown = match (takes_many, scope.expanded && !scope.used_fallback) {
             (true, _) => format!("({} {})", text(command), lexer.tidy_source(at)),
             (_, true) => Printer::show(&terms[0], &scope.signature),
             _ => lexer.tidy_source(at),
         };
-        let is_marked: bool = takes_many || lexer.peek()? != Token::Close;
-        let attributes: Attributes = Attributes::read(lexer, scope)?;
-        let mut goal: Goal = scalar(terms, maximizes, attributes.is_signed, scope).map_err(at_place(at))?;
+        let is_marked = takes_many || lexer.peek()? != Token::Close;
+        let attributes = Attributes::read(lexer, scope)?;
+        let mut goal = scalar(terms, maximizes, attributes.is_signed, scope).map_err(at_place(at))?;
         // OptiMathSAT's `minmax` has the ends of `maximize`.
         attributes.apply(&mut goal, maximizes != takes_many, scope).map_err(at_place(at))?;
         goal.name.get_or_insert_with(|| shown.into());
@@ -117,8 +117,8 @@ impl Objectives {
     }
 
     fn open_group(&mut self, id: String, is_defined_objective: bool, scope: &mut Scope) -> Goal {
-        let stand_in: Expr = Expr::var(&id, Ty::Real);
-        let term_name: &str = if id.is_empty() { "I" } else { &id };
+        let stand_in = Expr::var(&id, Ty::Real);
+        let term_name = if id.is_empty() { "I" } else { &id };
         scope.declare(term_name.as_bytes(), Symbol::Fallback(stand_in.clone()));
         let goal = Goal { name: Some(shown_name(&id)), ..Goal::scalar(stand_in.clone(), false, false) };
         self.groups.push(Group { id, is_defined_objective, stand_in });
@@ -126,12 +126,12 @@ impl Objectives {
     }
 
     fn assert_soft(&mut self, lexer: &mut Lexer<'_>, scope: &mut Scope) -> Parsed<()> {
-        let at: usize = lexer.ahead();
-        let condition: Expr = scope.term_of(lexer, &[], &Ty::Bool)?;
+        let at = lexer.ahead();
+        let condition = scope.term_of(lexer, &[], &Ty::Bool)?;
         let named = scope.named.last().filter(|named| named.1 == condition);
         let label: Arc<str> = named.map_or_else(|| lexer.tidy_source(at), |named| named.0.clone()).into();
-        let (mut weight, mut id): (Expr, String) = (Expr::number(1), String::new());
-        let (mut is_for_objective, mut is_marked): (bool, bool) = (false, false);
+        let (mut weight, mut id) = (Expr::number(1), String::new());
+        let (mut is_for_objective, mut is_marked) = (false, false);
         while let Some(keyword) = lexer.keyword_or_close()? {
             match keyword {
                 b"weight" | b"dweight" => {
@@ -155,7 +155,7 @@ impl Objectives {
                 return Err(Fault { at, cause: format!("no `define-maxsmt-objective` is called `{id}`") });
             }
             None => {
-                let goal: Goal = self.open_group(id, false, scope);
+                let goal = self.open_group(id, false, scope);
                 self.stated.push((goal, true));
                 self.groups.len() - 1
             }
@@ -166,13 +166,13 @@ impl Objectives {
     }
 
     fn define(&mut self, command: &[u8], lexer: &mut Lexer<'_>, scope: &mut Scope) -> Parsed<()> {
-        let (name, at): (String, usize) = (text(lexer.symbol()?), lexer.start);
+        let (name, at) = (text(lexer.symbol()?), lexer.start);
         if self.find(&name).is_some() {
             return lexer.fail(format!("the objective `{name}` is already defined"));
         }
-        let is_composed: bool = command == b"define-multi-objective";
-        let kind: &[u8] = if command == b"define-maxsmt-objective" { b"" } else { lexer.symbol()? };
-        let kind_at: usize = lexer.start;
+        let is_composed = command == b"define-multi-objective";
+        let kind = if command == b"define-maxsmt-objective" { b"" } else { lexer.symbol()? };
+        let kind_at = lexer.start;
         let mut members: Vec<&Defined> = Vec::new();
         while is_composed && !matches!(lexer.peek()?, Token::Close | Token::Word([b':', ..])) {
             members.push(self.selected(lexer)?);
@@ -184,7 +184,7 @@ impl Objectives {
             return Err(Fault { at, cause });
         }
         let members: Vec<Goal> = members.into_iter().map(|member| member.goal.clone()).collect();
-        let mut goal: Goal = match (is_composed, kind.strip_prefix(b"OBJECTIVE_").unwrap_or(b"?")) {
+        let mut goal = match (is_composed, kind.strip_prefix(b"OBJECTIVE_").unwrap_or(b"?")) {
             _ if command == b"define-maxsmt-objective" => self.open_group(name.clone(), true, scope),
             (false, kind @ (b"MIN" | b"MAX")) => {
                 scalar(vec![scope.term(lexer)?], kind == b"MAX", false, scope).map_err(at_place(at))?
@@ -197,9 +197,8 @@ impl Objectives {
                 extreme_of(&members, kind == b"MAXMIN", scope).map_err(at_place(at))?
             }
             _ => {
-                let kinds: &str =
-                    if is_composed { "LEX, PARETO, BOX, MINMAX or MAXMIN" } else { "MIN, MAX or BY" };
-                let cause: String = format!("expected `OBJECTIVE_` and {kinds}, found `{}`", text(kind));
+                let kinds = if is_composed { "LEX, PARETO, BOX, MINMAX or MAXMIN" } else { "MIN, MAX or BY" };
+                let cause = format!("expected `OBJECTIVE_` and {kinds}, found `{}`", text(kind));
                 return Err(Fault { at: kind_at, cause });
             }
         };
@@ -218,7 +217,7 @@ impl Objectives {
     }
 
     fn selected(&self, lexer: &mut Lexer<'_>) -> Parsed<&Defined> {
-        let name: String = text(lexer.symbol()?);
+        let name = text(lexer.symbol()?);
         self.find(&name).map_or_else(|| lexer.fail(format!("unknown objective `{name}`")), Ok)
     }
 
@@ -231,13 +230,13 @@ impl Objectives {
     pub fn of_check(&self, stated: Option<Priority>) -> (Option<Goal>, Priority) {
         let counts = |(goal, is_group): &(Goal, bool)| (!(*is_group && self.is_marked)).then(|| goal.clone());
         let mut members: Vec<Goal> = self.stated.iter().filter_map(counts).collect();
-        let priority: Priority = stated.unwrap_or(if self.is_marked { Priority::Box } else { Priority::Lex });
+        let priority = stated.unwrap_or(if self.is_marked { Priority::Box } else { Priority::Lex });
         (if members.len() > 1 { Some(priority.compose(members)) } else { members.pop() }, priority)
     }
 
     /// How a mark has made the problem other than Z3 would take it to be.
     pub fn departure_from_z3(&self, stated: Option<Priority>) -> Option<String> {
-        let groups: usize = self.stated.iter().filter(|stated| stated.1).count();
+        let groups = self.stated.iter().filter(|stated| stated.1).count();
         let changes: Vec<&str> = [
             (stated.is_none() && self.stated.len() - groups > 1, "the priority is box"),
             (groups > 0, "a group of soft constraints counts only where its id is used"),
@@ -260,10 +259,10 @@ impl Objectives {
             costs[soft.group].push(soft.condition.ite(&Expr::number(0), &soft.weight));
         }
         // A group's constraints may speak of the groups before it.
-        let mut meanings: Substitution = Substitution::default();
+        let mut meanings = Substitution::default();
         for (group, costs) in self.groups.iter().zip(costs) {
-            let total: Expr = Expr::sum(costs).to_sort(&Ty::Real);
-            let total: Expr = if self.is_marked { meanings.apply(&total) } else { total };
+            let total = Expr::sum(costs).to_sort(&Ty::Real);
+            let total = if self.is_marked { meanings.apply(&total) } else { total };
             meanings.insert(&group.stand_in, total);
         }
         meanings
@@ -308,13 +307,13 @@ fn narrowed(term: Expr) -> Expr {
 
 /// To minimize the greatest of `terms`, or to maximize the least.
 fn scalar(mut terms: Vec<Expr>, maximizes: bool, is_signed: bool, scope: &Scope) -> Result<Goal, String> {
-    let is_real: bool = terms.iter().any(|term| *term.ty() == Ty::Real);
-    let ty: Ty = if is_real { Ty::Real } else { terms[0].ty().clone() };
+    let is_real = terms.iter().any(|term| *term.ty() == Ty::Real);
+    let ty = if is_real { Ty::Real } else { terms[0].ty().clone() };
     if !matches!(ty, Ty::Int | Ty::Real | Ty::Bits(_) | Ty::Float(_) | Ty::Text | Ty::Bool) {
         return Err(format!("the sort {} has no order, so it cannot be optimized", scope.show(&ty)));
     }
     terms = terms.iter().map(|term| scope.coerce(term, &ty)).collect::<Result<_, _>>()?;
-    let is_signed: bool = is_signed && ty.width() > 0;
+    let is_signed = is_signed && ty.width() > 0;
     Ok(Goal::scalar(Expr::extreme_in_order(terms, !maximizes, is_signed), maximizes, is_signed))
 }
 
@@ -334,10 +333,10 @@ fn extreme_of(members: &[Goal], maximizes: bool, scope: &Scope) -> Result<Goal, 
 
 /// `(TERM…) (A…) (B…) BETTER`: values `A` of the terms are better than values `B` when `BETTER` holds.
 fn custom(lexer: &mut Lexer<'_>, scope: &mut Scope) -> Parsed<Goal> {
-    let at: usize = lexer.ahead();
-    let terms: Vec<Expr> = lexer.list(|lexer| scope.term(lexer))?;
-    let sides: [Vec<(&[u8], Expr)>; 2] = [scope.parameters(lexer)?, scope.parameters(lexer)?];
-    let body: Expr = scope.term_of(lexer, &sides.concat(), &Ty::Bool)?;
+    let at = lexer.ahead();
+    let terms = lexer.list(|lexer| scope.term(lexer))?;
+    let sides = [scope.parameters(lexer)?, scope.parameters(lexer)?];
+    let body = scope.term_of(lexer, &sides.concat(), &Ty::Bool)?;
     let [a, b]: [Vec<Expr>; 2] = sides.map(|side| side.into_iter().map(|parameter| parameter.1).collect());
     if [&a, &b].iter().any(|side| !side.iter().map(Expr::ty).eq(terms.iter().map(Expr::ty))) {
         return Err(at_place(at)("each list of parameters must have the sorts of the terms".to_owned()));
@@ -345,7 +344,7 @@ fn custom(lexer: &mut Lexer<'_>, scope: &mut Scope) -> Parsed<Goal> {
     if let Some(stray) = free_variables([&body]).iter().find(|free| !a.contains(free) && !b.contains(free)) {
         return Err(at_place(at)(format!("an order may not use the constant `{}`", stray.name())));
     }
-    let [term, a, b]: [Expr; 3] =
+    let [term, a, b] =
         [terms, a, b].map(|parts| if let [only] = &parts[..] { only.clone() } else { Expr::tuple(parts) });
     let relation = Relation { a, b, body };
     Ok(Goal::new(Shape::Custom {
@@ -369,7 +368,7 @@ struct Attributes {
 
 impl Attributes {
     fn read(lexer: &mut Lexer<'_>, scope: &mut Scope) -> Parsed<Self> {
-        let mut found: Self = Self::default();
+        let mut found = Self::default();
         while let Some(keyword) = lexer.keyword_or_close()? {
             match keyword {
                 b"id" => found.id = Some(text(lexer.symbol()?)),
@@ -392,11 +391,11 @@ impl Attributes {
     /// Of the two bounds, the upper one is part of the range if `keeps_upper`, and else the lower one.
     fn apply(mut self, goal: &mut Goal, keeps_upper: bool, scope: &mut Scope) -> Result<(), String> {
         if let Shape::Scalar { term, maximizes, is_signed, .. } = &goal.shape {
-            let (term, maximizes): (Expr, bool) = (term.expr.clone(), *maximizes);
-            let is_signed: bool = *is_signed || (self.is_signed && term.ty().width() > 0);
+            let (term, maximizes) = (term.expr.clone(), *maximizes);
+            let is_signed = *is_signed || (self.is_signed && term.ty().width() > 0);
             goal.shape = Goal::scalar(term.clone(), maximizes, is_signed).shape;
             let alike = |bound: Expr| {
-                let are_numbers: bool = bound.ty().is_number() && term.ty().is_number();
+                let are_numbers = bound.ty().is_number() && term.ty().is_number();
                 if are_numbers { Ok(bound) } else { scope.coerce(&bound, term.ty()) }
             };
             let (lower, upper) = (self.lower.map(alike).transpose()?, self.upper.map(alike).transpose()?);

@@ -70,11 +70,11 @@ impl ScriptOptions {
 
     /// The rest of a `set-option`.
     pub fn set(&mut self, lexer: &mut Lexer<'_>, statements: &mut Statements) -> Parsed<()> {
-        let at: usize = lexer.ahead();
-        let name: String = option_name(lexer)?;
-        let value: String = text(lexer.skip()?);
+        let at = lexer.ahead();
+        let name = option_name(lexer)?;
+        let value = text(lexer.skip()?);
         lexer.close()?;
-        let bare: &str = value.trim_matches(['"', '|']);
+        let bare = value.trim_matches(['"', '|']);
         match (name.as_str(), bare.split_once('=')) {
             ("config", Some((name @ "opt.priority", value))) => self.apply(name, value, statements),
             ("config", _) => Ok(()),
@@ -100,7 +100,7 @@ impl ScriptOptions {
             }
             "timeout" | "opt.timeout" => {
                 let unit: f64 = if value.contains('.') { 1.0 } else { 0.001 };
-                let limit: Duration = (value.parse::<f64>().ok())
+                let limit = (value.parse::<f64>().ok())
                     .and_then(|count| Duration::try_from_secs_f64(count * unit).ok())
                     .ok_or_else(|| refuse("whole milliseconds, or seconds with a decimal point"))?;
                 self.timeout = Some(limit).filter(|limit| !limit.is_zero());
@@ -139,8 +139,8 @@ impl ScriptOptions {
 
     /// The answer to a `get-option`.
     pub fn get(&self, lexer: &mut Lexer<'_>) -> Parsed<String> {
-        let name: String = option_name(lexer)?;
-        let default: &str = match name.as_str() {
+        let name = option_name(lexer)?;
+        let default = match name.as_str() {
             "print-success" => return Ok(self.prints_success.to_string()),
             "produce-models"
             | "produce-unsat-cores"

@@ -9,7 +9,7 @@ use crate::calculus::Stats;
 use crate::error::StopReason;
 use crate::problem::{Goal, evaluating};
 use crate::syntax::{Fault, Lexer, Parsed, Printer, Symbol, Token, quote_string, quote_symbol};
-use crate::term::{Expr, Model, Substitution};
+use crate::term::{Expr, Model};
 use crate::value::Val;
 
 pub(super) struct Queries<'a> {
@@ -42,7 +42,7 @@ fn list(items: impl IntoIterator<Item = String>, separator: &str) -> String {
 impl Queries<'_> {
     /// The answer to the command `name`, read up to its `)`; `None` if it is no query.
     pub fn answer(&mut self, name: &[u8], lexer: &mut Lexer<'_>) -> Parsed<Option<String>> {
-        let answer: String = match name {
+        let answer = match name {
             b"get-value" | b"eval" => return self.values(lexer, name == b"get-value").map(Some),
             b"get-objectives" => match &self.check {
                 Some(check) => self.speller.objectives(&check.entries),
@@ -50,13 +50,12 @@ impl Queries<'_> {
                 None => return fail("there are no objectives to show before a `check-sat`"),
             },
             b"get-model" => {
-                let index: Option<i64> =
-                    (lexer.peek()? != Token::Close).then(|| lexer.numeral()).transpose()?;
-                let model: Arc<Model> = self.model(index)?;
+                let index = (lexer.peek()? != Token::Close).then(|| lexer.numeral()).transpose()?;
+                let model = self.model(index)?;
                 self.speller.model(&model, &self.statements.constants)
             }
             b"load-objective-model" | b"set-model" => {
-                let model: Arc<Model> = self.model(Some(objective_index(lexer)?))?;
+                let model = self.model(Some(objective_index(lexer)?))?;
                 self.check.iter_mut().for_each(|check| check.model = Some(model.clone()));
                 String::new()
             }
@@ -77,25 +76,24 @@ impl Queries<'_> {
 
     /// The current model, or that of an objective. A negative index counts from the end.
     fn model(&self, index: Option<i64>) -> Parsed<Arc<Model>> {
-        let model: Option<&Arc<Model>> =
-            match (self.check.as_deref().filter(|check| check.model.is_some()), index) {
-                (None, _) => None,
-                (Some(check), Some(index)) if index != 0 || !check.entries.is_empty() => {
-                    let count: i64 = check.entries.len() as i64;
-                    if !(-count..count).contains(&index) {
-                        return fail(format!(
-                            "there is no objective {index}: there are {count}, numbered from 0"
-                        ));
-                    }
-                    check.entries[index.rem_euclid(count) as usize].model.as_ref()
+        let model = match (self.check.as_deref().filter(|check| check.model.is_some()), index) {
+            (None, _) => None,
+            (Some(check), Some(index)) if index != 0 || !check.entries.is_empty() => {
+                let count = check.entries.len() as i64;
+                if !(-count..count).contains(&index) {
+                    return fail(format!(
+                        "there is no objective {index}: there are {count}, numbered from 0"
+                    ));
                 }
-                (Some(check), _) => check.model.as_ref(),
-            };
+                check.entries[index.rem_euclid(count) as usize].model.as_ref()
+            }
+            (Some(check), _) => check.model.as_ref(),
+        };
         model.cloned().map_or_else(|| fail("model is not available"), Ok)
     }
 
     fn eval(&self, model: &Model, terms: &[Expr]) -> Parsed<Vec<Val>> {
-        let mut groups: Substitution = self.statements.objectives.group_meanings();
+        let mut groups = self.statements.objectives.group_meanings();
         evaluating(model, &self.statements.scope.signature, |evaluator| {
             terms.iter().map(|term| evaluator.eval(&groups.apply(term))).collect::<Result<_, StopReason>>()
         })
@@ -104,14 +102,14 @@ impl Queries<'_> {
 
     fn values(&mut self, lexer: &mut Lexer<'_>, is_list: bool) -> Parsed<String> {
         let mut item = |lexer: &mut Lexer<'_>| -> Parsed<(String, Asked)> {
-            let begin: usize = lexer.ahead();
-            let asked: Asked = match self.optimum_named(lexer.peek()?) {
+            let begin = lexer.ahead();
+            let asked = match self.optimum_named(lexer.peek()?) {
                 Some(optimum) => lexer.next().map(|_| Asked::Optimum(optimum))?,
                 None => Asked::Term(self.statements.scope.term(lexer)?),
             };
             Ok((lexer.tidy_source(begin), asked))
         };
-        let items: Vec<(String, Asked)> = if is_list { lexer.list(item)? } else { vec![item(lexer)?] };
+        let items = if is_list { lexer.list(item)? } else { vec![item(lexer)?] };
         let mut index: Option<i64> = None;
         while let Some(keyword) = lexer.keyword_or_close()? {
             if matches!(keyword, b"model_index" | b"model-index") {
@@ -125,7 +123,7 @@ impl Queries<'_> {
         let terms: Vec<Expr> = items.iter().filter_map(term).collect();
         let mut values = self.eval(&*self.model(index)?, &terms)?.into_iter();
         let texts = items.into_iter().filter_map(|(source, asked)| {
-            let value: String = match asked {
+            let value = match asked {
                 Asked::Optimum(optimum) => optimum,
                 Asked::Term(term) => self.speller.value(&term, &values.next()?),
             };
@@ -145,7 +143,7 @@ impl Queries<'_> {
 
     fn assignment(&mut self) -> Parsed<String> {
         let (names, terms): (Vec<String>, Vec<Expr>) = self.statements.named.iter().cloned().unzip();
-        let values: Vec<Val> = self.eval(&*self.model(None)?, &terms)?;
+        let values = self.eval(&*self.model(None)?, &terms)?;
         let pair = |(name, value): (&String, &Val)| {
             matches!(value, Val::Bool(_)).then(|| format!("({} {})", quote_symbol(name), value.is_true()))
         };
@@ -169,7 +167,7 @@ impl Queries<'_> {
         let Token::Word([b':', name @ ..]) = lexer.next()? else {
             return lexer.expected("a keyword such as `:reason-unknown`");
         };
-        let value: String = match name {
+        let value = match name {
             b"name" => quote_string("gomt".chars()),
             b"version" => quote_string(env!("CARGO_PKG_VERSION").chars()),
             b"authors" => quote_string("the gomt project".chars()),

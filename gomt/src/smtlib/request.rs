@@ -33,7 +33,7 @@ impl Request {
     ) -> Parsed<Option<Self>> {
         let Statements { scope, objectives, .. } = statements;
         let mut assumption = |lexer: &mut Lexer<'_>| {
-            let begin: usize = lexer.ahead();
+            let begin = lexer.ahead();
             let formula = scope.term_of(lexer, &[], &Ty::Bool)?;
             Ok(Constraint { label: Some(lexer.tidy_source(begin).into()), formula })
         };
@@ -62,7 +62,7 @@ impl Request {
             _ => return Ok(None),
         }
         objectives.is_marked |= scope.used_fallback;
-        let (goal, priority): (Option<Goal>, Priority) = match &selected {
+        let (goal, priority) = match &selected {
             Some(goal) if matches!(goal.shape, Shape::Pareto(_)) => (selected.clone(), Priority::Pareto),
             Some(_) => (selected.clone(), Priority::Lex),
             None => objectives.of_check(stated),
@@ -89,7 +89,7 @@ impl Request {
     }
 
     pub fn is_lex_by_default(&self) -> bool {
-        let is_composed: bool = self.goal.as_ref().is_some_and(|goal| goal.members().len() > 1);
+        let is_composed = self.goal.as_ref().is_some_and(|goal| goal.members().len() > 1);
         is_composed && self.priority == Priority::Lex && !self.is_priority_stated
     }
 }

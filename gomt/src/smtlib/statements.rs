@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::objectives::{Objectives, ObjectivesMark};
 use crate::problem::{Constraint, Goal, Spec};
 use crate::syntax::{Fault, Lexer, Mark, Parsed, Passage, Scope, Source, Symbol, Token};
-use crate::term::{Definition, Expr, Function, Op, Substitution, Ty, post_order};
+use crate::term::{Definition, Expr, Function, Op, Ty, post_order};
 
 /// A definition with more nodes is not copied into other definitions.
 const LARGE_DEFINITION: usize = 256;
@@ -59,10 +59,10 @@ pub(super) fn text(name: &[u8]) -> String {
 impl Statements {
     /// Carries out the command `name`, up to its `)`; `None` if it is no statement. A mistake changes nothing.
     pub fn state(&mut self, name: &[u8], lexer: &mut Lexer<'_>, line: usize) -> Parsed<Option<Effect>> {
-        let before: Level = self.level();
+        let before = self.level();
         (self.scope.used_fallback, self.scope.expanded) = (false, false);
         self.scope.quoted.iter_mut().for_each(Vec::clear);
-        let effect: Parsed<Option<Effect>> = self.dispatch(name, lexer, line);
+        let effect = self.dispatch(name, lexer, line);
         if let Ok(Some(effect)) = &effect {
             self.quote(name, lexer, effect);
         }
@@ -108,7 +108,7 @@ impl Statements {
     }
 
     fn dispatch(&mut self, name: &[u8], lexer: &mut Lexer<'_>, line: usize) -> Parsed<Option<Effect>> {
-        let effect: Effect = match name {
+        let effect = match name {
             b"push" | b"pop" | b"reset-assertions" => return self.move_stack(name, lexer).map(Some),
             b"assert" | b"assert-not" => {
                 self.assert(lexer, line, name == b"assert").map(|()| Effect::Changed)?
@@ -128,7 +128,7 @@ impl Statements {
                 self.recursive_body(lexer, function, &parameters)
             }
             b"define-funs-rec" => {
-                let heads: Vec<(usize, Parameters<'_>)> = lexer.list(|lexer| {
+                let heads = lexer.list(|lexer| {
                     lexer.open()?;
                     self.recursive_head(lexer).and_then(|head| lexer.close().map(|()| head))
                 })?;
@@ -137,7 +137,7 @@ impl Statements {
                 lexer.close()
             }
             b"declare-sort" => {
-                let (name, at): (&[u8], usize) = (lexer.symbol()?, lexer.start);
+                let (name, at) = (lexer.symbol()?, lexer.start);
                 let arity: u8 = if lexer.peek()? == Token::Close { 0 } else { lexer.numeral()? };
                 self.scope.declare_template(name, arity.into(), at).map(drop)
             }
@@ -158,7 +158,7 @@ impl Statements {
     }
 
     fn add_function(&mut self, name: &[u8], at: usize, parameters: Vec<Expr>, result: Ty) -> Parsed<usize> {
-        let position: usize = self.scope.signature.functions.len();
+        let position = self.scope.signature.functions.len();
         let sorts: Arc<[Ty]> = parameters.iter().map(|parameter| parameter.ty().clone()).collect();
         self.introduce(
             name,
@@ -172,11 +172,11 @@ impl Statements {
     }
 
     fn declare_function(&mut self, lexer: &mut Lexer<'_>, has_list: bool) -> Parsed<()> {
-        let (name, at): (&[u8], usize) = (lexer.symbol()?, lexer.start);
+        let (name, at) = (lexer.symbol()?, lexer.start);
         let sorts: Vec<Ty> = if has_list { lexer.list(|lexer| self.scope.sort(lexer))? } else { Vec::new() };
-        let result: Ty = self.scope.sort(lexer)?;
+        let result = self.scope.sort(lexer)?;
         if sorts.is_empty() {
-            let constant: Expr = Expr::var(&text(name), result);
+            let constant = Expr::var(&text(name), result);
             self.constants.push(constant.clone());
             return self.introduce(name, at, &[], Symbol::Term(constant));
         }
@@ -186,16 +186,16 @@ impl Statements {
     }
 
     fn define_function(&mut self, lexer: &mut Lexer<'_>, has_list: bool) -> Parsed<()> {
-        let (name, at): (&[u8], usize) = (lexer.symbol()?, lexer.start);
+        let (name, at) = (lexer.symbol()?, lexer.start);
         let locals: Parameters<'_> = if has_list { self.scope.parameters(lexer)? } else { Vec::new() };
-        let result: Ty = self.scope.sort(lexer)?;
+        let result = self.scope.sort(lexer)?;
         self.scope.is_defining = !locals.is_empty();
         let body = self.scope.term_of(lexer, &locals, &result);
         self.scope.is_defining = false;
         let body = body?;
         let parameters: Vec<Expr> = locals.into_iter().map(|local| local.1).collect();
         let sorts: Vec<Ty> = parameters.iter().map(|parameter| parameter.ty().clone()).collect();
-        let symbol: Symbol = if sorts.is_empty() {
+        let symbol = if sorts.is_empty() {
             Symbol::Term(body)
         } else {
             let function = post_order([&body], |_| true).nth(LARGE_DEFINITION).map(|_| {
@@ -214,9 +214,9 @@ impl Statements {
     }
 
     fn recursive_head<'a>(&mut self, lexer: &mut Lexer<'a>) -> Parsed<(usize, Parameters<'a>)> {
-        let (name, at): (&[u8], usize) = (lexer.symbol()?, lexer.start);
-        let locals: Parameters<'a> = self.scope.parameters(lexer)?;
-        let result: Ty = self.scope.sort(lexer)?;
+        let (name, at) = (lexer.symbol()?, lexer.start);
+        let locals = self.scope.parameters(lexer)?;
+        let result = self.scope.sort(lexer)?;
         let parameters: Vec<Expr> = locals.iter().map(|local| local.1.clone()).collect();
         Ok((self.add_function(name, at, parameters, result)?, locals))
     }
@@ -227,8 +227,8 @@ impl Statements {
         function: usize,
         parameters: &[(&'a [u8], Expr)],
     ) -> Parsed<()> {
-        let result: Ty = self.scope.signature.functions[function].result.clone();
-        let body: Expr = self.scope.term_of(lexer, parameters, &result)?;
+        let result = self.scope.signature.functions[function].result.clone();
+        let body = self.scope.term_of(lexer, parameters, &result)?;
         Arc::make_mut(&mut self.scope.signature).functions[function].body = Some(body);
         Ok(())
     }
@@ -270,7 +270,7 @@ impl Statements {
     }
 
     fn move_stack(&mut self, name: &[u8], lexer: &mut Lexer<'_>) -> Parsed<Effect> {
-        let at: usize = lexer.ahead();
+        let at = lexer.ahead();
         let mut count: u64 = if lexer.peek()? == Token::Close { 1 } else { lexer.numeral::<u32>()?.into() };
         lexer.close()?;
         match name {
@@ -281,7 +281,7 @@ impl Statements {
                     Some(*total)
                 });
                 if count > 0 && !open.any(|total| total >= count) {
-                    let cause: String = format!("cannot pop {count} levels: {} are pushed", self.depth());
+                    let cause = format!("cannot pop {count} levels: {} are pushed", self.depth());
                     return Err(Fault { at, cause });
                 }
                 while let Some((level, pushes)) = self.levels.pop_if(|_| count > 0) {
@@ -292,7 +292,7 @@ impl Statements {
             }
             // Z3 keeps what was declared before the first push.
             _ => {
-                let base: Level = self.levels.first().map_or_else(|| self.level(), |level| level.0);
+                let base = self.levels.first().map_or_else(|| self.level(), |level| level.0);
                 self.levels.clear();
                 let empty = Level { assertions: 0, objectives: ObjectivesMark::default(), ..base };
                 self.return_to(empty, self.has_global_declarations);
@@ -315,7 +315,7 @@ impl Statements {
         let mut constraints: Vec<Constraint> =
             self.assertions.iter().map(stated).chain(assumptions.iter().cloned()).collect();
         if self.objectives.has_groups() {
-            let mut groups: Substitution = self.objectives.group_meanings();
+            let mut groups = self.objectives.group_meanings();
             goal.iter_mut().for_each(|goal| self.objectives.fill_groups(goal, &mut groups));
             for constraint in constraints.iter_mut().filter(|_| self.objectives.is_marked) {
                 constraint.formula = groups.apply(&constraint.formula);

@@ -18,16 +18,16 @@ impl<V: Values> Problem<V> {
     /// refused with the same words.
     #[must_use]
     pub fn to_smtlib(&self) -> String {
-        let (mut constraints, goal): (Vec<Constraint>, Goal) = match self.spec.resolved() {
+        let (mut constraints, goal) = match self.spec.resolved() {
             Ok(resolved) => resolved,
             Err(error) => {
                 return format!("(assert {})\n", quote_symbol(&error.to_string().replace('|', "/")));
             }
         };
-        let printer: Printer = Printer::new(self.spec.signature.clone(), Style::Script);
+        let printer = Printer::new(self.spec.signature.clone(), Style::Script);
         let mut writer = Writer { printer, script: String::new() };
         self.spec.variables.iter().for_each(|variable| writer.printer.declare(variable));
-        let is_flat: bool = is_for_z3(&goal);
+        let is_flat = is_for_z3(&goal);
         constraints.extend(if is_flat { goal.shared_conditions() } else { Vec::new() });
         for group in constraints.chunk_by(|a, b| a.label == b.label) {
             writer.assert(group);
@@ -47,7 +47,7 @@ fn is_for_z3(goal: &Goal) -> bool {
         matches!(&goal.shape, Shape::Scalar { term, is_signed: false, .. }
             if matches!(term.expr.ty(), Ty::Int | Ty::Real | Ty::Bits(_)))
     };
-    let is_box: bool = matches!(goal.shape, Shape::Boxed(_));
+    let is_box = matches!(goal.shape, Shape::Boxed(_));
     let fits = |member: &Goal| is_plain(member) && (!is_box || member.shared_conditions().is_empty());
     is_plain(goal) || (goal.term().is_none() && goal.members().iter().all(fits) && !goal.has_tolerances())
 }
@@ -64,9 +64,8 @@ impl Writer {
     }
 
     fn assert(&mut self, group: &[Constraint]) {
-        let formula: String =
-            self.printer.term(&Expr::all(group.iter().map(|member| member.formula.clone())));
-        let command: String = match &group[0].label {
+        let formula = self.printer.term(&Expr::all(group.iter().map(|member| member.formula.clone())));
+        let command = match &group[0].label {
             Some(label) => format!("(assert (! {formula} :named {}))", self.printer.names.fresh(label)),
             None => format!("(assert {formula})"),
         };
@@ -97,10 +96,9 @@ impl Writer {
     }
 
     fn soft(&mut self, name: &str, preferences: &[(Arc<str>, Expr, Expr)], weights: &[String]) {
-        let id: String = self.short_name(name);
+        let id = self.short_name(name);
         for ((label, condition, _), weight) in preferences.iter().zip(weights) {
-            let (condition, label): (String, String) =
-                (self.printer.term(condition), self.printer.names.fresh(label));
+            let (condition, label) = (self.printer.term(condition), self.printer.names.fresh(label));
             self.line(&format!("(assert-soft (! {condition} :named {label}) :weight {weight} :id {id})"));
         }
     }
@@ -121,7 +119,7 @@ impl Writer {
             Shape::Pareto(_) => members("PARETO"),
             Shape::Boxed(_) => members("BOX"),
             Shape::Scalar { term, maximizes, is_signed, .. } => {
-                let (kind, sign): (&str, &str) =
+                let (kind, sign) =
                     (if *maximizes { "MAX" } else { "MIN" }, if *is_signed { " :signed" } else { "" });
                 ("define-objective", format!("{kind} {}{sign}", self.printer.term(&term.expr)))
             }
@@ -132,7 +130,7 @@ impl Writer {
                 );
                 let terms: Vec<String> =
                     term.expr.leaves().iter().map(|leaf| self.printer.term(leaf)).collect();
-                let [a, b]: [String; 2] = [a, b].map(|side| self.printer.names.parameters(&side.leaves()));
+                let [a, b] = [a, b].map(|side| self.printer.names.parameters(&side.leaves()));
                 (
                     "define-objective",
                     format!("BY ({}) {a} {b} {}", terms.join(" "), self.printer.closed(&body)),
@@ -150,7 +148,7 @@ impl Writer {
                 let _ = write!(body, " :where {}", self.printer.term(&condition));
             }
         }
-        let name: String = self.short_name(&goal.name());
+        let name = self.short_name(&goal.name());
         self.line(&format!("({command} {name} OBJECTIVE_{body})"));
         name
     }
@@ -162,6 +160,6 @@ fn literal(weight: &Real) -> Option<String> {
     if weight.is_integer() {
         return Some(weight.to_string());
     }
-    let decimal: String = weight.to_decimal(PLACES).trim_end_matches('0').to_owned();
+    let decimal = weight.to_decimal(PLACES).trim_end_matches('0').to_owned();
     (Real::from_decimal(&decimal)? == *weight).then_some(decimal)
 }

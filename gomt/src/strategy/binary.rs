@@ -21,7 +21,7 @@ impl Strategy for Binary {
 /// One halving. With an `effort`, a half that is too hard is given up.
 pub(super) fn bisect(state: &mut State<'_>, effort: Option<u64>) -> Result<Rule, Stop> {
     let Some(scalar) = state.scalar() else { return state.solve_top_with(effort) };
-    let has_split: bool = pivot::between(&scalar, state.level(), state.raw_bound())
+    let has_split = pivot::between(&scalar, state.level(), state.raw_bound())
         .is_some_and(|pivot| state.split_at_value(pivot));
     match state.solve_top_with(effort)? {
         // Halving alone never closes a gap over the reals or strings, so a miss is followed by a plain step.

@@ -50,8 +50,8 @@ impl CoreGuided {
         parts.sort_by(|&a, &b| weights[b].cmp(&weights[a]));
         match state.probe_parts(&parts, effort, true)? {
             Probe::Clash(core) => {
-                let core: Core = minimize(state, core, &weights)?;
-                let is_promising: bool = state.is_within_reach(&core)?;
+                let core = minimize(state, core, &weights)?;
+                let is_promising = state.is_within_reach(&core)?;
                 return state.relax(core).map(|()| is_promising);
             }
             Probe::Free if weights.iter().skip(self.admitted).any(|weight| *weight >= stratum) => {
@@ -75,7 +75,7 @@ fn next_stratum(weights: &[Real], current: Option<&Real>) -> Option<Real> {
             .iter()
             .filter(|weight| weight.is_positive() && current.is_none_or(|current| *weight < current))
     };
-    let half: Real = left_out().max()? / 2;
+    let half = left_out().max()? / 2;
     left_out().filter(|weight| **weight > half).min().cloned()
 }
 
@@ -84,7 +84,7 @@ fn minimize(state: &mut State<'_>, mut core: Core, weights: &[Real]) -> Result<C
     if core.parts().len() > MINIMIZED_SIZE {
         return Ok(core);
     }
-    let mut candidates: Vec<usize> = core.parts().to_vec();
+    let mut candidates = core.parts().to_vec();
     candidates.sort_by(|&a, &b| weights[a].cmp(&weights[b]));
     for candidate in candidates {
         let rest: Vec<usize> = core.parts().iter().copied().filter(|&part| part != candidate).collect();

@@ -42,11 +42,11 @@ struct Inequality {
 impl Inequality {
     fn of(atom: &Expr, truth: bool) -> Option<Self> {
         let (Op::Le | Op::Lt, [left, right]) = (atom.op(), atom.args()) else { return None };
-        let form: Linear =
+        let form =
             if truth { Linear::of_difference(left, right) } else { Linear::of_difference(right, left) };
         let terms: BTreeMap<Id, (Expr, Real)> =
             form.terms.into_iter().map(|term| (term.0.id(), term)).collect();
-        let is_integral: bool = terms.values().all(|term| *term.0.ty() == Ty::Int);
+        let is_integral = terms.values().all(|term| *term.0.ty() == Ty::Int);
         is_integral
             .then(|| Self::rounded(terms, -form.constant, truth == (*atom.op() == Op::Lt)))?
             .map(|(inequality, _)| inequality)
@@ -55,10 +55,10 @@ impl Inequality {
     /// With whether rounding has gained anything.
     fn rounded(mut terms: BTreeMap<Id, (Expr, Real)>, limit: Real, is_strict: bool) -> Option<(Self, bool)> {
         terms.retain(|_, term| !term.1.is_zero());
-        let unit: Real = Some(terms.values().fold(Real::ZERO, |unit, term| unit.gcd(&term.1)))
+        let unit = Some(terms.values().fold(Real::ZERO, |unit, term| unit.gcd(&term.1)))
             .filter(Real::is_positive)?;
         terms.values_mut().for_each(|term| term.1 /= &unit);
-        let exact: Real = limit / unit;
+        let exact = limit / unit;
         Some((
             Self { terms, limit: if is_strict { exact.ceil() - 1 } else { exact.floor() } },
             !exact.is_integer(),
@@ -67,9 +67,9 @@ impl Inequality {
 
     /// The rounded sum of the two in which the term `eliminated` cancels, if rounding gains.
     fn resolve(&self, other: &Self, eliminated: Id) -> Option<Self> {
-        let factor: Real = Some(-&self.terms.get(&eliminated)?.1 / &other.terms.get(&eliminated)?.1)
+        let factor = Some(-&self.terms.get(&eliminated)?.1 / &other.terms.get(&eliminated)?.1)
             .filter(Real::is_positive)?;
-        let mut terms: BTreeMap<Id, (Expr, Real)> = self.terms.clone();
+        let mut terms = self.terms.clone();
         for (id, (term, weight)) in &other.terms {
             terms.entry(*id).or_insert_with(|| (term.clone(), Real::ZERO)).1 += weight * &factor;
         }

@@ -25,17 +25,17 @@ impl Descent {
         else {
             return state.solve_top_with(effort);
         };
-        let mut stride: Real = self.stride.clone();
+        let mut stride = self.stride.clone();
         if let Some(least) =
             state.raw_bound().and_then(|bound| scalar.cost(bound)).filter(|_| scalar.is_discrete())
         {
             stride = stride.min(((&before - least) / 2).floor());
         }
-        let is_bold: bool = self.waited >= self.patience
+        let is_bold = self.waited >= self.patience
             && stride.is_positive()
             && stride.is_rational()
             && state.split_at_value(scalar.value_at(&(&before - stride)));
-        let rule: Rule = state.solve_top_with(if is_bold { Some(BOLD_EFFORT) } else { effort })?;
+        let rule = state.solve_top_with(if is_bold { Some(BOLD_EFFORT) } else { effort })?;
         if rule == Rule::Sat {
             self.stride = (before - scalar.cost(state.level()).unwrap_or_default()) * 2;
             self.waited += 1;

@@ -24,9 +24,9 @@ pub(super) struct Divergence {
 impl Divergence {
     /// Call before each step.
     pub fn watch(&mut self, state: &mut State<'_>) -> Result<(), Stop> {
-        let features: Features = state.features();
-        let is_numeric: bool = state.scalar().is_some_and(|scalar| scalar.term.ty().is_number());
-        let is_linear: bool =
+        let features = state.features();
+        let is_numeric = state.scalar().is_some_and(|scalar| scalar.term.ty().is_number());
+        let is_linear =
             !features.has(Features::NONLINEAR | Features::QUANTIFIER | Features::TEXT | Features::STRUCTURE);
         // Over the reals a chain is the rule, and elsewhere the exception.
         let first: u32 = if features.has(Features::REAL) {
@@ -44,9 +44,9 @@ impl Divergence {
             let effort: u64 = FIRST_EFFORT << self.rounds.min(20);
             self.rounds += 1;
             // Quantifiers over strings are slow to give up on, so they wait until the guesses have failed twice.
-            let may_leap: bool = !features.has(Features::TEXT) || self.rounds > 2;
+            let may_leap = !features.has(Features::TEXT) || self.rounds > 2;
             if !self.guess(state, is_numeric, effort)? && may_leap {
-                state.leap(if features.has(Features::TEXT) { effort / 16 } else { effort })?;
+                state.ask_for_optimum(if features.has(Features::TEXT) { effort / 16 } else { effort })?;
             }
         }
         self.earlier = Some(state.model().clone());
@@ -96,7 +96,7 @@ impl Divergence {
     }
 }
 
-/// Finitely many values make no endless chain. Integers count as finite when a fast oracle has them,
+/// Finitely many values make no endless chain. Integers count as finite when their ranges bound them,
 /// and so does any function of finite variables.
 fn may_be_endless(state: &State<'_>) -> bool {
     let is_finite = |term: &Expr| match term.ty() {
@@ -109,8 +109,7 @@ fn may_be_endless(state: &State<'_>) -> bool {
             && post_order([term], |_| true)
                 .all(|node| if node.is_var() { is_finite(node) } else { !node.may_be_unspecified() })
     };
-    let has_bound: bool =
-        state.scalar().is_some_and(|scalar| scalar.is_discrete()) && state.raw_bound().is_some();
+    let has_bound = state.scalar().is_some_and(|scalar| scalar.is_discrete()) && state.raw_bound().is_some();
     !state.is_saturated()
         && !has_bound
         && !state.order().term().leaves().iter().all(|term| is_finite(term) || is_table(term))
@@ -121,7 +120,7 @@ fn extensions(state: &State<'_>) -> Vec<(Expr, Expr)> {
     let mut images: Vec<(Expr, Expr)> = Vec::new();
     for variable in state.variables().into_iter().filter(|variable| *variable.ty() == Ty::Text).take(SINGLES)
     {
-        let text: &[u32] = state.model().get(&variable).and_then(Val::as_text).unwrap_or_default();
+        let text = state.model().get(&variable).and_then(Val::as_text).unwrap_or_default();
         let join = |a: &Expr, b: &Expr| (variable.clone(), a.combine(Op::Str(StrOp::Concat), b));
         images.extend(text.last().map(|&letter| join(&variable, &Expr::text(&[letter]))));
         images.extend(text.first().map(|&letter| join(&Expr::text(&[letter]), &variable)));

@@ -25,10 +25,10 @@ impl Strategy for MultiDirectional {
         self.misses.resize(members.len(), None);
         let mut strides: Vec<(usize, Val, Expr)> = Vec::new();
         for (place, member) in members.iter().enumerate() {
-            let value: Val = state.eval_formula(&member.term)?;
+            let value = state.eval_formula(&member.term)?;
             // A member of a `lex` may pass an old miss once an earlier member has changed.
             self.misses[place].take_if(|miss| member.beats(&value, miss));
-            let bound: Option<Val> = self.misses[place].clone().or(state.evident_bound(member)?);
+            let bound = self.misses[place].clone().or(state.evident_bound(member)?);
             strides.extend(
                 pivot::between(member, &value, bound.as_ref())
                     .map(|pivot| (place, pivot.clone(), member.better_than(&pivot))),

@@ -2,7 +2,7 @@
 
 use super::pivot;
 use crate::calculus::{State, Stop, Strategy};
-use crate::term::{Expr, Ty};
+use crate::term::Ty;
 
 /// Splits Δ into a branch for each thread, and runs `S` in each. With one thread it is `S`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,7 +39,7 @@ fn divide(state: &mut State<'_>) -> Result<(), Stop> {
         }
     }
     for variable in state.variables().into_iter().take(state.threads() - state.branch_count()) {
-        let value: Expr = variable.constant_like(&state.eval_formula(&variable)?);
+        let value = variable.constant_like(&state.eval_formula(&variable)?);
         state.split_on_formula(if matches!(variable.ty(), Ty::Int | Ty::Real | Ty::Bits(_)) {
             variable.le(&value)
         } else {

@@ -13,7 +13,7 @@ const LETTER_STRIDE: u32 = 16;
 /// A value such that "better than it" is about half of what lies between `value` and `bound`.
 pub(super) fn between(scalar: &Scalar, value: &Val, bound: Option<&Val>) -> Option<Val> {
     if let Some(text) = value.as_text() {
-        let bound: Option<&[u32]> = bound.and_then(Val::as_text);
+        let bound = bound.and_then(Val::as_text);
         return if scalar.maximizes {
             above_text(text, bound)
         } else {
@@ -21,11 +21,11 @@ pub(super) fn between(scalar: &Scalar, value: &Val, bound: Option<&Val>) -> Opti
         }
         .map(|pivot| Val::Text(pivot.into()));
     }
-    let cost: Real = scalar.cost(value).filter(Real::is_rational)?;
+    let cost = scalar.cost(value).filter(Real::is_rational)?;
     let Some(least) = bound.and_then(|bound| scalar.cost(bound)) else {
         return Some(scalar.value_at(&(&cost - cost.abs().ceil() - 1)));
     };
-    let pivot: Real = match scalar.term.ty() {
+    let pivot = match scalar.term.ty() {
         Ty::Bits(_) => by_bit(&cost.numerator(), &least.numerator()),
         Ty::Real => (&cost + &least) / 2,
         // A bound such as `i64::MIN` says little, and striding reaches a likely optimum sooner.
@@ -51,18 +51,18 @@ fn above_text(text: &[u32], bound: Option<&[u32]>) -> Option<Vec<u32>> {
     let limit_at =
         |place: usize| bound.filter(|_| place == first).and_then(|bound| bound.get(place).copied());
     // The greatest character in use may well be the alphabet's last, so the others first try to match it.
-    let top: u32 = text.iter().copied().max()?;
-    let is_bisecting: bool = limit_at(first)
+    let top = text.iter().copied().max()?;
+    let is_bisecting = limit_at(first)
         .zip(text.get(first))
         .is_some_and(|(limit, &letter)| letter + 1 < limit && limit <= top);
-    let lagging: Option<usize> = (first..text.len())
+    let lagging = (first..text.len())
         .find(|&place| text[place] < top && limit_at(place).is_none_or(|limit| limit > top));
     if let (Some(place), false) = (lagging, is_bisecting) {
         return Some([&text[..place], &[top]].concat());
     }
     (first..text.len()).find_map(|place| {
-        let limit: Option<u32> = limit_at(place);
-        let letter: u32 = text[place];
+        let limit = limit_at(place);
+        let letter = text[place];
         let raised: u32 = limit.map_or_else(
             || (letter + LETTER_STRIDE.max(letter / 4)).min(LAST_CHARACTER),
             |limit| letter.midpoint(limit),
@@ -73,8 +73,8 @@ fn above_text(text: &[u32], bound: Option<&[u32]>) -> Option<Vec<u32>> {
 
 /// Lowers the first character that differs from the bound's, or else cuts the string after it.
 fn below_text(text: &[u32], bound: &[u32]) -> Option<Vec<u32>> {
-    let place: usize = common_length(text, bound);
-    let letter: u32 = *text.get(place)?;
+    let place = common_length(text, bound);
+    let letter = *text.get(place)?;
     let lowered: u32 = bound.get(place).map_or_else(
         || letter.saturating_sub(LETTER_STRIDE.max(letter / 4)),
         |&limit| (letter + limit).div_ceil(2),

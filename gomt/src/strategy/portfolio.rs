@@ -24,7 +24,7 @@ impl Strategy for Lane {
 
 fn race(state: &mut State<'_>, all: Vec<Box<dyn Rules>>) -> Result<(), Stop> {
     let mut lanes: Vec<Lane> = vec![Lane(Vec::new()); state.threads().min(all.len())];
-    let count: usize = lanes.len();
+    let count = lanes.len();
     all.into_iter().enumerate().for_each(|(place, rules)| lanes[place % count].0.push(rules));
     state.race(lanes.into_iter().map(|lane| Box::new(lane) as Box<dyn Rules>).collect())
 }

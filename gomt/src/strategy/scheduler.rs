@@ -21,9 +21,9 @@ pub(super) enum Method {
     Bisection,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(super) struct Scheduler {
-    /// The current one first; empty before the first step.
+    /// The current one first.
     methods: Vec<Method>,
     effort: u64,
     /// The steps and the effort of this turn.

@@ -8,7 +8,7 @@ impl Scope {
     /// The declared meaning of `head` that takes `args`; `None` if the name has none.
     fn apply_declared(&mut self, head: &Head<'_>, args: &[Expr]) -> Option<Result<Expr, String>> {
         if let (Some(Symbol::Term(term)), []) = (self.meanings(head.name).last(), args) {
-            let term: Expr = term.clone();
+            let term = term.clone();
             self.expanded |= term.name().as_bytes() != head.name;
             return Some(Ok(term));
         }

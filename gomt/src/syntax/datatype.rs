@@ -38,17 +38,17 @@ impl Scope {
 
     /// The rest of a `declare-datatype`.
     pub fn declare_datatype(&mut self, lexer: &mut Lexer<'_>) -> Parsed<()> {
-        let name: &[u8] = lexer.symbol()?;
-        let mut ahead: Lexer<'_> = lexer.clone();
-        let arity: usize = Self::datatype_parameters(&mut ahead)?.len();
-        let template: usize = self.declare_template(name, arity, lexer.start)?;
+        let name = lexer.symbol()?;
+        let mut ahead = lexer.clone();
+        let arity = Self::datatype_parameters(&mut ahead)?.len();
+        let template = self.declare_template(name, arity, lexer.start)?;
         self.datatype_body(lexer, template)?;
         self.publish(&[template], lexer.start)
     }
 
     /// The rest of a `declare-datatypes`, in the standard's syntax or in Z3's older one.
     pub fn declare_datatypes(&mut self, lexer: &mut Lexer<'_>) -> Parsed<()> {
-        let at: usize = lexer.ahead();
+        let at = lexer.ahead();
         lexer.open()?;
         let templates: Vec<usize>;
         if lexer.peek()? == Token::Open {
@@ -61,10 +61,10 @@ impl Scope {
             lexer.open()?;
             templates.iter().try_for_each(|&template| self.datatype_body(lexer, template))?;
         } else {
-            let parameters: Vec<&[u8]> = lexer.until_close(Lexer::symbol)?;
+            let parameters = lexer.until_close(Lexer::symbol)?;
             templates = lexer.clone().list(|ahead| {
                 ahead.open()?;
-                let template: usize = self.declare_template(ahead.symbol()?, parameters.len(), at)?;
+                let template = self.declare_template(ahead.symbol()?, parameters.len(), at)?;
                 ahead.until_close(Lexer::skip).map(|_| template)
             })?;
             lexer.open()?;
@@ -85,12 +85,12 @@ impl Scope {
             return Ok(Vec::new());
         }
         lexer.next()?;
-        let parameters: Vec<&[u8]> = lexer.list(Lexer::symbol)?;
+        let parameters = lexer.list(Lexer::symbol)?;
         lexer.open().map(|()| parameters)
     }
 
     fn datatype_body(&mut self, lexer: &mut Lexer<'_>, template: usize) -> Parsed<()> {
-        let parameters: Vec<&[u8]> = Self::datatype_parameters(lexer)?;
+        let parameters = Self::datatype_parameters(lexer)?;
         if parameters.len() != self.templates[template].arity {
             return lexer.fail(format!(
                 "this datatype was announced with {} parameters",
@@ -107,8 +107,8 @@ impl Scope {
             let field: (Name, Pattern) = (lexer.symbol()?.into(), self.pattern(lexer, parameters, 0)?);
             lexer.close().map(|()| field)
         };
-        let constructors: Vec<Alternative> = lexer.until_close(|lexer| {
-            let has_fields: bool = lexer.opens();
+        let constructors = lexer.until_close(|lexer| {
+            let has_fields = lexer.opens();
             Ok((lexer.symbol()?.into(), if has_fields { lexer.until_close(field)? } else { Vec::new() }))
         })?;
         if constructors.is_empty() {
@@ -150,7 +150,7 @@ impl Scope {
         }
         let Template { name, constructors, .. } = self.templates[template].clone();
         let text = |name: &[u8]| String::from_utf8_lossy(name).into_owned();
-        let sort: usize = self.signature.sorts.len();
+        let sort = self.signature.sorts.len();
         Arc::make_mut(&mut self.signature).sorts.push(NamedSort {
             name: text(&name),
             arguments: arguments.clone(),
@@ -184,7 +184,7 @@ impl Scope {
             .iter()
             .map(|field| field.1.clone())
             .collect();
-        let own: Arc<[Ty]> = Arc::new([Ty::Named(sort)]);
+        let own = Arc::new([Ty::Named(sort)]);
         self.declare(name, Symbol::Operator(Op::Construct(position), sorts.clone(), Ty::Named(sort)));
         self.declare(&[b"is-", name].concat(), Symbol::Operator(Op::Is(position), own.clone(), Ty::Bool));
         for (field, name) in fields.enumerate() {

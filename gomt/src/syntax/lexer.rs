@@ -55,8 +55,8 @@ impl<'a> Lexer<'a> {
     }
 
     fn advance_to(&mut self, stops: impl Fn(u8) -> bool) -> &'a [u8] {
-        let rest: &[u8] = &self.source[self.position..];
-        let length: usize = rest.iter().position(|&byte| stops(byte)).unwrap_or(rest.len());
+        let rest = &self.source[self.position..];
+        let length = rest.iter().position(|&byte| stops(byte)).unwrap_or(rest.len());
         self.position += length;
         &rest[..length]
     }
@@ -112,7 +112,7 @@ impl<'a> Lexer<'a> {
 
     fn takes(&mut self, byte: u8) -> bool {
         self.skip_blanks();
-        let is_there: bool = self.source.get(self.position) == Some(&byte);
+        let is_there = self.source.get(self.position) == Some(&byte);
         if is_there {
             self.start = self.position;
             self.position += 1;
@@ -180,7 +180,7 @@ impl<'a> Lexer<'a> {
 
     /// Passes over one token or list, and gives its source.
     pub fn skip(&mut self) -> Parsed<&'a [u8]> {
-        let begin: usize = self.ahead();
+        let begin = self.ahead();
         let mut depth: usize = 0;
         loop {
             match self.next()? {
@@ -210,9 +210,9 @@ impl<'a> Lexer<'a> {
 
     /// The tokens from `begin` to here, on one line and without comments.
     pub fn tidy_source(&self, begin: usize) -> String {
-        let mut lexer: Lexer<'_> = Lexer::new(&self.source[begin..self.position]);
-        let mut text: String = String::new();
-        let mut last: Token<'_> = Token::Open;
+        let mut lexer = Lexer::new(&self.source[begin..self.position]);
+        let mut text = String::new();
+        let mut last = Token::Open;
         while let Some(token) = lexer.next().ok().filter(|token| *token != Token::End) {
             if last != Token::Open && token != Token::Close {
                 text.push(' ');

@@ -16,8 +16,8 @@ pub(super) fn read_constant(word: &[u8]) -> Option<Result<Expr, String>> {
         [b'#', base @ (b'x' | b'b'), digits @ ..] => Some(text(digits).and_then(|digits| {
             let (radix, width): (u32, usize) =
                 if *base == b'x' { (16, 4 * digits.len()) } else { (2, digits.len()) };
-            let width: u32 = check_width(width as u64)?;
-            let is_plain: bool = digits.chars().all(|digit| digit.is_digit(radix));
+            let width = check_width(width as u64)?;
+            let is_plain = digits.chars().all(|digit| digit.is_digit(radix));
             UBig::from_str_radix(digits, radix)
                 .ok()
                 .filter(|_| is_plain)
@@ -28,8 +28,7 @@ pub(super) fn read_constant(word: &[u8]) -> Option<Result<Expr, String>> {
             if text.len() > MAX_DIGITS {
                 return Err(format!("a numeral may have at most {MAX_DIGITS} digits"));
             }
-            let number: Real =
-                Real::from_decimal(text).filter(|_| !text.contains(['e', 'E'])).ok_or_else(bad)?;
+            let number = Real::from_decimal(text).filter(|_| !text.contains(['e', 'E'])).ok_or_else(bad)?;
             Ok(Expr::constant(Val::Number(number), if text.contains('.') { Ty::Real } else { Ty::Int }))
         })),
         _ => None,
@@ -45,7 +44,7 @@ pub(super) fn check_width(width: u64) -> Result<u32, String> {
 
 /// The characters of a string literal's inside.
 pub(super) fn read_string(inside: &[u8]) -> Result<Expr, String> {
-    let text: String = str::from_utf8(inside)
+    let text = str::from_utf8(inside)
         .map_err(|_| "this string is not UTF-8; write other characters as `\\u{e9}`")?
         .replace("\"\"", "\"");
     let mut codes: Vec<u32> = Vec::new();
@@ -65,7 +64,7 @@ pub(super) fn read_string(inside: &[u8]) -> Result<Expr, String> {
 
 /// `\u{e9}` or `\u00e9` at the start of `text`: its code and its length.
 fn read_escape(text: &str) -> Option<(u32, usize)> {
-    let rest: &str = text.strip_prefix("\\u")?;
+    let rest = text.strip_prefix("\\u")?;
     let (digits, frame): (&str, usize) = match rest.strip_prefix('{') {
         Some(braced) => (&braced[..braced.bytes().take(6).position(|byte| byte == b'}')?], 4),
         None => (rest.get(..4)?, 2),
@@ -78,7 +77,7 @@ fn read_escape(text: &str) -> Option<(u32, usize)> {
 
 /// A string literal of printable ASCII.
 pub(crate) fn quote_string(codes: impl IntoIterator<Item = impl Into<u32>>) -> String {
-    let mut text: String = String::from('"');
+    let mut text = String::from('"');
     for code in codes.into_iter().map(Into::into) {
         match char::from_u32(code) {
             Some('"') => text += "\"\"",
@@ -91,7 +90,7 @@ pub(crate) fn quote_string(codes: impl IntoIterator<Item = impl Into<u32>>) -> S
 
 /// `name`, between bars if it needs them. It has no bar itself.
 pub(crate) fn quote_symbol(name: &str) -> String {
-    let is_simple: bool =
+    let is_simple =
         name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"~!@$%^&*_-+=<>.?/".contains(&byte));
     if is_simple && !name.is_empty() && read_constant(name.as_bytes()).is_none() {
         name.to_owned()
@@ -103,10 +102,10 @@ pub(crate) fn quote_symbol(name: &str) -> String {
 /// As Z3 writes it: `(- 3)`, `(/ 7.0 2.0)`, `(root-obj (+ (^ x 2) (- 2)) 2)`.
 pub(crate) fn write_number(number: &Real, is_real: bool) -> String {
     if let Some(root) = number.as_root() {
-        let is_flipped: bool = root.polynomial.last().is_some_and(Real::is_negative);
+        let is_flipped = root.polynomial.last().is_some_and(Real::is_negative);
         let monomial = |(power, coefficient): (usize, &Real)| {
-            let coefficient: Real = if is_flipped { -coefficient } else { coefficient.clone() };
-            let unknown: String = if power == 1 { "x".to_owned() } else { format!("(^ x {power})") };
+            let coefficient = if is_flipped { -coefficient } else { coefficient.clone() };
+            let unknown = if power == 1 { "x".to_owned() } else { format!("(^ x {power})") };
             match power {
                 0 => write_number(&coefficient, false),
                 _ if coefficient == 1 => unknown,

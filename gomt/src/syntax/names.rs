@@ -99,7 +99,7 @@ impl Names {
             name.insert_str(0, "v_");
         }
         loop {
-            let uses: &mut usize = self.taken.entry(name.clone()).or_default();
+            let uses = self.taken.entry(name.clone()).or_default();
             *uses += 1;
             match *uses {
                 1 => return quote_symbol(&name),
@@ -111,7 +111,7 @@ impl Names {
 
     /// The name of a sort, constructor, field or function of the signature, or of an element.
     pub fn declared(&mut self, key: Key) -> Arc<str> {
-        let signature: Arc<Signature> = self.signature.clone();
+        let signature = self.signature.clone();
         let wish = match key {
             Key::Term(_) => return self.name(key, "t"),
             Key::Sort(sort) => &signature.sorts[sort].name,
@@ -187,7 +187,7 @@ impl Names {
                 String::new()
             }
         };
-        let width: u32 = result.width();
+        let width = result.width();
         match op {
             Op::Bv(BvOp::Extract(low)) => format!("(_ extract {} {low})", low + width - 1),
             Op::Bv(BvOp::ZeroExtend) => format!("(_ zero_extend {})", width - argument.width()),
@@ -209,9 +209,8 @@ impl Names {
             Op::Fp(FpOp::ToSigned) => format!("(_ fp.to_sbv {width})"),
             Op::ConstArray => format!("(as const {})", self.sort(result)),
             Op::Construct(position) => {
-                let (sort, name): (usize, Arc<str>) =
-                    (named(result), self.declared(Key::Constructor(named(result), *position)));
-                let is_ambiguous: bool = self.is_parametric(sort)
+                let (sort, name) = (named(result), self.declared(Key::Constructor(named(result), *position)));
+                let is_ambiguous = self.is_parametric(sort)
                     && self.signature.sorts[sort].constructors[*position].fields.is_empty();
                 if is_ambiguous { format!("(as {name} {})", self.sort(result)) } else { name.to_string() }
             }
@@ -284,7 +283,7 @@ fn is_reserved(name: &str) -> bool {
 }
 
 fn write_bits(bits: &Bits) -> String {
-    let width: usize = bits.width as usize;
+    let width = bits.width as usize;
     let (prefix, digits, length) = if width.is_multiple_of(4) {
         ("#x", format!("{:x}", bits.value), width / 4)
     } else {
@@ -294,8 +293,8 @@ fn write_bits(bits: &Bits) -> String {
 }
 
 fn write_float(float: &Fp) -> String {
-    let (exponent, precision): (u32, u32) = (float.format.exponent, float.format.precision);
-    let sign: char = if float.negative { '-' } else { '+' };
+    let (exponent, precision) = (float.format.exponent, float.format.precision);
+    let sign = if float.negative { '-' } else { '+' };
     let part =
         |low: u32, width: u32| write_bits(&Bits::wrapping(width, float.to_bits().value >> low as usize));
     match () {

@@ -1,7 +1,5 @@
 //! Reads terms, on a stack of its own.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashMap;
 
 use super::builtin::{self, Head};
@@ -63,7 +61,7 @@ impl Scope {
         let mut parser =
             Parser { scope: self, lexer, frames: Vec::new(), terms: Vec::new(), locals: Vec::new() };
         locals.iter().for_each(|(name, term)| parser.bind(name, term.clone()));
-        let term: Parsed<Expr> = parser.run();
+        let term = parser.run();
         parser.release(parser.locals.len());
         if let (Some(quoted), Ok(term), []) = (&mut self.quoted, &term, locals) {
             quoted.push((term.clone(), lexer.source_from(begin)));
@@ -77,8 +75,8 @@ impl Scope {
         locals: &[(&'a [u8], Expr)],
         ty: &Ty,
     ) -> Parsed<Expr> {
-        let at: usize = lexer.ahead();
-        let term: Expr = self.term_with(lexer, locals)?;
+        let at = lexer.ahead();
+        let term = self.term_with(lexer, locals)?;
         self.coerce(&term, ty).map_err(|cause| Fault { at, cause })
     }
 
@@ -86,7 +84,7 @@ impl Scope {
     pub fn parameters<'a>(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Vec<(&'a [u8], Expr)>> {
         lexer.list(|lexer| {
             lexer.open()?;
-            let (name, ty): (&[u8], Ty) = (lexer.symbol()?, self.sort(lexer)?);
+            let (name, ty) = (lexer.symbol()?, self.sort(lexer)?);
             lexer.close().map(|()| (name, Expr::var(&String::from_utf8_lossy(name), ty)))
         })
     }
@@ -106,7 +104,7 @@ impl<'a> Parser<'a, '_> {
 
     fn run(&mut self) -> Parsed<Expr> {
         loop {
-            let mut finished: Option<Expr> = self.begin()?;
+            let mut finished = self.begin()?;
             while let Some(term) = finished {
                 let Some((frame, at)) = self.frames.pop() else { return Ok(term) };
                 finished = self.resume(frame, at, term)?;
@@ -116,8 +114,8 @@ impl<'a> Parser<'a, '_> {
 
     /// Reads an atom, or the start of a form, for which it leaves a frame.
     fn begin(&mut self) -> Parsed<Option<Expr>> {
-        let token: Token<'a> = self.lexer.next()?;
-        let at: usize = self.lexer.start;
+        let token = self.lexer.next()?;
+        let at = self.lexer.start;
         let atom: Result<Expr, String> = match token {
             Token::Open => return self.begin_form(at),
             Token::Text(inside) => read_string(inside),
@@ -134,7 +132,7 @@ impl<'a> Parser<'a, '_> {
         let before = self.lexer.clone();
         let frame: Frame<'a> = match self.lexer.next()? {
             Token::Word(word @ (b"_" | b"as")) => {
-                let head: Head<'a> = self.qualified(word)?;
+                let head = self.qualified(word)?;
                 return self.scope.apply(&head, Vec::new()).map(Some).map_err(|cause| Fault { at, cause });
             }
             Token::Word(b"let") => {
@@ -143,16 +141,16 @@ impl<'a> Parser<'a, '_> {
                 self.next_binding(Vec::new(), self.terms.len())?
             }
             Token::Word(word @ (b"forall" | b"exists" | b"lambda")) => {
-                let variables: Vec<(&[u8], Expr)> = self.scope.parameters(self.lexer)?;
+                let variables = self.scope.parameters(self.lexer)?;
                 variables.iter().for_each(|(name, variable)| self.bind(name, variable.clone()));
-                let op: Option<Op> =
+                let op =
                     (word != b"lambda").then_some(if word == b"forall" { Op::Forall } else { Op::Exists });
                 Frame::Binder { op, variables: variables.into_iter().map(|variable| variable.1).collect() }
             }
             Token::Word(b"!") => Frame::Annotated,
             Token::Word(b"match") => Frame::MatchSubject,
             Token::Word(b"root-obj") => {
-                let unknown: Expr = Expr::var("x", Ty::Real);
+                let unknown = Expr::var("x", Ty::Real);
                 self.bind(b"x", unknown.clone());
                 Frame::Root { unknown }
             }
@@ -177,9 +175,9 @@ impl<'a> Parser<'a, '_> {
 
     /// The rest of `(_ name index …)` or `(as name sort)`.
     fn qualified(&mut self, word: &[u8]) -> Parsed<Head<'a>> {
-        let name: &[u8] = self.lexer.symbol()?;
+        let name = self.lexer.symbol()?;
         if word == b"as" {
-            let sort: Option<Ty> = Some(self.scope.sort(self.lexer)?);
+            let sort = Some(self.scope.sort(self.lexer)?);
             return self.lexer.close().map(|()| Head { name, indices: Vec::new(), sort });
         }
         let index = |lexer: &mut Lexer<'a>| match lexer.next()? {
@@ -238,7 +236,7 @@ impl<'a> Parser<'a, '_> {
             Frame::Annotated => return self.annotate(&term).map(|()| Some(term)),
             Frame::Root { unknown } => {
                 self.release(1);
-                let root: Option<Real> = polynomial(&term, &unknown)
+                let root = polynomial(&term, &unknown)
                     .zip(Some(self.lexer.numeral()?))
                     .and_then(|(polynomial, index)| Real::root(polynomial, index));
                 self.lexer.close()?;
@@ -283,7 +281,7 @@ impl<'a> Parser<'a, '_> {
                 self.lexer.skip_value()?;
                 continue;
             }
-            let name: &[u8] = self.lexer.symbol()?;
+            let name = self.lexer.symbol()?;
             if self.scope.is_taken(name, &[]) {
                 return self.lexer.fail(format!("`{}` is already declared", String::from_utf8_lossy(name)));
             }
@@ -299,18 +297,17 @@ impl<'a> Parser<'a, '_> {
 
     fn next_case(&mut self, subject: Expr, cases: Vec<(Expr, Expr)>) -> Parsed<Frame<'a>> {
         self.lexer.open()?;
-        let has_fields: bool = self.lexer.opens();
-        let name: &[u8] = self.lexer.symbol()?;
+        let has_fields = self.lexer.opens();
+        let name = self.lexer.symbol()?;
         let names: Vec<&[u8]> = if has_fields { self.lexer.until_close(Lexer::symbol)? } else { Vec::new() };
-        let constructor: Option<(usize, Arc<[Ty]>)> =
-            self.scope.meanings(name).iter().find_map(|symbol| match symbol {
-                Symbol::Operator(Op::Construct(position), fields, ty)
-                    if ty == subject.ty() && fields.len() == names.len() =>
-                {
-                    Some((*position, fields.clone()))
-                }
-                _ => None,
-            });
+        let constructor = self.scope.meanings(name).iter().find_map(|symbol| match symbol {
+            Symbol::Operator(Op::Construct(position), fields, ty)
+                if ty == subject.ty() && fields.len() == names.len() =>
+            {
+                Some((*position, fields.clone()))
+            }
+            _ => None,
+        });
         let (test, locals): (Expr, usize) = match constructor {
             Some((position, fields)) => {
                 for (field, name) in names.iter().enumerate() {
@@ -344,7 +341,7 @@ impl<'a> Parser<'a, '_> {
         {
             return Err("this `match` leaves out a constructor".to_owned());
         }
-        let bodies: Vec<Expr> = builtin::alike(self.scope, &bodies)?;
+        let bodies = builtin::alike(self.scope, &bodies)?;
         Ok(tests
             .iter()
             .zip(&bodies)

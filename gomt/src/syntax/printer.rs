@@ -10,8 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Key, Names, Style, globals};
 use crate::term::{
-    Expr, Features, Global, Id, NamedSort, Op, Signature, Sort, Substitution, Term, Ty, free_variables,
-    post_order,
+    Expr, Features, Global, Id, Op, Signature, Sort, Substitution, Term, Ty, free_variables, post_order,
 };
 use crate::value::{Real, Val};
 
@@ -77,18 +76,18 @@ impl Printer {
 
     /// The term with `let`s, and no part of it in the preamble.
     pub fn closed(&mut self, term: &Expr) -> String {
-        let lowered: Expr = self.lower(term);
+        let lowered = self.lower(term);
         self.write(Piece::Scope(lowered))
     }
 
     /// The term's text, once the preamble has what it needs.
     pub fn term(&mut self, term: &Expr) -> String {
-        let lowered: Expr = self.lower(term);
+        let lowered = self.lower(term);
         let is_unnamed = |node: &Expr| self.names.get(Key::Term(node.id())).is_none();
-        let nodes: Vec<&Expr> = outside_binders(&lowered, is_unnamed);
+        let nodes = outside_binders(&lowered, is_unnamed);
         let shared = worth_naming(&nodes, &self.names);
         for node in nodes {
-            let was_seen: bool =
+            let was_seen =
                 is_large(node) && self.names.apart(node.ty()).is_none() && !self.seen.insert(node.id());
             match node.op() {
                 Op::Var(_) => self.declare(node),
@@ -102,8 +101,7 @@ impl Printer {
                 _ => {}
             }
             if was_seen || shared.contains(&node.id()) {
-                let (sort, body): (String, String) =
-                    (self.names.sort(node.ty()), self.write(Piece::Term(node.clone())));
+                let (sort, body) = (self.names.sort(node.ty()), self.write(Piece::Term(node.clone())));
                 self.define(node, &sort, &body);
             }
         }
@@ -131,7 +129,7 @@ impl Printer {
 
     pub fn declare(&mut self, variable: &Expr) {
         if self.names.get(Key::Term(variable.id())).is_none() {
-            let name: Arc<str> = self.names.name(Key::Term(variable.id()), variable.name());
+            let name = self.names.name(Key::Term(variable.id()), variable.name());
             let _ = writeln!(self.preamble, "(declare-const {name} {})", self.names.sort(variable.ty()));
             self.variables.push(variable.clone());
         }
@@ -146,8 +144,8 @@ impl Printer {
         else {
             return;
         };
-        let unknown: Expr = Expr::var("root", Ty::Real);
-        let (condition, unknown): (String, String) = (self.term(&unknown.is_root(root)), self.term(&unknown));
+        let unknown = Expr::var("root", Ty::Real);
+        let (condition, unknown) = (self.term(&unknown.is_root(root)), self.term(&unknown));
         let _ = writeln!(
             self.preamble,
             "(assert {condition})\n(define-fun {} () Real {unknown})",
@@ -178,11 +176,10 @@ impl Printer {
     }
 
     fn declare_group(&mut self, group: &[usize]) {
-        let signature: Arc<Signature> = self.names.signature.clone();
-        let (mut heads, mut bodies): (String, String) = (String::new(), String::new());
+        let signature = self.names.signature.clone();
+        let (mut heads, mut bodies) = (String::new(), String::new());
         for &sort in group {
-            let (name, declared): (Arc<str>, &NamedSort) =
-                (self.names.declared(Key::Sort(sort)), &signature.sorts[sort]);
+            let (name, declared) = (self.names.declared(Key::Sort(sort)), &signature.sorts[sort]);
             if declared.constructors.is_empty() {
                 let _ = writeln!(self.preamble, "(declare-sort {name} 0)");
                 continue;
@@ -241,10 +238,10 @@ impl Printer {
     }
 
     fn write(&mut self, first: Piece) -> String {
-        let mut text: String = String::new();
-        let mut pieces: Vec<Piece> = vec![first];
+        let mut text = String::new();
+        let mut pieces = vec![first];
         while let Some(piece) = pieces.pop() {
-            let next: usize = pieces.len();
+            let next = pieces.len();
             match piece {
                 Piece::Text(piece) => text += &piece,
                 Piece::Plain(piece) => text += piece,
@@ -262,12 +259,12 @@ impl Printer {
     }
 
     fn open_scope(&mut self, body: Expr, pieces: &mut Vec<Piece>) {
-        let nodes: Vec<&Expr> = outside_binders(&body, |node| self.name_of(node).is_none());
+        let nodes = outside_binders(&body, |node| self.name_of(node).is_none());
         let shared = worth_naming(&nodes, &self.names);
         let named: Vec<&Expr> = nodes.into_iter().filter(|node| shared.contains(&node.id())).collect();
         for &node in &named {
             self.local_count += 1;
-            let name: String = self.names.fresh(&format!("a!{}", self.local_count));
+            let name = self.names.fresh(&format!("a!{}", self.local_count));
             pieces.extend([
                 Piece::Text(format!("(let (({name} ")),
                 Piece::Term(node.clone()),
@@ -328,7 +325,7 @@ impl Printer {
                 )
             }
             (Op::Const(Val::Array(array)), Ty::Array(parts)) => {
-                let head: String = self.names.head(&Op::ConstArray, &parts.1, term.ty());
+                let head = self.names.head(&Op::ConstArray, &parts.1, term.ty());
                 let _ = write!(text, "{}({head} ", "(store ".repeat(array.entries.len()));
                 pieces.extend([Piece::Term(constant(&array.default, &parts.1)), Piece::Plain(")")]);
                 for (index, value) in &array.entries {
@@ -382,7 +379,7 @@ impl Printer {
             return pieces
                 .extend(args.into_iter().flat_map(|arg| [Piece::Plain(" "), Piece::Term(arg)]).skip(1));
         }
-        let head: String = self.names.head(&op, args.first().unwrap_or(term).ty(), term.ty());
+        let head = self.names.head(&op, args.first().unwrap_or(term).ty(), term.ty());
         if args.is_empty() {
             return *text += &head;
         }

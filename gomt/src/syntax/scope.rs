@@ -77,7 +77,7 @@ impl Scope {
 
     pub fn undo_to(&mut self, mark: Mark) {
         if self.signature.sorts.len() > mark.sorts || self.signature.functions.len() > mark.functions {
-            let signature: &mut Signature = Arc::make_mut(&mut self.signature);
+            let signature = Arc::make_mut(&mut self.signature);
             signature.sorts.truncate(mark.sorts);
             signature.functions.truncate(mark.functions);
         }

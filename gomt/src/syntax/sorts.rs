@@ -78,18 +78,18 @@ pub(super) fn size(ty: &Ty) -> usize {
 
 impl Scope {
     pub fn sort(&mut self, lexer: &mut Lexer<'_>) -> Parsed<Ty> {
-        let at: usize = lexer.ahead();
-        let pattern: Pattern = self.pattern(lexer, &[], 0)?;
+        let at = lexer.ahead();
+        let pattern = self.pattern(lexer, &[], 0)?;
         self.resolve(&pattern, &[], 0).map_err(|cause| Fault { at, cause })
     }
 
     /// The rest of a `define-sort`.
     pub fn define_sort(&mut self, lexer: &mut Lexer<'_>) -> Parsed<()> {
-        let (name, at): (&[u8], usize) = (lexer.symbol()?, lexer.start);
-        let parameters: Vec<&[u8]> = lexer.list(Lexer::symbol)?;
-        let body: Pattern = self.pattern(lexer, &parameters, 0)?;
+        let (name, at) = (lexer.symbol()?, lexer.start);
+        let parameters = lexer.list(Lexer::symbol)?;
+        let body = self.pattern(lexer, &parameters, 0)?;
         // Resolving a sample keeps chains of definitions within the limits.
-        let sample: Ty =
+        let sample =
             self.resolve(&body, &vec![Ty::Bool; parameters.len()], 0).map_err(|cause| Fault { at, cause })?;
         let meaning: SortName = if parameters.is_empty() {
             SortName::plain(sample)
@@ -108,11 +108,11 @@ impl Scope {
         if depth > MAX_SORT_DEPTH {
             return lexer.fail(format!("sorts may be nested at most {MAX_SORT_DEPTH} deep"));
         }
-        let is_applied: bool = lexer.opens();
-        let (name, at): (&[u8], usize) = (lexer.symbol()?, lexer.start);
+        let is_applied = lexer.opens();
+        let (name, at) = (lexer.symbol()?, lexer.start);
         let fail = |cause: String| Fault { at, cause };
         if is_applied && name == b"_" {
-            let ty: Ty = match (lexer.symbol()?, lexer.until_close(Lexer::numeral::<u64>)?.as_slice()) {
+            let ty = match (lexer.symbol()?, lexer.until_close(Lexer::numeral::<u64>)?.as_slice()) {
                 (b"BitVec", &[width]) => Ty::Bits(check_width(width).map_err(fail)?),
                 (b"FloatingPoint", &[exponent, precision]) => Ty::Float(
                     check_width(exponent)
@@ -129,7 +129,7 @@ impl Scope {
             Vec::new()
         };
         let shown = || String::from_utf8_lossy(name);
-        let meaning: SortName = match (
+        let meaning = match (
             parameters.iter().position(|parameter| *parameter == name),
             self.sorts.get(name),
             builtin_sort(name),
@@ -168,7 +168,7 @@ impl Scope {
     ) -> Result<Ty, String> {
         let too_large =
             || format!("sorts may be nested at most {MAX_SORT_DEPTH} deep, with {MAX_SORT_SIZE} parts");
-        let (name, patterns): (&SortName, &[Pattern]) = match pattern {
+        let (name, patterns) = match pattern {
             Pattern::Plain(ty) => return Ok(ty.clone()),
             Pattern::Parameter(position) => return Ok(arguments[*position].clone()),
             Pattern::Applied(..) if depth > MAX_SORT_DEPTH => return Err(too_large()),

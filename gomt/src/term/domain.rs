@@ -7,7 +7,7 @@ use super::fresh::placeholder;
 use super::raw::Raw;
 use super::set::Element;
 use super::sort::{Comparable, letters};
-use super::{Expr, IntoTerm, Sort, StrOp, Term, Ty, shape};
+use super::{Expr, Interval, IntoTerm, Sort, StrOp, Term, Ty, shape};
 use crate::value::Real;
 
 /// The values that a variable of the sort `S` may take: a range, or a slice, array or `Vec` of
@@ -31,7 +31,7 @@ pub struct Choices {
     conditions: Vec<Raw>,
     alphabet: Option<Vec<(u32, u32)>>,
     /// Ranges that together hold all its numbers.
-    pub(crate) extents: Vec<Extent>,
+    pub(crate) extents: Vec<Interval>,
     /// Whether they may hold more.
     is_rough: bool,
     /// What it says of the value in an option, as if there were one.
@@ -62,40 +62,6 @@ impl Choices {
     }
 }
 
-/// The numbers from `low` to `high`, with both.
-#[derive(Clone, Default)]
-pub(crate) struct Extent {
-    pub low: Option<Real>,
-    pub high: Option<Real>,
-}
-
-impl Extent {
-    fn point(number: Option<Real>) -> Self {
-        Self { low: number.clone(), high: number }
-    }
-
-    fn contains(&self, number: &Real) -> bool {
-        self.low.iter().all(|low| low <= number) && self.high.iter().all(|high| number <= high)
-    }
-
-    pub fn meet(&self, other: &Self) -> Self {
-        Self {
-            low: self.low.iter().chain(&other.low).max().cloned(),
-            high: self.high.iter().chain(&other.high).min().cloned(),
-        }
-    }
-
-    /// One of its numbers, and zero if it can be; `None` if it is empty.
-    pub fn sample(&self) -> Option<Real> {
-        [&Real::ZERO]
-            .into_iter()
-            .chain(&self.low)
-            .chain(&self.high)
-            .find(|number| self.contains(number))
-            .cloned()
-    }
-}
-
 impl<S: Sort> Term<S> {
     /// Whether its value is in `domain`.
     pub fn is_in<K>(&self, domain: impl Domain<S, K>) -> Term<bool> {
@@ -116,17 +82,17 @@ pub struct Inner<K>(K);
 impl<S: Sort, T: IntoTerm<S>> Member<S, Single> for T {
     fn admit_member(&self, term: &Term<S>, choices: &mut Choices) {
         if let Some(letter) = self.as_letter() {
-            choices.extents.push(Extent::default());
+            choices.extents.push(Interval::default());
             return choices.alphabet.get_or_insert_default().push((letter.into(), letter.into()));
         }
         let value = self.to_term();
         let number = choices.number(&value.raw);
         if shape::is_set(&value.raw.expr) {
-            choices
-                .extents
-                .extend(shape::members(&value.raw.expr).map(|member| Extent::point(Some(member.0.clone()))));
+            choices.extents.extend(
+                shape::members(&value.raw.expr).map(|member| Interval::point(Some(member.0.clone()))),
+            );
         } else {
-            choices.extents.push(Extent::point(number));
+            choices.extents.push(Interval::point(number));
         }
         choices.conditions.push(term.eq(value).raw);
     }
@@ -150,11 +116,11 @@ fn admit_range<S: Comparable, T: IntoTerm<S>>(
                 Bound::Excluded(high) => high.and_then(|high| high.checked_sub(1)),
                 Bound::Unbounded => Some(char::MAX.into()),
             };
-            choices.extents.push(Extent::default());
+            choices.extents.push(Interval::default());
             return choices.alphabet.get_or_insert_default().extend(high.map(|high| (low, high)));
         }
     }
-    let (mut sides, mut extent) = (Vec::new(), Extent::default());
+    let (mut sides, mut extent) = (Vec::new(), Interval::default());
     if let Bound::Included(low) = range.start_bound().map(T::to_term) {
         extent.low = choices.number(&low.raw);
         sides.push(term.ge(low).raw);
@@ -200,7 +166,7 @@ ranges!(Range RangeInclusive RangeFrom RangeTo RangeToInclusive);
 
 impl<S: Sort> Domain<S, Span> for RangeFull {
     fn admit(&self, _: &Term<S>, choices: &mut Choices) {
-        choices.extents.push(Extent::default());
+        choices.extents.push(Interval::default());
         choices.conditions.push(true.constant());
     }
 }

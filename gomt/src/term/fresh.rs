@@ -1,9 +1,8 @@
 //! Makes the variables that a value of a sort needs.
 
-use super::domain::Extent;
 use super::raw::Raw;
 use super::sort::letters;
-use super::{Expr, Sort, StrOp, Ty, shape};
+use super::{Expr, Interval, Sort, StrOp, Ty, shape};
 use crate::value::{LAST_CHARACTER, Real};
 
 /// Makes variables, and gathers what their types say of them.
@@ -14,7 +13,7 @@ pub struct Fresh {
     /// Strings whose characters are yet to be limited to those that a Rust `String` can hold.
     pub(crate) strings: Vec<Expr>,
     /// What is known of the domain of the option or set that is being made.
-    pub(crate) domain: Option<Vec<Extent>>,
+    pub(crate) domain: Option<Vec<Interval>>,
     /// The number in that option, with the value from the domain at which it rests while the option
     /// is `None`. The domain can then bound it in all cases, and solvers need such bounds.
     pub(crate) resting: Option<(Expr, Expr)>,
@@ -27,7 +26,7 @@ impl Fresh {
     pub(super) fn var(&mut self, name: &str, ty: Ty) -> Expr {
         let variable = Expr::var(name, ty);
         self.variables.push(variable.clone());
-        self.rest_within(&variable, &Extent::default());
+        self.rest_within(&variable, &Interval::default());
         variable
     }
 
@@ -36,13 +35,13 @@ impl Fresh {
         self.variables.push(variable.clone());
         self.facts
             .extend([Expr::number(low.clone()).le(&variable), variable.le(&Expr::number(high.clone()))]);
-        self.rest_within(&variable, &Extent { low: Some(low), high: Some(high) });
+        self.rest_within(&variable, &Interval { low: Some(low), high: Some(high) });
         variable.into()
     }
 
-    fn rest_within(&mut self, variable: &Expr, of_type: &Extent) {
+    fn rest_within(&mut self, variable: &Expr, of_type: &Interval) {
         let Some(domain) = self.domain.as_ref().filter(|_| variable.ty().is_number()) else { return };
-        let value = domain.iter().find_map(|extent| extent.meet(of_type).sample());
+        let value = domain.iter().find_map(|extent| extent.clone().meet(of_type.clone()).sample());
         self.resting = value.map(|value| (variable.clone(), Expr::number(value).to_sort(variable.ty())));
     }
 

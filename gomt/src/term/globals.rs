@@ -78,7 +78,7 @@ pub fn cumulative<K>(
     demands: impl IntoIterator<Item: Operand + IntoTerm<Real>>,
     capacity: impl Operand + IntoTerm<Real>,
 ) -> Term<bool> {
-    let lists: Vec<Vec<Raw>> = vec![column(durations), column(demands)];
+    let lists = vec![column(durations), column(demands)];
     columns(Global::Cumulative, "cumulative", optional(starts), lists, vec![natural(&capacity).raw])
 }
 
@@ -266,9 +266,8 @@ pub fn forbidden<T: Operand>(terms: T, rows: impl IntoIterator<Item: IntoTerm<Na
 fn table(name: &str, terms: Raw, rows: Vec<Raw>) -> Raw {
     let mut rows = Raw::aligned([terms].into_iter().chain(rows).collect());
     let terms = rows.remove(0);
-    let width: usize = terms.expr.leaves().len();
-    let misfit: Option<usize> =
-        rows.iter().map(|row| row.expr.leaves().len()).find(|&length| length != width);
+    let width = terms.expr.leaves().len();
+    let misfit = rows.iter().map(|row| row.expr.leaves().len()).find(|&length| length != width);
     let table: Raw = Raw::gather([terms].into_iter().chain(rows).collect(), |parts| {
         if width == 0 || misfit.is_some() {
             return Expr::bool(parts.len() > 1);

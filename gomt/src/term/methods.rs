@@ -86,7 +86,7 @@ impl<S: Ordered> Term<S> {
     /// The nearest value from `low` to `high`; undefined where `low` is above `high`.
     #[must_use]
     pub fn clamp(&self, low: impl IntoTerm<S>, high: impl IntoTerm<S>) -> Self {
-        let (low, high): (Self, Self) = (low.to_term(), high.to_term());
+        let (low, high) = (low.to_term(), high.to_term());
         let raised = if low.raw.infinity() == Some(Ordering::Less) {
             self.clone()
         } else {
@@ -268,7 +268,7 @@ impl Term<String> {
     /// The string with `to` in place of the first `from`, if there is one.
     #[must_use]
     pub fn replace_first(&self, from: impl IntoTerm<String>, to: impl IntoTerm<String>) -> Self {
-        let args: Vec<Raw> = vec![self.raw.clone(), from.to_term().raw, to.to_term().raw];
+        let args = vec![self.raw.clone(), from.to_term().raw, to.to_term().raw];
         Self::from_raw(Raw::gather(args, |args| Expr::apply(Op::Str(StrOp::Replace), args, Ty::Text)))
     }
 
@@ -316,7 +316,7 @@ macro_rules! bit_vector {
                 if LO <= HI && HI < W && N == HI - LO + 1 {
                     return self.derived(|bits| bits.extract(LO as u32, N as u32));
                 }
-                let cause: String = format!("`extract::<{HI}, {LO}, {N}>` of {W} bits needs LO <= HI < {W} and N = HI - LO + 1");
+                let cause = format!("`extract::<{HI}, {LO}, {N}>` of {W} bits needs LO <= HI < {W} and N = HI - LO + 1");
                 Term::from_raw(Raw::from(Expr::bits(Bits::wrapping(N as u32, 0))).with_fault(cause))
             }
 

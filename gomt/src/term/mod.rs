@@ -1,5 +1,6 @@
 //! Typed, shared terms over an untyped graph, and an exact evaluator.
 
+pub(crate) mod compound;
 pub(crate) mod domain;
 pub(crate) mod fresh;
 mod globals;
@@ -8,6 +9,7 @@ pub(crate) mod operand;
 pub(crate) mod operators;
 pub(crate) mod option;
 mod pattern;
+mod presentation;
 pub(crate) mod raw;
 pub(crate) mod set;
 pub(crate) mod shape;
@@ -18,13 +20,14 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 use std::sync::OnceLock;
 
+pub use compound::List;
 pub use domain::Domain;
 pub use globals::{
     allowed, automaton, circuit, cumulative, forbidden, inverse, no_overlap, no_overlap_2d,
     no_overlap_with_setups, routes,
 };
 pub use operand::IntoTerm;
-pub use sort::{List, Ordered, Sort};
+pub use sort::{Ordered, Sort};
 pub(crate) use untyped::*;
 
 use crate::error::{Error, StopReason};

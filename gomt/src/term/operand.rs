@@ -5,8 +5,9 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use super::compound::for_each_tuple;
 use super::raw::Raw;
-use super::sort::{Bare, float, for_each_tuple};
+use super::sort::{Bare, float};
 use super::{Expr, List, Sort, Term, Ty};
 use crate::value::{
     BitVec, Bits, Float32, Float64, Format, Fp, Int, Real, Rounding, SignedBitVec, Val, for_each_integer,
@@ -43,8 +44,8 @@ impl<S: Sort, T: Operand<Class: Fits<S>> + ?Sized> IntoTerm<S> for T {
     }
 
     fn last_before(&self) -> Option<Term<S>> {
-        let own: Raw = self.raw();
-        let number: Real = own.expr.as_number()?.clone();
+        let own = self.raw();
+        let number = own.expr.as_number()?.clone();
         if !T::Class::fit(own).is_faulty() {
             return None;
         }
@@ -169,7 +170,7 @@ fits! {
 }
 
 fn to_bits(raw: &Raw, width: u32, signed: bool) -> Raw {
-    let number: Real = raw.expr.as_number().cloned().unwrap_or_default();
+    let number = raw.expr.as_number().cloned().unwrap_or_default();
     match Bits::exact(width, signed, &number.numerator()) {
         Some(bits) => Expr::bits(bits).into(),
         None => Raw::from(Expr::bits(Bits::wrapping(width, 0))).with_fault(format!(
@@ -180,7 +181,7 @@ fn to_bits(raw: &Raw, width: u32, signed: bool) -> Raw {
 }
 
 fn shortest_decimal(float: &Fp) -> Option<Real> {
-    let wide: f64 = f64::from_bits(Bits::low_word(float.to_bits().unsigned()));
+    let wide = f64::from_bits(Bits::low_word(float.to_bits().unsigned()));
     if float.format == Format::DOUBLE {
         Real::from_float(wide)
     } else {
@@ -190,14 +191,14 @@ fn shortest_decimal(float: &Fp) -> Option<Real> {
 
 fn to_real(raw: &Raw) -> Raw {
     let real = |number: Real| Raw::from(Expr::constant(Val::Number(number), Ty::Real));
-    let float: Option<&Fp> = raw.expr.value().and_then(Val::as_float);
+    let float = raw.expr.value().and_then(Val::as_float);
     float
         .and_then(shortest_decimal)
         .map_or_else(|| real(Real::ONE).in_place_of(float.map_or(f64::NAN, Fp::to_f64)), real)
 }
 
 fn to_float(raw: &Raw, format: Format) -> Raw {
-    let rounded: Fp = match raw.expr.value() {
+    let rounded = match raw.expr.value() {
         Some(Val::Float(float)) => float.convert(format, Rounding::NearestEven),
         _ => Fp::round(format, Rounding::NearestEven, raw.expr.as_number().unwrap_or(&Real::ZERO), false),
     };

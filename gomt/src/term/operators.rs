@@ -46,7 +46,7 @@ impl Expr {
     }
 
     pub(super) fn rounded(op: FpOp, args: &[&Self], ty: &Ty) -> Self {
-        let mode: Self = Self::constant(Val::Rounding(Rounding::NearestEven), Ty::Rounding);
+        let mode = Self::constant(Val::Rounding(Rounding::NearestEven), Ty::Rounding);
         Self::apply(Op::Fp(op), [&mode].iter().chain(args).map(|&arg| arg.clone()).collect(), ty.clone())
     }
 
@@ -85,7 +85,7 @@ impl Expr {
 
     /// Euclidean `IntDiv` or `Mod`, made to truncate.
     fn truncating(&self, op: &Op, divisor: &Self) -> Self {
-        let of_negative: Self = self.negated().combine(op.clone(), divisor).negated();
+        let of_negative = self.negated().combine(op.clone(), divisor).negated();
         Self::number(0).le(self).ite(&self.combine(op.clone(), divisor), &of_negative)
     }
 
@@ -95,11 +95,11 @@ impl Expr {
             return self.minus(&self.masked(&(-mask - 1)));
         }
         let mut parts: Vec<Self> = Vec::new();
-        let (mut rest, mut place, mut in_run): (Real, Real, bool) = (mask.clone(), Real::ONE, false);
+        let (mut rest, mut place, mut in_run) = (mask.clone(), Real::ONE, false);
         while in_run || !rest.is_zero() {
             if (&rest / 2).is_integer() == in_run {
                 in_run = !in_run;
-                let below: Self = if place == 1 {
+                let below = if place == 1 {
                     Self::number(0)
                 } else {
                     self.combine(Op::Mod, &Self::number(place.clone()))
@@ -118,7 +118,7 @@ pub(super) fn dividing(a: &Raw, b: &Raw, build: impl FnOnce(&Expr, &Expr) -> Exp
 }
 
 fn divide(a: &Raw, b: &Raw, signed: bool) -> Raw {
-    let bits: BvOp = if signed { BvOp::Sdiv } else { BvOp::Udiv };
+    let bits = if signed { BvOp::Sdiv } else { BvOp::Udiv };
     match a.expr.ty() {
         Ty::Float(_) => a.zip(b, |a, b| Expr::rounded(FpOp::Div, &[a, b], a.ty())),
         Ty::Int => dividing(a, b, |a, b| a.truncating(&Op::IntDiv, b)),
@@ -127,7 +127,7 @@ fn divide(a: &Raw, b: &Raw, signed: bool) -> Raw {
 }
 
 fn remainder(a: &Raw, b: &Raw, signed: bool) -> Raw {
-    let bits: BvOp = if signed { BvOp::Srem } else { BvOp::Urem };
+    let bits = if signed { BvOp::Srem } else { BvOp::Urem };
     dividing(
         a,
         b,
@@ -142,7 +142,7 @@ fn bitwise(a: &Raw, b: &Raw, op: BvOp) -> Raw {
         Ty::Bool if op == BvOp::Or => a.zip(b, Expr::or),
         Ty::Bool => a.zip(b, |a, b| a.equals(b).not()),
         _ => {
-            let shared: Raw = common_bits(a, b);
+            let shared = common_bits(a, b);
             let times: i32 = if op == BvOp::Or { -1 } else { -2 };
             if op == BvOp::And {
                 shared
@@ -161,7 +161,7 @@ fn common_bits(a: &Raw, b: &Raw) -> Raw {
         (Some(_), _) => common_bits(b, a),
         _ => {
             let word = |whole: &Expr| whole.convert(Op::Bv(BvOp::FromInt), Ty::Bits(WORD));
-            let half: Real = Real::power_of_two(i64::from(WORD) - 1);
+            let half = Real::power_of_two(i64::from(WORD) - 1);
             let fits =
                 |whole: &Expr| Expr::number(-&half).le(whole).and(&whole.lt(&Expr::number(half.clone())));
             a.zip(b, |a, b| word(a).combine(Op::Bv(BvOp::And), &word(b)).bits_to_int(true))
@@ -271,7 +271,7 @@ pub(crate) fn total<S: Sort>(terms: Vec<Raw>, op: &Op, empty: Term<S>) -> Term<S
 impl<S: Additive> Term<S> {
     /// Zero or one, or the empty string.
     fn neutral(small: u8) -> Self {
-        let sample: Expr = super::fresh::placeholder::<S>().expr;
+        let sample = super::fresh::placeholder::<S>().expr;
         Self::from_expr(if *sample.ty() == Ty::Text { Expr::text(&[]) } else { sample.small_like(small) })
     }
 }

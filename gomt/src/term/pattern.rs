@@ -25,7 +25,7 @@ fn translate(tree: &Hir, at_start: bool, at_end: bool) -> Result<Expr, String> {
         }
         HirKind::Literal(literal) => {
             let word: Vec<u32> = String::from_utf8_lossy(&literal.0).chars().map(u32::from).collect();
-            let is_possible: bool = word.iter().all(|&code| code <= LAST_CHARACTER);
+            let is_possible = word.iter().all(|&code| code <= LAST_CHARACTER);
             if is_possible { Expr::regex(StrOp::Word, vec![Expr::text(&word)]) } else { letters(&[]) }
         }
         HirKind::Class(Class::Unicode(class)) => {
@@ -36,7 +36,7 @@ fn translate(tree: &Hir, at_start: bool, at_end: bool) -> Result<Expr, String> {
         }
         HirKind::Capture(group) => translate(&group.sub, at_start, at_end)?,
         HirKind::Repetition(repetition) => {
-            let inner: Expr = translate(&repetition.sub, false, false)?;
+            let inner = translate(&repetition.sub, false, false)?;
             let between = |least: u32, most: u32| Expr::regex(StrOp::Loop(least, most), vec![inner.clone()]);
             let any_number = || Expr::regex(StrOp::Star, vec![inner.clone()]);
             match (repetition.min, repetition.max) {

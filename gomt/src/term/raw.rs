@@ -103,7 +103,7 @@ impl Raw {
     }
 
     pub(crate) fn zip(&self, other: &Self, build: impl FnOnce(&Expr, &Expr) -> Expr) -> Self {
-        let defined: Option<Expr> = match (&self.defined, &other.defined) {
+        let defined = match (&self.defined, &other.defined) {
             (Some(a), Some(b)) if a != b => Some(a.and(b)),
             (a, b) => a.clone().or_else(|| b.clone()),
         };
@@ -111,21 +111,21 @@ impl Raw {
     }
 
     pub(crate) fn gather(parts: Vec<Self>, build: impl FnOnce(Vec<Expr>) -> Expr) -> Self {
-        let defined: Expr = Expr::all(parts.iter().filter_map(|part| part.defined.clone()));
-        let fault: Option<Arc<str>> = parts.iter().find_map(|part| part.fault.clone());
+        let defined = Expr::all(parts.iter().filter_map(|part| part.defined.clone()));
+        let fault = parts.iter().find_map(|part| part.fault.clone());
         Self::new(build(parts.into_iter().map(|part| part.expr).collect()), None, fault).only_if(defined)
     }
 
     /// `And` or `Or`, in which each condition guards those after it.
     pub(crate) fn short_circuit(op: &Op, mut conditions: Vec<Self>) -> Self {
-        let is_and: bool = *op == Op::And;
+        let is_and = *op == Op::And;
         let mut defined: Option<Expr> = None;
         for condition in conditions.iter_mut().rev() {
             let settles = || if is_and { condition.expr.not() } else { condition.expr.clone() };
-            let rest: Option<Expr> = defined.map(|rest| settles().or(&rest));
+            let rest = defined.map(|rest| settles().or(&rest));
             defined = condition.defined.take().into_iter().chain(rest).reduce(|own, rest| own.and(&rest));
         }
-        let joined: Self =
+        let joined =
             Self::gather(
                 conditions,
                 |conditions| if is_and { Expr::all(conditions) } else { Expr::any(conditions) },
@@ -135,7 +135,7 @@ impl Raw {
 
     /// `if self { then } else { otherwise }`.
     pub(crate) fn choose(&self, then: &Self, otherwise: &Self) -> Self {
-        let fault: Option<Arc<str>> = [self, then, otherwise].iter().find_map(|part| part.fault.clone());
+        let fault = [self, then, otherwise].iter().find_map(|part| part.fault.clone());
         let Some(chosen) = shape::either(&self.expr, &then.expr, &otherwise.expr) else {
             return then.clone().with_fault(UNEVEN);
         };

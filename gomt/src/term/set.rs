@@ -4,12 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::marker::PhantomData;
 use std::ops;
 
-use super::domain::Extent;
 use super::fresh::Fresh;
 use super::operand::{Class, Constant, Datum, Fits, Operand, Others};
 use super::raw::Raw;
 use super::sort::Bare;
-use super::{Expr, IntoTerm, Sort, Term, Ty, shape};
+use super::{Expr, Interval, IntoTerm, Sort, Term, Ty, shape};
 use crate::error::Error;
 use crate::value::{Int, Real, Value, for_each_integer};
 
@@ -50,12 +49,12 @@ macro_rules! integers {
 for_each_integer!(integers);
 
 /// The whole numbers of the type that are in the domain, if they are few enough.
-fn universe<K: Element>(domain: Option<&[Extent]>) -> Option<BTreeSet<Real>> {
+fn universe<K: Element>(domain: Option<&[Interval]>) -> Option<BTreeSet<Real>> {
     let (low, high) = K::range().unzip();
-    let of_type = Extent { low, high };
+    let of_type = Interval { low, high };
     let mut elements = BTreeSet::new();
-    for extent in domain.unwrap_or(&[Extent::default()]) {
-        let Extent { low, high } = extent.meet(&of_type);
+    for extent in domain.unwrap_or(&[Interval::default()]) {
+        let Interval { low, high } = extent.clone().meet(of_type.clone());
         let (low, high) = (low?, high?);
         let count = if high < low { 0 } else { (high - &low + 1).to_usize()? };
         if count > MOST_ELEMENTS - elements.len() {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::fresh::Fresh;
 use super::operand::{Family, Integers, Others, Reals, natural};
 use super::raw::Raw;
-use super::{Expr, StrOp, Term, Ty};
+use super::{Expr, StrOp, Ty};
 use crate::error::Error;
 use crate::value::{
     BitVec, Bits, Float32, Float64, Format, Fp, Int, LAST_CHARACTER, Look, Real, SignedBitVec, Val, Value,
@@ -157,56 +157,6 @@ pub(super) fn letters(ranges: &[(u32, u32)]) -> Expr {
     )
 }
 
-type Presenter = fn(Value) -> Value;
-
-impl Value {
-    /// The error of reading this value, called `name`, as a `sort` that cannot hold it.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn misfit(&self, name: &str, sort: &'static str) -> Error {
-        Error::OutOfRange { name: name.to_owned(), value: self.to_string(), sort }
-    }
-
-    /// Marks the value as a variant of an enum.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn among(self, variants: &[&'static str]) -> Self {
-        let name: Option<&&str> =
-            self.raw.as_number().and_then(|position| variants.get(position.to_usize()?));
-        Self { look: name.map_or(Look::Plain, |name| Look::Variant(name)), ..self }
-    }
-
-    /// Presents a value of an enum with fields: `variants` has the name of each, with its fields' names and sorts.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn among_variants(self, variants: &[(&str, &[(&str, Presenter)])]) -> Self {
-        let position = self.members()[0].raw.as_number().and_then(Real::to_usize);
-        let Some((position, (name, fields))) = position.and_then(|at| Some((at, variants.get(at)?))) else {
-            return self;
-        };
-        let is_named = fields.iter().any(|field| !field.0.is_empty());
-        let (open, close) = match fields {
-            [] => ("", ""),
-            _ if is_named => (" { ", " }"),
-            _ => ("(", ")"),
-        };
-        let field = |((name, present), value): (&(&str, Presenter), &Self)| {
-            (if is_named { format!("{name}: ") } else { String::new() }, present(value.clone()))
-        };
-        let fields: Vec<_> = fields.iter().zip(self.members()[position + 1].members()).map(field).collect();
-        self.written(&format!("{name}{open}"), fields, close)
-    }
-
-    /// Presents each field of a struct by its own sort.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn with_fields(self, sorts: &[fn(Value) -> Value]) -> Self {
-        Self::composed(
-            self.members().iter().zip(sorts).map(|(field, present)| present(field.clone())).collect(),
-        )
-    }
-}
-
 /// A sort with no fields. `$ty` is how solvers see it.
 macro_rules! scalar {
     ([$($generics:tt)*] $Sort:ty, $Sample:ty, $Family:ty, $ty:expr, |$own:ident| $to:expr, |$raw:ident| $from:expr $(, $($more:tt)*)?) => {
@@ -242,7 +192,7 @@ macro_rules! scalar {
 
 /// Marks what no solver can represent.
 fn checked(term: Expr) -> Raw {
-    let beyond: Option<u32> = term
+    let beyond = term
         .value()
         .and_then(Val::as_text)
         .and_then(|text| text.iter().copied().find(|&code| code > LAST_CHARACTER));
@@ -320,112 +270,5 @@ impl Sort for f64 {
     }
     fn fields(whole: &Raw) -> Bare<Self> {
         Bare::of(whole)
-    }
-}
-
-/// Calls the macro `$each` with the members of each size of tuple.
-macro_rules! for_each_tuple {
-    ($each:ident) => {
-        $each!(A U 0);
-        $each!(A U 0, B V 1);
-        $each!(A U 0, B V 1, C W 2);
-        $each!(A U 0, B V 1, C W 2, D X 3);
-        $each!(A U 0, B V 1, C W 2, D X 3, E Y 4);
-        $each!(A U 0, B V 1, C W 2, D X 3, E Y 4, F Z 5);
-        $each!(A U 0, B V 1, C W 2, D X 3, E Y 4, F Z 5, G P 6);
-        $each!(A U 0, B V 1, C W 2, D X 3, E Y 4, F Z 5, G P 6, H Q 7);
-    };
-}
-pub(crate) use for_each_tuple;
-
-macro_rules! tuple {
-    ($($S:ident $_other:ident $at:tt),*) => {
-        impl<$($S: Sort),*> Sort for ($($S,)*) {
-            type Base = ($($S::Base,)*);
-            type Fields = ($(Term<$S::Base>,)*);
-            type Family = Others;
-            type Sample = ($($S::Sample,)*);
-
-            fn fresh(name: &str, fresh: &mut Fresh) -> Raw {
-                Raw::record(vec![$($S::fresh(&format!("{name}.{}", $at), fresh)),*])
-            }
-            fn constant(&self) -> Raw {
-                Raw::record(vec![$(self.$at.constant()),*])
-            }
-            fn read(value: &Value, name: &str) -> Result<Self, Error> {
-                Ok(($($S::read(&value.members()[$at], name)?,)*))
-            }
-            fn fields(whole: &Raw) -> Self::Fields {
-                ($(whole.field($at),)*)
-            }
-            fn present(value: Value) -> Value {
-                value.with_fields(&[$($S::present),*])
-            }
-            fn is_signed_at(path: &[usize]) -> bool {
-                [$($S::is_signed_at as fn(&[usize]) -> bool),*][path[0]](&path[1..])
-            }
-        }
-
-        /// In Rust's order: by the first member that differs.
-        impl<$($S: Comparable),*> Comparable for ($($S,)*) {}
-    };
-}
-for_each_tuple!(tuple);
-
-/// The sort of an array taken as one term, such as the `a` and `b` of `optimize xs by |a, b| …`.
-///
-/// A `Term<List<S>>` derefs to a `Vec<Term<S>>`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct List<S>(pub Vec<S>);
-
-impl<S: Sort> Sort for List<S> {
-    type Base = List<S::Base>;
-    type Fields = Vec<Term<S::Base>>;
-    type Family = Others;
-    type Sample = Vec<S::Sample>;
-
-    fn fresh(_: &str, _: &mut Fresh) -> Raw {
-        Raw::record(Vec::new()).with_fault("a list has no length to make variables for; declare an array")
-    }
-    fn constant(&self) -> Raw {
-        Raw::record(self.0.iter().map(S::constant).collect())
-    }
-    fn read(value: &Value, name: &str) -> Result<Self, Error> {
-        value.members().iter().map(|member| S::read(member, name)).collect::<Result<_, _>>().map(Self)
-    }
-    fn fields(whole: &Raw) -> Self::Fields {
-        (0..whole.expr.args().len()).map(|position| whole.field(position)).collect()
-    }
-    fn present(value: Value) -> Value {
-        Value::composed(value.members().iter().cloned().map(S::present).collect())
-    }
-    fn is_signed_at(path: &[usize]) -> bool {
-        S::is_signed_at(&path[1..])
-    }
-}
-
-impl<S: Sort, const N: usize> Sort for [S; N] {
-    type Base = List<S::Base>;
-    type Fields = Bare<Self>;
-    type Family = Others;
-    type Sample = Self;
-
-    fn fresh(name: &str, fresh: &mut Fresh) -> Raw {
-        Raw::record((0..N).map(|position| S::fresh(&format!("{name}[{position}]"), fresh)).collect())
-    }
-    fn constant(&self) -> Raw {
-        Raw::record(self.iter().map(S::constant).collect())
-    }
-    fn read(value: &Value, name: &str) -> Result<Self, Error> {
-        List::read(value, name)?.0.try_into().map_err(|_| value.misfit(name, "an array of that length"))
-    }
-    fn fields(whole: &Raw) -> Bare<Self> {
-        Bare::of(whole)
-    }
-    fn present(value: Value) -> Value {
-        List::<S>::present(value)
-    }
-    fn is_signed_at(path: &[usize]) -> bool {
-        S::is_signed_at(&path[1..])
     }
 }

@@ -21,15 +21,15 @@ pub(crate) struct Algebraic {
 
 impl Algebraic {
     pub(super) fn nth_root(polynomial: Polynomial, index: usize) -> Option<Real> {
-        let polynomial: Polynomial = square_free(trimmed(polynomial))?;
-        let chain: Vec<Polynomial> = sturm(&polynomial);
-        let start: Real = -root_bound(&polynomial);
-        let (mut low, mut high): (Real, Real) = (start.clone(), -&start);
+        let polynomial = square_free(trimmed(polynomial))?;
+        let chain = sturm(&polynomial);
+        let start = -root_bound(&polynomial);
+        let (mut low, mut high) = (start.clone(), -&start);
         if index == 0 || roots_within(&chain, &low, &high) < index {
             return None;
         }
         while roots_within(&chain, &low, &high) > 1 || at(&polynomial, &low).is_zero() {
-            let middle: Real = (&low + &high) / 2;
+            let middle = (&low + &high) / 2;
             if roots_within(&chain, &start, &middle) >= index { high = middle } else { low = middle }
         }
         Some(Self { polynomial, low, high }.simplest())
@@ -42,8 +42,8 @@ impl Algebraic {
 
     /// A fraction within a relative error of 2^-`bits`.
     pub(super) fn approximate(&self, bits: usize) -> Real {
-        let mut root: Self = self.clone();
-        let precision: Real = Real::power_of_two(-(bits as i64));
+        let mut root = self.clone();
+        let precision = Real::power_of_two(-(bits as i64));
         while &root.high - &root.low > root.low.abs().min(Real::ONE) * &precision {
             root.halve();
         }
@@ -51,7 +51,7 @@ impl Algebraic {
     }
 
     pub(super) fn floor(&self) -> Real {
-        let mut root: Self = self.clone();
+        let mut root = self.clone();
         while root.low.floor() != root.high.floor() {
             root.halve();
         }
@@ -70,7 +70,7 @@ impl Algebraic {
     }
 
     pub(super) fn reciprocal(&self) -> Real {
-        let mut root: Self = self.clone();
+        let mut root = self.clone();
         while !(&root.low * &root.high).is_positive() {
             root.halve();
         }
@@ -83,10 +83,10 @@ impl Algebraic {
     }
 
     pub(super) fn compare(&self, other: &Real) -> Ordering {
-        let (mut left, mut right): (Self, Self) = (self.clone(), Self::enclosing(other));
+        let (mut left, mut right) = (self.clone(), Self::enclosing(other));
         if !other.is_rational() {
-            let common: Polynomial = gcd(left.polynomial.clone(), right.polynomial.clone());
-            let (low, high): (&Real, &Real) = ((&left.low).max(&right.low), (&left.high).min(&right.high));
+            let common = gcd(left.polynomial.clone(), right.polynomial.clone());
+            let (low, high) = ((&left.low).max(&right.low), (&left.high).min(&right.high));
             if low < high && roots_within(&sturm(&common), low, high) > 0 {
                 return Ordering::Equal;
             }
@@ -100,8 +100,8 @@ impl Algebraic {
 
     pub(super) fn sum(a: &Real, b: &Real) -> Real {
         let power_sum = |left: &[Real], right: &[Real], power: usize| {
-            let mut binomial: Real = Real::ONE;
-            let mut total: Real = Real::ZERO;
+            let mut binomial = Real::ONE;
+            let mut total = Real::ZERO;
             for part in 0..=power {
                 total += &binomial * &left[part] * &right[power - part];
                 binomial = binomial * (power - part) / (part + 1);
@@ -121,15 +121,14 @@ impl Algebraic {
         power_sum: fn(&[Real], &[Real], usize) -> Real,
         apply: fn(&Real, &Real) -> Real,
     ) -> Real {
-        let (mut a, mut b): (Self, Self) = (Self::enclosing(a), Self::enclosing(b));
+        let (mut a, mut b) = (Self::enclosing(a), Self::enclosing(b));
         let degree: usize = (a.polynomial.len() - 1) * (b.polynomial.len() - 1);
-        let (left, right): (Vec<Real>, Vec<Real>) =
-            (power_sums(&a.polynomial, degree), power_sums(&b.polynomial, degree));
+        let (left, right) = (power_sums(&a.polynomial, degree), power_sums(&b.polynomial, degree));
         let sums: Vec<Real> = (0..=degree).map(|power| power_sum(&left, &right, power)).collect();
-        let polynomial: Polynomial = square_free(from_power_sums(&sums)).unwrap_or_default();
-        let chain: Vec<Polynomial> = sturm(&polynomial);
+        let polynomial = square_free(from_power_sums(&sums)).unwrap_or_default();
+        let chain = sturm(&polynomial);
         loop {
-            let mut corners: [Real; 4] = [
+            let mut corners = [
                 apply(&a.low, &b.low),
                 apply(&a.low, &b.high),
                 apply(&a.high, &b.low),
@@ -153,8 +152,8 @@ impl Algebraic {
     }
 
     fn halve(&mut self) {
-        let middle: Real = (&self.low + &self.high) / 2;
-        let there: Real = at(&self.polynomial, &middle);
+        let middle = (&self.low + &self.high) / 2;
+        let there = at(&self.polynomial, &middle);
         if !there.is_zero() && there.is_negative() == at(&self.polynomial, &self.low).is_negative() {
             self.low = middle;
         } else {
@@ -164,11 +163,11 @@ impl Algebraic {
 
     /// A rational root is a multiple of one over the leading coefficient, so one test finds it.
     fn simplest(mut self) -> Real {
-        let step: Real = self.polynomial.last().map_or(Real::ONE, |leading| leading.abs().reciprocal());
+        let step = self.polynomial.last().map_or(Real::ONE, |leading| leading.abs().reciprocal());
         while &self.high - &self.low >= step {
             self.halve();
         }
-        let candidate: Real = (&self.high / &step).floor() * &step;
+        let candidate = (&self.high / &step).floor() * &step;
         if candidate > self.low && at(&self.polynomial, &candidate).is_zero() {
             candidate
         } else {
@@ -190,7 +189,7 @@ fn trimmed(mut polynomial: Polynomial) -> Polynomial {
 
 /// Scaled by a positive number to coprime whole coefficients.
 fn primitive(polynomial: Polynomial) -> Polynomial {
-    let content: Real = polynomial.iter().fold(Real::ZERO, |content, coefficient| content.gcd(coefficient));
+    let content = polynomial.iter().fold(Real::ZERO, |content, coefficient| content.gcd(coefficient));
     polynomial.into_iter().map(|coefficient| coefficient / &content).collect()
 }
 
@@ -200,7 +199,7 @@ fn derivative(polynomial: &[Real]) -> Polynomial {
 
 /// The quotient and the remainder, for a divisor that is not zero.
 fn divide(mut rest: Polynomial, divisor: &[Real]) -> (Polynomial, Polynomial) {
-    let mut quotient: Polynomial = vec![Real::ZERO; (rest.len() + 1).saturating_sub(divisor.len())];
+    let mut quotient = vec![Real::ZERO; (rest.len() + 1).saturating_sub(divisor.len())];
     for shift in (0..quotient.len()).rev() {
         quotient[shift] = &rest[shift + divisor.len() - 1] / &divisor[divisor.len() - 1];
         for (power, coefficient) in divisor.iter().enumerate() {
@@ -212,7 +211,7 @@ fn divide(mut rest: Polynomial, divisor: &[Real]) -> (Polynomial, Polynomial) {
 
 fn gcd(mut a: Polynomial, mut b: Polynomial) -> Polynomial {
     while !b.is_empty() {
-        let remainder: Polynomial = primitive(divide(a, &b).1);
+        let remainder = primitive(divide(a, &b).1);
         (a, b) = (b, remainder);
     }
     a
@@ -221,16 +220,16 @@ fn gcd(mut a: Polynomial, mut b: Polynomial) -> Polynomial {
 /// The same roots, once each; `None` for a constant.
 fn square_free(polynomial: Polynomial) -> Option<Polynomial> {
     (polynomial.len() > 1).then(|| {
-        let repeated: Polynomial = gcd(polynomial.clone(), derivative(&polynomial));
+        let repeated = gcd(polynomial.clone(), derivative(&polynomial));
         primitive(divide(polynomial, &repeated).0)
     })
 }
 
 fn sturm(polynomial: &[Real]) -> Vec<Polynomial> {
-    let mut chain: Vec<Polynomial> = vec![polynomial.to_vec()];
-    let mut next: Polynomial = derivative(polynomial);
+    let mut chain = vec![polynomial.to_vec()];
+    let mut next = derivative(polynomial);
     while !next.is_empty() {
-        let remainder: Polynomial = divide(chain[chain.len() - 1].clone(), &next).1;
+        let remainder = divide(chain[chain.len() - 1].clone(), &next).1;
         chain.push(next);
         next = primitive(remainder.iter().map(|coefficient| -coefficient).collect());
     }
@@ -268,7 +267,7 @@ fn power_sums(polynomial: &[Real], last: usize) -> Vec<Real> {
 }
 
 fn from_power_sums(sums: &[Real]) -> Polynomial {
-    let mut from_top: Vec<Real> = vec![Real::ONE];
+    let mut from_top = vec![Real::ONE];
     for power in 1..sums.len() {
         let total: Real = (0..power).map(|step| &from_top[step] * &sums[power - step]).sum();
         from_top.push(-total / power);

@@ -30,7 +30,7 @@ impl Bits {
     }
 
     pub fn signed(&self) -> IBig {
-        let is_negative: bool = self.width > 0 && self.bit(self.width - 1);
+        let is_negative = self.width > 0 && self.bit(self.width - 1);
         if is_negative { self.unsigned() - (IBig::ONE << self.width as usize) } else { self.unsigned() }
     }
 

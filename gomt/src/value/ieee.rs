@@ -50,9 +50,9 @@ impl Rounding {
 
     /// `number`, rounded to a whole one.
     pub fn apply(self, number: &Real) -> Real {
-        let below: Real = number.floor();
-        let half: Ordering = ((number - &below) * 2).cmp(&Real::ONE);
-        let goes_up: bool = match self {
+        let below = number.floor();
+        let half = ((number - &below) * 2).cmp(&Real::ONE);
+        let goes_up = match self {
             _ if number.is_integer() => false,
             Self::NearestEven => half.is_gt() || half.is_eq() && !(&below / 2).is_integer(),
             Self::NearestAway => half.is_gt() || half.is_eq() && number.is_positive(),
@@ -91,13 +91,13 @@ impl Fp {
     }
 
     pub fn from_bits(format: Format, bits: &UBig) -> Self {
-        let size: UBig = Bits::wrapping(format.width() - 1, bits.clone()).value;
-        let negative: bool = bits.bit(format.width() as usize - 1);
+        let size = Bits::wrapping(format.width() - 1, bits.clone()).value;
+        let negative = bits.bit(format.width() as usize - 1);
         if size > format.infinite_size() { Self::nan(format) } else { Self { format, negative, size } }
     }
 
     pub fn to_bits(&self) -> Bits {
-        let sign: UBig = UBig::from(u8::from(self.negative)) << (self.format.width() as usize - 1);
+        let sign = UBig::from(u8::from(self.negative)) << (self.format.width() as usize - 1);
         Bits { width: self.format.width(), value: sign | &self.size }
     }
 
@@ -154,7 +154,7 @@ impl Fp {
         (self.size < self.format.infinite_size()).then(|| {
             let shifts: usize =
                 usize::try_from(&self.size >> self.format.fraction_bits()).unwrap_or(0).max(1) - 1;
-            let digits: UBig = &self.size - (UBig::from(shifts) << self.format.fraction_bits());
+            let digits = &self.size - (UBig::from(shifts) << self.format.fraction_bits());
             let size: Real =
                 Real::from_big(digits.into()) * Real::power_of_two(self.format.least_scale() + shifts as i64);
             if self.negative { -size } else { size }
@@ -166,16 +166,16 @@ impl Fp {
         if exact.is_zero() {
             return Self::zero(format, zero_is_negative);
         }
-        let negative: bool = exact.is_negative();
-        let estimate: i64 =
+        let negative = exact.is_negative();
+        let estimate =
             exact.numerator().unsigned_abs().bit_len() as i64 - exact.denominator().bit_len() as i64;
-        let magnitude: i64 = estimate - i64::from(exact.abs() < Real::power_of_two(estimate));
-        let scale: i64 = (magnitude - format.fraction_bits() as i64).max(format.least_scale());
-        let digits: UBig = mode.apply(&(exact / Real::power_of_two(scale))).numerator().unsigned_abs();
+        let magnitude = estimate - i64::from(exact.abs() < Real::power_of_two(estimate));
+        let scale = (magnitude - format.fraction_bits() as i64).max(format.least_scale());
+        let digits = mode.apply(&(exact / Real::power_of_two(scale))).numerator().unsigned_abs();
         // A carry out of the digits lands in the exponent, where it belongs.
-        let size: UBig =
+        let size =
             digits + (UBig::from((scale - format.least_scale()).unsigned_abs()) << format.fraction_bits());
-        let stays_finite: bool = matches!(
+        let stays_finite = matches!(
             (mode, negative),
             (Rounding::TowardZero, _) | (Rounding::Up, true) | (Rounding::Down, false)
         );
@@ -199,11 +199,11 @@ impl Fp {
     }
 
     pub fn multiply_add(&self, factor: &Self, addend: &Self, mode: Rounding) -> Self {
-        let negative: bool = self.negative != factor.negative;
+        let negative = self.negative != factor.negative;
         match (self.to_real().zip(factor.to_real()), addend.to_real()) {
             _ if self.is_nan() || factor.is_nan() || addend.is_nan() => Self::nan(self.format),
             (Some((a, b)), Some(c)) => {
-                let zero_is_negative: bool =
+                let zero_is_negative =
                     if negative == addend.negative { negative } else { mode == Rounding::Down };
                 Self::round(self.format, mode, &(a * b + c), zero_is_negative)
             }
@@ -215,7 +215,7 @@ impl Fp {
     }
 
     pub fn divide(&self, divisor: &Self, mode: Rounding) -> Self {
-        let negative: bool = self.negative != divisor.negative;
+        let negative = self.negative != divisor.negative;
         match (self.to_real(), divisor.to_real()) {
             _ if self.is_nan() || divisor.is_nan() || self.is_zero() && divisor.is_zero() => {
                 Self::nan(self.format)
@@ -230,7 +230,7 @@ impl Fp {
     pub fn remainder(&self, divisor: &Self) -> Self {
         match (self.to_real(), divisor.to_real()) {
             (Some(a), Some(b)) if !b.is_zero() => {
-                let exact: Real = &a - Rounding::NearestEven.apply(&(&a / &b)) * b;
+                let exact = &a - Rounding::NearestEven.apply(&(&a / &b)) * b;
                 Self::round(self.format, Rounding::NearestEven, &exact, self.negative)
             }
             (Some(_), None) if divisor.is_infinite() => self.clone(),
@@ -243,10 +243,10 @@ impl Fp {
             _ if self.negative && !self.is_zero() => Self::nan(self.format),
             Some(exact) if !exact.is_zero() => {
                 // With more digits than any result has, a half in the last place stands for the rest.
-                let scale: Real = Real::power_of_two(2 - self.format.least_scale());
-                let square: UBig = (exact * &scale * &scale).numerator().unsigned_abs();
-                let root: UBig = square.sqrt();
-                let rest: Real = Real::ratio(u8::from(root.sqr() != square), 2);
+                let scale = Real::power_of_two(2 - self.format.least_scale());
+                let square = (exact * &scale * &scale).numerator().unsigned_abs();
+                let root = square.sqrt();
+                let rest = Real::ratio(u8::from(root.sqr() != square), 2);
                 Self::round(self.format, mode, &((Real::from_big(root.into()) + rest) / scale), false)
             }
             _ => self.clone(),

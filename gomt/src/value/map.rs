@@ -93,7 +93,7 @@ impl<K: Hash + Eq + Clone, V> FromIterator<(K, V)> for Map<K, V> {
     fn from_iter<I: IntoIterator<Item = (K, V)>>(entries: I) -> Self {
         let mut map = Self { keys: Vec::new(), values: Vec::new(), positions: HashMap::new() };
         for (key, value) in entries {
-            let position: usize = *map.positions.entry(key.clone()).or_insert(map.keys.len());
+            let position = *map.positions.entry(key.clone()).or_insert(map.keys.len());
             if position < map.len() {
                 map.values[position] = value;
             } else {

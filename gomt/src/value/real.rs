@@ -6,8 +6,8 @@ use std::hash::{Hash, Hasher};
 use std::str::FromStr;
 use std::sync::Arc;
 
+use dashu_int::IBig;
 use dashu_int::ops::{Gcd, UnsignedAbs};
-use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use gomt_solver::{Rational, gcd};
 
@@ -91,7 +91,7 @@ impl Real {
     #[must_use]
     pub fn pow(&self, exponent: u32) -> Self {
         (0..u32::BITS - exponent.leading_zeros()).rev().fold(Self::ONE, |power, bit| {
-            let square: Self = &power * &power;
+            let square = &power * &power;
             if exponent >> bit & 1 == 1 { square * self } else { square }
         })
     }
@@ -172,7 +172,7 @@ impl Real {
                 )
             }
             _ => {
-                let top: UBig =
+                let top =
                     (self.numerator() * other.denominator()).gcd(other.numerator() * self.denominator());
                 Self::from_big(top.into()) / Self::from_big(self.denominator() * other.denominator())
             }
@@ -180,7 +180,7 @@ impl Real {
     }
 
     pub(crate) fn power_of_two(exponent: i64) -> Self {
-        let power: Self = Self::from_big(IBig::ONE << exponent.unsigned_abs() as usize);
+        let power = Self::from_big(IBig::ONE << exponent.unsigned_abs() as usize);
         if exponent < 0 { power.reciprocal() } else { power }
     }
 
@@ -260,13 +260,12 @@ impl Real {
     fn plus_fraction(&self, other: &Self) -> Self {
         match (&self.0, &other.0) {
             (&Repr::Small(a, b), &Repr::Small(c, d)) => {
-                let shared: i64 = gcd(b.unsigned_abs(), d.unsigned_abs()) as i64;
-                let top: i128 =
-                    i128::from(a) * i128::from(d / shared) + i128::from(c) * i128::from(b / shared);
+                let shared = gcd(b.unsigned_abs(), d.unsigned_abs()) as i64;
+                let top = i128::from(a) * i128::from(d / shared) + i128::from(c) * i128::from(b / shared);
                 if shared == 1 {
                     return Self::from_reduced(top, i128::from(b) * i128::from(d));
                 }
-                let left: i64 = gcd((top.unsigned_abs() % shared as u128) as u64, shared as u64) as i64;
+                let left = gcd((top.unsigned_abs() % shared as u128) as u64, shared as u64) as i64;
                 Self::from_reduced(top / i128::from(left), i128::from(b / shared) * i128::from(d / left))
             }
             (Repr::Root(_), _) | (_, Repr::Root(_)) => Algebraic::sum(self, other),
@@ -288,7 +287,7 @@ impl Real {
             (&Repr::Small(a, b), &Repr::Small(c, d)) => {
                 let (left, right) =
                     (gcd(a.unsigned_abs(), d as u64) as i64, gcd(c.unsigned_abs(), b as u64) as i64);
-                let top: i128 = i128::from(a / left) * i128::from(c / right);
+                let top = i128::from(a / left) * i128::from(c / right);
                 Self::from_reduced(top, i128::from(b / right) * i128::from(d / left))
             }
             (Repr::Root(_), _) | (_, Repr::Root(_)) => Algebraic::product(self, other),
@@ -312,30 +311,29 @@ impl Real {
         if let Ok(small) = text.parse::<i64>() {
             return Some(small.into());
         }
-        let (mantissa, exponent): (&str, &str) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-        let unsigned: &str = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
-        let (whole, fraction): (&str, &str) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        let exponent: i64 = i64::from(exponent.parse::<i32>().ok()?) - fraction.len() as i64;
-        let digits: String = [whole, fraction].concat();
-        let is_short: bool = digits.len().max(exponent.unsigned_abs() as usize) <= MAX_DIGITS;
+        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let unsigned = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
+        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+        let exponent = i64::from(exponent.parse::<i32>().ok()?) - fraction.len() as i64;
+        let digits = [whole, fraction].concat();
+        let is_short = digits.len().max(exponent.unsigned_abs() as usize) <= MAX_DIGITS;
         if !is_short || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
             return None;
         }
         let digits: Self =
             digits.parse::<i64>().map(Self::from).ok().or_else(|| digits.parse().map(Self::from_big).ok())?;
-        let scale: Self = Self::from(10).pow(exponent.unsigned_abs() as u32);
-        let size: Self = if exponent < 0 { digits / scale } else { digits * scale };
+        let scale = Self::from(10).pow(exponent.unsigned_abs() as u32);
+        let size = if exponent < 0 { digits / scale } else { digits * scale };
         Some(if mantissa.starts_with('-') { -size } else { size })
     }
 
     /// The nearest decimal with this many places.
     pub(crate) fn to_decimal(&self, places: usize) -> String {
-        let close: Self =
-            self.as_root().map_or_else(|| self.clone(), |root| root.approximate(80 + 4 * places));
-        let scaled: Self = (close.abs() * Self::from(10).pow(places as u32) + Self::ratio(1, 2)).floor();
-        let digits: String =
+        let close = self.as_root().map_or_else(|| self.clone(), |root| root.approximate(80 + 4 * places));
+        let scaled = (close.abs() * Self::from(10).pow(places as u32) + Self::ratio(1, 2)).floor();
+        let digits =
             format!("{:0>width$}", scaled.numerator().unsigned_abs().to_string(), width = places + 1);
-        let (whole, fraction): (&str, &str) = digits.split_at(digits.len() - places);
+        let (whole, fraction) = digits.split_at(digits.len() - places);
         format!(
             "{}{whole}{}{fraction}",
             if self.is_negative() { "-" } else { "" },
@@ -488,8 +486,8 @@ impl FromStr for Real {
 
     /// A leading `~` is passed over: the result is the decimal that follows it.
     fn from_str(text: &str) -> Result<Self, Error> {
-        let digits: &str = text.strip_prefix('~').unwrap_or(text);
-        let (top, bottom): (&str, &str) = digits.split_once('/').unwrap_or((digits, "1"));
+        let digits = text.strip_prefix('~').unwrap_or(text);
+        let (top, bottom) = digits.split_once('/').unwrap_or((digits, "1"));
         Self::from_decimal(top)
             .zip(Self::from_decimal(bottom))
             .and_then(|(top, bottom)| top.checked_div(&bottom))
@@ -504,13 +502,13 @@ impl FromStr for Real {
 impl fmt::Display for Real {
     /// With a precision, as in `{:.2}`, it prints as a rounded decimal.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text: String = match (&self.0, f.precision()) {
+        let text = match (&self.0, f.precision()) {
             (_, Some(places)) => self.to_decimal(places),
             (Repr::Small(whole, 1), _) => whole.to_string(),
             (Repr::Root(_), _) => format!("~{}", self.to_decimal(12)),
             _ => self.fraction().to_string(),
         };
-        let unsigned: Option<&str> = text.strip_prefix('-');
+        let unsigned = text.strip_prefix('-');
         f.pad_integral(unsigned.is_none(), "", unsigned.unwrap_or(&text))
     }
 }

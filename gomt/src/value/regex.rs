@@ -61,10 +61,10 @@ impl Regex {
             Self::Repeat(inner, least, most) => {
                 // More rounds than positions change nothing.
                 let rounds = |wanted: u32| 0..starts.len().min(wanted as usize);
-                let mut reached: Positions =
+                let mut reached =
                     rounds(*least).fold(starts.to_vec(), |reached, _| inner.advance(text, &reached));
                 for _ in rounds(most.map_or(u32::MAX, |most| most - least)) {
-                    let further: Positions = either(inner.advance(text, &reached), reached.clone());
+                    let further = either(inner.advance(text, &reached), reached.clone());
                     if further == reached {
                         break;
                     }

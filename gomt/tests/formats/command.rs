@@ -147,3 +147,10 @@ fn the_minizinc_configuration_names_this_program_and_its_library() {
     let sources = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/bin/gomt/minizinc");
     assert_eq!(count(folder.join(configuration["mznlib"].as_str().unwrap())), count(sources));
 }
+
+#[test]
+fn z3s_options_for_limits_bind_other_formats_too() {
+    let (seats, clashes) = pigeonhole(9);
+    let text: String = seats.iter().chain(&clashes).map(|clause| format!("h {clause}0\n")).collect();
+    assert_eq!(answer("rlimit=1", "limited.wcnf", &text), "s UNKNOWN\n");
+}

@@ -105,3 +105,12 @@ fn a_mistake_has_its_line_and_cause() {
         ],
     );
 }
+
+#[test]
+fn a_whole_float_is_not_in_the_gap_between_two_ranges() {
+    for (value, expected) in [("1.0", "infeasible"), ("1.5", "0")] {
+        let text =
+            format!("var 0..1: x; constraint float_dom({value}, [0.5, 0.5, 1.5, 1.5]); solve minimize x;");
+        assert_eq!(optimum(text, FlatZinc), expected);
+    }
+}

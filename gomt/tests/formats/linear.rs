@@ -168,6 +168,8 @@ fn a_mistake_has_its_line_and_cause() {
     assert_refused(
         Mps,
         &[
+            ("ROWS\n N z\nCOLUMNS\n x z 1\n y z 1\n x z 2\nENDATA", 6, "two entries"),
+            ("ROWS\n N z\nCOLUMNS\n x z 1\nRHS\n b z 1\n b z 2\nENDATA", 7, "two entries"),
             (&MPS.replace("ENDATA", ""), 14, "ends before `ENDATA`"),
             (&MPS.replace("ENDATA", "QUADOBJ\n x x 1\nENDATA"), 15, "quadratic section `QUADOBJ`"),
             (&MPS.replace("room 1", "rom 1"), 10, "`rom` is not in `ROWS`"),

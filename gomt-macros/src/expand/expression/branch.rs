@@ -5,6 +5,7 @@ use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, ExprIf, Stmt};
 
+use super::cases::is_effect;
 use super::{Rewriter, binds, kind_of, literal, locals, probe, widened};
 use crate::expand::{local, runtime};
 
@@ -66,9 +67,9 @@ pub(super) fn choose(condition: &TokenStream, then: Branch, otherwise: Branch, s
     let when = |truth: bool, value: &TokenStream| quote_spanned!(span=> if #gomt::__private::Condition::may_be(#test, #truth) { ::core::option::Option::Some(#value) } else { ::core::option::Option::None });
     let [kind_a, kind_b] =
         [&a, &b].map(|branch| probe(&quote_spanned!(span=> #gomt::__private::probe_option(&#branch)), span));
-    let kind_test: TokenStream = kind_of(&test, span);
+    let kind_test = kind_of(&test, span);
     let beside_exit = |truth: bool, value: Branch, exit: &TokenStream| {
-        let value: TokenStream = when(truth, &value.alone(span));
+        let value = when(truth, &value.alone(span));
         quote_spanned!(span=> if #gomt::__private::Condition::is_plainly(#test, !#truth) { #exit; } let #a = #value; #gomt::__private::either(#kind_test, #kind_a, #kind_a).assume(#test, #truth, #a))
     };
     // `on_terms` never returns for a plain condition, so the borrow checker sees that one branch runs, and
@@ -93,7 +94,7 @@ pub(super) fn choose(condition: &TokenStream, then: Branch, otherwise: Branch, s
         let branches = if truth { quote!(#a, #b) } else { quote!(#b, #a) };
         quote_spanned!(span=> #computed #find_kind #kind.choose(#test, #branches))
     };
-    let body: TokenStream = match (then, otherwise) {
+    let body = match (then, otherwise) {
         (Branch::Open { is_none: true, .. }, Branch::Open { value, is_none: true }) => {
             return Branch::Open { value: quote!({ let _ = #condition; #value }), is_none: true };
         }
@@ -124,12 +125,14 @@ impl Rewriter<'_> {
     }
 
     pub(super) fn choice(self, choice: &ExprIf) -> Option<TokenStream> {
-        let span: Span = choice.if_token.span;
+        let span = choice.if_token.span;
         let then: Expr =
             Expr::Block(syn::ExprBlock { attrs: Vec::new(), label: None, block: choice.then_branch.clone() });
         let Some((_, otherwise)) = &choice.else_branch else {
-            if matches!(choice.then_branch.stmts.last(), Some(Stmt::Expr(last, None)) if !exits(last) && !matches!(last, Expr::If(_) | Expr::ForLoop(_) | Expr::Assign(_) | Expr::MethodCall(_)))
-            {
+            let is_value = |last: &Expr| {
+                !exits(last) && !is_effect(last) && !matches!(last, Expr::If(_) | Expr::MethodCall(_))
+            };
+            if matches!(choice.then_branch.stmts.last(), Some(Stmt::Expr(last, None)) if is_value(last)) {
                 return Some(self.fail(syn::Error::new(span, "an `if` that gives a value needs an `else`; for a constraint that only holds sometimes, write `implies(condition, …)`")));
             }
             return None;
@@ -162,7 +165,7 @@ impl Rewriter<'_> {
             results.push(result);
             quote!(#slot = ::core::option::Option::Some(#value))
         };
-        let control: TokenStream = control(&bodies.iter().map(&mut arm).collect::<Vec<TokenStream>>());
+        let control = control(&bodies.iter().map(&mut arm).collect::<Vec<TokenStream>>());
         let mut taken = slots.iter().zip(results).rev();
         let value = taken.next().map(|(_, last)| {
             taken

@@ -21,7 +21,7 @@ pub(in crate::expand) fn gathered(items: &Items, method: &Ident, rewriter: Rewri
 
 impl Rewriter<'_> {
     pub(super) fn built_in(self, name: &Ident, arguments: TokenStream) -> TokenStream {
-        let expanded: syn::Result<TokenStream> = match &*name.to_string() {
+        let expanded = match &*name.to_string() {
             "forall" | "exists" => self.quantifier(name, arguments),
             word => parse::items(arguments, name.span()).and_then(|items| match (word, &items) {
                 ("implies", Items::List(pair)) if pair.len() == 2 => Ok(self.short_circuit(
@@ -48,11 +48,10 @@ impl Rewriter<'_> {
         keep: impl Fn(TokenStream, Span) -> TokenStream,
         span: Span,
     ) -> TokenStream {
-        let (list, item): (Ident, Ident) = (local("items", span), local("item", span));
-        let loops: TokenStream = match items {
+        let (list, item) = (local("items", span), local("item", span));
+        let loops = match items {
             Items::Comprehension(body, clauses) => {
-                let kept: TokenStream =
-                    keep(self.value(&self.without_assignment(&widened(body))), body.span());
+                let kept = keep(self.value(&self.without_assignment(&widened(body))), body.span());
                 let mut depth = clauses.iter().filter(|clause| matches!(clause, Clause::For(..))).count();
                 let kept = located(kept, NEST, depth);
                 clauses.iter().rev().fold(quote!(#list.push(#kept);), |inner, clause| match clause {
@@ -66,14 +65,13 @@ impl Rewriter<'_> {
                         )
                     }
                     Clause::If(condition) => {
-                        let condition: TokenStream = known(condition);
+                        let condition = known(condition);
                         quote!(if #condition { #inner })
                     }
                 })
             }
             Items::Collection(collection) => {
-                let (source, kept): (TokenStream, TokenStream) =
-                    (self.value(collection), keep(quote!(#item), collection.span()));
+                let (source, kept) = (self.value(collection), keep(quote!(#item), collection.span()));
                 let (source, kept) =
                     (quote_spanned!(collection.span()=> (#source).__gomt_items()), located(kept, NEST, 1));
                 tracked(None, &source, &turn(NEST, 0), &quote!(#list.push(#kept);))
@@ -84,14 +82,12 @@ impl Rewriter<'_> {
     }
 
     fn gathered(self, items: &Items, method: &Ident) -> TokenStream {
-        let span: Span = method.span();
+        let span = method.span();
         let (gomt, [_, _, kind], list) = (runtime(span), locals(span), local("items", span));
         let Items::List(members) = items else {
             // As a method, `clone` also takes one reference off.
-            let collected: TokenStream =
-                self.collected(items, |item, span| quote_spanned!(span=> (#item).clone()), span);
-            let probe: TokenStream =
-                probe(&quote_spanned!(span=> #gomt::__private::probe_item(&#list)), span);
+            let collected = self.collected(items, |item, span| quote_spanned!(span=> (#item).clone()), span);
+            let probe = probe(&quote_spanned!(span=> #gomt::__private::probe_item(&#list)), span);
             return quote_spanned!(span=> (match #collected { #list => #probe.#method(#list) }));
         };
         let named: Vec<(Ident, &Expr)> = members
@@ -106,7 +102,7 @@ impl Rewriter<'_> {
         let (literal_names, literals): (Vec<&Ident>, Vec<TokenStream>) =
             literals.iter().map(|(name, member)| (name, self.adapted(member, &kind))).unzip();
         let kinds = other_names.iter().map(|name| kind_of(name, name.span()));
-        let joined: TokenStream = kinds
+        let joined = kinds
             .reduce(|left, right| quote_spanned!(span=> #gomt::__private::join(#left, #right)))
             .unwrap_or_else(|| quote!(#gomt::__private::Whole));
         let names = named.iter().map(|(name, _)| name);
@@ -118,11 +114,11 @@ impl Rewriter<'_> {
     }
 
     fn of_conditions(self, name: &Ident, items: &Items) -> TokenStream {
-        let (span, gomt): (Span, TokenStream) = (name.span(), runtime(name.span()));
-        let conditions: TokenStream = match items {
+        let (span, gomt) = (name.span(), runtime(name.span()));
+        let conditions = match items {
             Items::List(members) if name != "count" => {
                 let join = |left: TokenStream, right: TokenStream| {
-                    let joined: TokenStream =
+                    let joined =
                         self.short_circuit(if name == "all" { "and" } else { "or" }, left, right, span);
                     quote!(&#joined)
                 };
@@ -138,7 +134,7 @@ impl Rewriter<'_> {
                 span,
             ),
         };
-        let is_all: bool = name == "all";
+        let is_all = name == "all";
         match name == "count" {
             true => quote_spanned!(span=> #gomt::__private::Conditions::count(#conditions)),
             false => quote_spanned!(span=> #gomt::__private::Conditions::junction(#is_all, #conditions)),
@@ -147,7 +143,7 @@ impl Rewriter<'_> {
 
     fn quantifier(self, name: &Ident, arguments: TokenStream) -> syn::Result<TokenStream> {
         let span: Span = name.span();
-        let advice: String = format!(
+        let advice = format!(
             "`{name}` takes a closure whose parameters have sorts, as in `{name}(|y: Real| …)`; over Rust data, use `{}(… for …)`",
             if name == "forall" { "all" } else { "any" }
         );
@@ -166,7 +162,7 @@ impl Rewriter<'_> {
         };
         let (variables, body): (TokenStream, TokenStream) =
             (closure.inputs.iter().map(declare).collect::<syn::Result<_>>()?, self.borrowed(&closure.body));
-        let result: Ident = local("body", span);
+        let result = local("body", span);
         Ok(quote_spanned!(span=> ({
             let mut #binder = #gomt::__private::Binder::default();
             #variables

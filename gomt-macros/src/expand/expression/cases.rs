@@ -5,7 +5,7 @@ use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{BinOp, Expr, ExprLet, ExprMatch, Pat, Stmt};
 
-use super::branch::{Branch, choose, exits};
+use super::branch::{choose, exits};
 use super::pattern::{self, Style};
 use super::{Rewriter, binds, literal};
 use crate::expand::local;
@@ -32,7 +32,7 @@ fn is_plain(subject: &Expr) -> bool {
 }
 
 /// Whether it plainly is there for its effect, which a term cannot choose.
-fn is_effect(body: &Expr) -> bool {
+pub(super) fn is_effect(body: &Expr) -> bool {
     match literal::bare(body) {
         _ if exits(body) => false,
         Expr::Block(block) => match block.block.stmts.last() {
@@ -40,12 +40,22 @@ fn is_effect(body: &Expr) -> bool {
             Some(Stmt::Macro(call)) => call.semi_token.is_some(),
             _ => true,
         },
-        Expr::Binary(binary) => {
-            matches!(binary.op, BinOp::AddAssign(_) | BinOp::SubAssign(_) | BinOp::MulAssign(_))
-        }
+        Expr::Binary(binary) => matches!(
+            binary.op,
+            BinOp::AddAssign(_)
+                | BinOp::SubAssign(_)
+                | BinOp::MulAssign(_)
+                | BinOp::DivAssign(_)
+                | BinOp::RemAssign(_)
+                | BinOp::BitAndAssign(_)
+                | BinOp::BitOrAssign(_)
+                | BinOp::BitXorAssign(_)
+                | BinOp::ShlAssign(_)
+                | BinOp::ShrAssign(_)
+        ),
         Expr::MethodCall(call) => ["push", "push_str", "extend"].iter().any(|name| call.method == name),
         Expr::Tuple(tuple) => tuple.elems.is_empty(),
-        other => matches!(other, Expr::Assign(_) | Expr::ForLoop(_)),
+        other => matches!(other, Expr::Assign(_) | Expr::ForLoop(_) | Expr::While(_)),
     }
 }
 
@@ -55,7 +65,7 @@ fn binds_data(subject: &Expr, cases: &[Case<'_>], origins: &Origins) -> bool {
         && cases.iter().filter_map(|case| case.guard).chain([subject]).all(|part| origins.is_data(part))
 }
 
-/// How the cases are matched; `least` is for the forms in which Rust has always bound the names.
+/// How the cases are matched; `least` is `Nested` for `if let` and `matches!`, which bind as Rust does.
 fn style(subject: &Expr, cases: &[Case<'_>], least: Style, origins: &Origins) -> Style {
     let has_let = cases.iter().any(|case| case.guard.is_some_and(binds));
     match cases.iter().map(|case| pattern::style(&case.pattern)).max().map(|own| own.max(least)) {
@@ -161,7 +171,7 @@ impl Rewriter<'_> {
         let place = quote!((*#name));
         let bindings = |case: &Case<'_>| pattern::bindings(&case.pattern, subject, &place, style);
         let body = |case: &Case<'_>| self.branch(case.body).after(|| bindings(case));
-        let chain: Branch = earlier.iter().rev().fold(body(last), |rest, case| {
+        let chain = earlier.iter().rev().fold(body(last), |rest, case| {
             let mut test = self.test(&case.pattern, &place, style);
             if let Some(guard) = case.guard {
                 let (bindings, guard) = (bindings(case), self.owned(guard));

@@ -1,6 +1,6 @@
 //! Arrays, `let` patterns and range tests, in which terms stand where Rust expects one plain type.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, ExprArray, ExprMethodCall, Ident, Pat, RangeLimits};
@@ -51,7 +51,7 @@ fn is_literal(member: &Expr) -> bool {
 impl Rewriter<'_> {
     /// What is indexed. `[a, b / c][i]` is undefined where any of its entries is.
     pub(super) fn table(self, table: &Expr) -> TokenStream {
-        let (value, gomt): (TokenStream, TokenStream) = (self.value(table), runtime(table.span()));
+        let (value, gomt) = (self.value(table), runtime(table.span()));
         if is_written_table(table) {
             quote_spanned!(table.span()=> #gomt::__private::Written(#value).computed())
         } else {
@@ -65,7 +65,7 @@ impl Rewriter<'_> {
         {
             return None;
         }
-        let span: Span = array.bracket_token.span.join();
+        let span = array.bracket_token.span.join();
         let (gomt, [a, _, kind]) = (runtime(span), locals(span));
         let (mut names, mut values, mut members) = (Vec::new(), Vec::new(), Vec::new());
         for (place, member) in array.elems.iter().enumerate() {
@@ -78,7 +78,7 @@ impl Rewriter<'_> {
             names.push(name);
             values.push(self.owned(member));
         }
-        let probe: TokenStream = kind_of(&a, span);
+        let probe = kind_of(&a, span);
         Some(quote_spanned!(span=> (match (#(#values,)*) { (#(#names,)*) => {
             let #kind = #gomt::__private::Whole;
             #(let #a = &#names; let #kind = #gomt::__private::join(#kind, #probe.as_member());)*
@@ -88,7 +88,7 @@ impl Rewriter<'_> {
 
     /// The value of a `let`, in the form that `pattern` needs.
     pub(super) fn bound(self, pattern: &Pat, value: &Expr) -> TokenStream {
-        let span: Span = value.span();
+        let span = value.span();
         if let (Pat::Ident(binding), Expr::Reference(reference)) = (pattern, value)
             && let Expr::Index(index) = &*reference.expr
             && self.origins.is_entry(&binding.ident)
@@ -96,7 +96,7 @@ impl Rewriter<'_> {
             let entry = self.entry(index);
             return quote_spanned!(span=> &#entry);
         }
-        let method: &str = match pattern {
+        let method = match pattern {
             // A variable's name is a reference, to which no sum could be assigned.
             Pat::Ident(binding) if binding.mutability.is_some() && is_place(value) => "kept",
             Pat::Tuple(_) if is_place(value) || matches!(value, Expr::If(_) | Expr::Match(_)) => "opened",
@@ -105,7 +105,7 @@ impl Rewriter<'_> {
             _ => return self.value(value),
         };
         let ([a, b, kind], method, value) = (locals(span), Ident::new(method, span), self.owned(value));
-        let probe: TokenStream = kind_of(&a, span);
+        let probe = kind_of(&a, span);
         quote_spanned!(span=> (match #value { #b => { let #a = &#b; let #kind = #probe; #kind.#method(#b) } }))
     }
 
@@ -139,15 +139,15 @@ impl Rewriter<'_> {
         let Expr::Range(range) = Some(&*receiver.expr).filter(|_| call.method == "contains")? else {
             return None;
         };
-        let (tested, span): (&Expr, Span) = (&tested.expr, call.method.span());
-        let (low, high): (&Expr, &Expr) = (range.start.as_ref()?, range.end.as_ref()?);
-        let below: TokenStream = match range.limits {
+        let (tested, span) = (&tested.expr, call.method.span());
+        let (low, high) = (range.start.as_ref()?, range.end.as_ref()?);
+        let below = match range.limits {
             RangeLimits::Closed(_) => quote_spanned!(span=> <=),
             RangeLimits::HalfOpen(_) => quote_spanned!(span=> <),
         };
-        let value: Ident = local("tested", tested.span());
+        let value = local("tested", tested.span());
         let test: Expr = syn::parse_quote_spanned!(span=> (*#value >= (#low)) & (*#value #below (#high)));
-        let (tested, test): (TokenStream, TokenStream) = (self.borrowed(tested), self.value(&test));
+        let (tested, test) = (self.borrowed(tested), self.value(&test));
         Some(quote!((match #tested { #value => #test })))
     }
 }

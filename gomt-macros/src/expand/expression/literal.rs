@@ -126,8 +126,8 @@ pub(super) fn is_large(expression: &Expr) -> bool {
 /// Makes such an expression an `i128` if an `i32` cannot hold it. In a range or an array, that is
 /// done only if there are literals alone, since anything else gives them its type.
 pub(in crate::expand) fn widened(expression: &Expr) -> Expr {
-    let mut expression: Expr = expression.clone();
-    let members: Vec<&mut Expr> = literals(&mut expression);
+    let mut expression = expression.clone();
+    let members = literals(&mut expression);
     if members.iter().all(|member| is_integer(member)) && members.iter().any(|member| is_large(member)) {
         members.into_iter().for_each(add_suffix);
     }

@@ -77,7 +77,7 @@ pub(super) fn borrowed(expression: &Expr, rewriter: Rewriter<'_>) -> TokenStream
 
 /// The condition of a statement's `if` or of a filter: untouched Rust, which must not be a term.
 pub(super) fn known(condition: &Expr) -> TokenStream {
-    let gomt: TokenStream = runtime(condition.span());
+    let gomt = runtime(condition.span());
     if binds(condition) {
         condition.to_token_stream()
     } else {
@@ -95,7 +95,7 @@ fn binds(condition: &Expr) -> bool {
 
 /// The kind of what `reference` refers to.
 pub(super) fn kind_of(reference: &Ident, span: Span) -> TokenStream {
-    let gomt: TokenStream = runtime(span);
+    let gomt = runtime(span);
     probe(&quote_spanned!(span=> #gomt::__private::Probe::of(#reference)), span)
 }
 
@@ -120,13 +120,13 @@ pub(super) struct Rewriter<'a> {
 
 impl Rewriter<'_> {
     fn value(mut self, expression: &Expr) -> TokenStream {
-        let mut rewritten: Expr = expression.clone();
+        let mut rewritten = expression.clone();
         self.visit_expr_mut(&mut rewritten);
         rewritten.into_token_stream()
     }
 
     fn owned(self, expression: &Expr) -> TokenStream {
-        let value: TokenStream = self.value(expression);
+        let value = self.value(expression);
         if is_place(expression) {
             quote_spanned!(expression.span()=> ::core::clone::Clone::clone(&#value))
         } else {
@@ -217,7 +217,7 @@ impl Rewriter<'_> {
                 }
             }
         }
-        let mut expression: Expr = expression.clone();
+        let mut expression = expression.clone();
         BuiltIns(self).visit_expr_mut(&mut expression);
         expression.into_token_stream()
     }

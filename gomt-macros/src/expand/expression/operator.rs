@@ -11,13 +11,13 @@ use crate::expand::{local, runtime, spanning};
 impl Rewriter<'_> {
     pub(super) fn binary(self, binary: &ExprBinary) -> Option<TokenStream> {
         let ExprBinary { left, op, right, .. } = binary;
-        let span: Span = op.span();
-        let (gomt, kind): (TokenStream, Ident) = (runtime(span), local("kind", span));
-        let (a, b): (Ident, Ident) = (local("a", left.span()), local("b", right.span()));
+        let span = op.span();
+        let (gomt, kind) = (runtime(span), local("kind", span));
+        let (a, b) = (local("a", left.span()), local("b", right.span()));
         // The parentheses put an error at the user's own operand.
         let (first, second) = (spanning(left, true, &quote!(*#a)), spanning(right, true, &quote!(*#b)));
         let compare = |method: &str| {
-            let method: Ident = Ident::new(method, span);
+            let method = Ident::new(method, span);
             quote_spanned!(span=> #kind.#method(#first, #second))
         };
         let compute = |checked: Option<&str>| {
@@ -25,7 +25,7 @@ impl Rewriter<'_> {
             let computing = checked.map(|_| quote_spanned!(span=> let #kind = #kind.computing();));
             quote_spanned!(span=> #computing #(#kind.check(#gomt::__private::Operation::#check, #a, #b);)* #kind.arg(#first) #op #kind.arg(#second))
         };
-        let body: TokenStream = match op {
+        let body = match op {
             BinOp::And(_) | BinOp::Or(_) if super::binds(left) || super::binds(right) => return None,
             BinOp::And(_) => {
                 return Some(self.short_circuit("and", self.borrowed(left), self.borrowed(right), span));
@@ -82,11 +82,11 @@ impl Rewriter<'_> {
         };
         match plain.filter(|_| matches!(**left, Expr::Path(_))) {
             Some(op) => {
-                let value: TokenStream = self.value(&Expr::Binary(ExprBinary { op, ..binary.clone() }));
+                let value = self.value(&Expr::Binary(ExprBinary { op, ..binary.clone() }));
                 quote!(#left = #value)
             }
             None => {
-                let right: TokenStream = self.value(right);
+                let right = self.value(right);
                 quote!(#left #op #right)
             }
         }
@@ -109,16 +109,16 @@ impl Rewriter<'_> {
     }
 
     pub(super) fn unary(self, unary: &ExprUnary) -> Option<TokenStream> {
-        let (op, span): (&UnOp, Span) = (&unary.op, unary.op.span());
+        let (op, span) = (&unary.op, unary.op.span());
         let (gomt, [a, _, kind]) = (runtime(span), locals(span));
-        let check: Option<TokenStream> = match op {
+        let check = match op {
             UnOp::Neg(_) => {
                 Some(quote_spanned!(span=> #kind.check(#gomt::__private::Operation::Neg, #a, #a);))
             }
             UnOp::Not(_) => None,
             _ => return None,
         };
-        let (operand, probe): (TokenStream, TokenStream) = (self.borrowed(&unary.expr), kind_of(&a, span));
+        let (operand, probe) = (self.borrowed(&unary.expr), kind_of(&a, span));
         Some(
             quote_spanned!(span=> (match #operand { #a => { let #kind = #probe; #check #op #kind.arg(#a) } })),
         )
@@ -126,10 +126,9 @@ impl Rewriter<'_> {
 
     /// `pow` and `abs`, which on Rust's integers can overflow.
     pub(super) fn checked_method(self, call: &ExprMethodCall) -> Option<TokenStream> {
-        let (method, span): (&Ident, Span) = (&call.method, call.method.span());
+        let (method, span) = (&call.method, call.method.span());
         let (gomt, [a, b, _]) = (runtime(span), locals(span));
-        let (receiver, probe): (TokenStream, TokenStream) =
-            (self.borrowed(&call.receiver), kind_of(&a, span));
+        let (receiver, probe) = (self.borrowed(&call.receiver), kind_of(&a, span));
         match (call.args.first().map(|exponent| self.owned(exponent)), call.args.len()) {
             (Some(exponent), 1) if method == "pow" => Some(
                 quote_spanned!(span=> (match (#receiver, #exponent) { (#a, #b) => { #probe.check(#gomt::__private::Operation::Pow, #a, &#b); (*#a).#method(#b) } })),
@@ -146,9 +145,9 @@ impl Rewriter<'_> {
         if !call.args.iter().any(literal::is_large) {
             return None;
         }
-        let (method, span): (&Ident, Span) = (&call.method, call.method.span());
+        let (method, span) = (&call.method, call.method.span());
         let [a, _, _] = locals(span);
-        let (receiver, kind): (TokenStream, TokenStream) = (self.borrowed(&call.receiver), kind_of(&a, span));
+        let (receiver, kind) = (self.borrowed(&call.receiver), kind_of(&a, span));
         let arguments = call.args.iter().map(|argument| match literal::is_integer(argument) {
             true => quote_spanned!(span=> #kind.literal(#argument)),
             false => self.owned(argument),
@@ -159,17 +158,16 @@ impl Rewriter<'_> {
     pub(super) fn cast(self, cast: &ExprCast) -> Option<TokenStream> {
         let (ty, span): (&Type, Span) = (&cast.ty, cast.as_token.span);
         let (gomt, [a, _, kind]) = (runtime(span), locals(span));
-        let name: String =
-            if let Type::Path(path) = ty { path.path.get_ident()?.to_string() } else { return None };
+        let name = if let Type::Path(path) = ty { path.path.get_ident()?.to_string() } else { return None };
         if matches!(*cast.expr, Expr::Lit(_)) || literal::is_integer(&cast.expr) || name == "char" {
             return None;
         }
-        let (operand, probe): (TokenStream, TokenStream) = (self.borrowed(&cast.expr), kind_of(&a, span));
+        let (operand, probe) = (self.borrowed(&cast.expr), kind_of(&a, span));
         let to = |ty: TokenStream| quote_spanned!(span=> (match #operand { #a => { let #kind = #probe; #kind.after_cast(#a, #kind.before_cast(#a) as #ty) } }));
         // `as Int` and `as Real` are not Rust, but are what a modeller means.
         Some(match &*name {
             "Int" | "Real" => {
-                let whole: TokenStream = to(quote!(i128));
+                let whole = to(quote!(i128));
                 quote_spanned!(span=> #gomt::__private::term_of::<#ty>(&#whole))
             }
             _ => to(quote!(#ty)),

@@ -73,20 +73,20 @@ fn whole<N: FromStr + PartialOrd + Display>(
     parser: &mut Parser,
     least: N,
 ) -> Result<N, lexopt::Error> {
-    let text: String = parser.value()?.string()?;
+    let text = parser.value()?.string()?;
     let number: Option<N> = text.parse().ok().filter(|number| *number >= least);
     Ok(number.ok_or(format!("{flag} takes a whole number from {least} upward, not `{text}`"))?)
 }
 
 fn amount(flag: &str, parser: &mut Parser) -> Result<Real, lexopt::Error> {
-    let text: String = parser.value()?.string()?;
+    let text = parser.value()?.string()?;
     let number: Option<Real> = text.parse().ok().filter(|number| *number >= 0);
     Ok(number.ok_or(format!("{flag} takes a number from 0 upward, not `{text}`"))?)
 }
 
 /// As in `512`, which is megabytes, `512M` or `1.5GB`.
 fn bytes(flag: &str, text: &str) -> Result<usize, String> {
-    let number: &str = text.trim_end_matches(char::is_alphabetic);
+    let number = text.trim_end_matches(char::is_alphabetic);
     let shift: Option<u32> = match text[number.len()..].to_ascii_uppercase().as_str() {
         "B" => Some(0),
         "K" | "KB" | "KIB" => Some(10),
@@ -101,8 +101,8 @@ fn bytes(flag: &str, text: &str) -> Result<usize, String> {
 
 impl Task {
     pub fn from_environment() -> Result<Self, lexopt::Error> {
-        let mut parser: Parser = Parser::from_env();
-        let mut arguments: Arguments = Arguments::default();
+        let mut parser = Parser::from_env();
+        let mut arguments = Arguments::default();
         let mut inputs: Vec<Option<PathBuf>> = Vec::new();
         loop {
             // Z3's flags have one dash and several letters.
@@ -113,7 +113,7 @@ impl Task {
                 })
             };
             if let Some(flag) = parser.try_raw_args().and_then(|mut raw| raw.next_if(is_z3_flag)) {
-                let flag: String = flag.string()?;
+                let flag = flag.string()?;
                 let limit = |name: &str, text: &str, unit: f64| {
                     duration(name, text, unit).map(|limit| (!limit.is_zero()).then_some(limit))
                 };
@@ -151,7 +151,7 @@ impl Task {
                     };
                 }
                 Some(Arg::Long("format")) => {
-                    let name: String = parser.value()?.string()?;
+                    let name = parser.value()?.string()?;
                     arguments.format = Some(name.parse().map_err(|error| format!("--format: {error}"))?);
                 }
                 Some(Arg::Short('a')) => arguments.listing.shows_all = true,
@@ -215,7 +215,7 @@ fn strategy(name: &str) -> Result<Choice, String> {
 
 /// `NAME=VALUE` as a command, unless a file has that name.
 fn option(word: &OsString) -> Option<String> {
-    let (name, value): (&str, &str) = word.to_str()?.split_once('=')?;
+    let (name, value) = word.to_str()?.split_once('=')?;
     let is_plain = |text: &str| {
         !text.is_empty()
             && text.chars().all(|letter| letter.is_ascii_alphanumeric() || "._-".contains(letter))

@@ -21,8 +21,8 @@ fn watch() -> MutexGuard<'static, Watch> {
 pub fn install() {
     // Without a handler Ctrl-C ends the program, which is no reason to refuse to work.
     let _ = ctrlc::set_handler(|| {
-        let mut watch: MutexGuard<'_, Watch> = watch();
-        let was_pressed: bool = std::mem::replace(&mut watch.was_pressed, true);
+        let mut watch = watch();
+        let was_pressed = std::mem::replace(&mut watch.was_pressed, true);
         match &watch.search {
             Some(token) if !was_pressed => token.cancel(),
             _ => std::process::exit(INTERRUPTED),
@@ -34,7 +34,7 @@ pub fn install() {
 pub fn cancel_at_termination(token: &CancelToken) {
     #[cfg(unix)]
     if let Ok(mut signals) = signal_hook::iterator::Signals::new([signal_hook::consts::SIGTERM]) {
-        let token: CancelToken = token.clone();
+        let token = token.clone();
         std::thread::spawn(move || signals.forever().for_each(|_| token.cancel()));
     }
     #[cfg(not(unix))]
@@ -50,7 +50,7 @@ pub fn leave_to_rank_0() {
 
 /// In a file, Ctrl-C stops the later searches too. In a conversation, each starts afresh.
 pub fn search_started(token: &CancelToken, is_conversation: bool) {
-    let mut watch: MutexGuard<'_, Watch> = watch();
+    let mut watch = watch();
     watch.was_pressed &= !is_conversation;
     if watch.was_pressed {
         token.cancel();

@@ -24,7 +24,7 @@ use status_line::StatusLine;
 const GRACE: Duration = Duration::from_secs(1);
 
 fn main() -> ExitCode {
-    let outcome: Result<usize, String> = match Task::from_environment() {
+    let outcome = match Task::from_environment() {
         Ok(Task::Help) => say(include_str!("help.txt")),
         Ok(Task::Version) => say(concat!("gomt ", env!("CARGO_PKG_VERSION"), "\n")),
         Ok(Task::InstallMiniZinc(folder)) => {
@@ -61,13 +61,12 @@ impl Certificates {
         if real(path).is_some_and(|path| Some(path) == input.and_then(real)) {
             return Err(format!("the certificate would be written over the problem, {}", path.display()));
         }
-        let file: File =
-            File::create(path).map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+        let file = File::create(path).map_err(|error| format!("cannot write {}: {error}", path.display()))?;
         Ok(Self { file, is_empty: true, written: Ok(()) })
     }
 
     fn add(&mut self, derivation: &Derivation) {
-        let separator: &str = if std::mem::take(&mut self.is_empty) { "" } else { "\n(reset)\n" };
+        let separator = if std::mem::take(&mut self.is_empty) { "" } else { "\n(reset)\n" };
         if self.written.is_ok() {
             self.written = write!(self.file, "{separator}{}", derivation.certificate());
         }
@@ -75,7 +74,7 @@ impl Certificates {
 }
 
 fn configured(arguments: &Arguments) -> Interpreter<'static> {
-    let mut interpreter: Interpreter<'static> = Interpreter::new().seed(arguments.seed);
+    let mut interpreter = Interpreter::new().seed(arguments.seed);
     if let Some(choose) = arguments.strategy {
         interpreter = choose(interpreter);
     }
@@ -143,45 +142,42 @@ fn solve(
         Some(path) => formats::open(path).map_err(|error| error.to_string())?,
         None => Box::new(io::stdin().lock()),
     };
-    let certificates: Option<Rc<RefCell<Certificates>>> = match &arguments.certificate {
+    let certificates = match &arguments.certificate {
         Some(path) => Some(Rc::new(RefCell::new(Certificates::create(path, arguments.file.as_deref())?))),
         None => None,
     };
-    let format: Format =
-        arguments.format.or(arguments.file.as_ref().map(Format::of)).unwrap_or(Format::SmtLib);
-    let is_script: bool = format == Format::SmtLib;
+    let format = arguments.format.or(arguments.file.as_ref().map(Format::of)).unwrap_or(Format::SmtLib);
+    let is_script = format == Format::SmtLib;
     let (proofs, is_conversation, shows_trace) =
         (certificates.clone(), arguments.file.is_none() && is_script, arguments.trace);
     // Lines that are printed during the search would run into the status line.
-    let is_streamed: bool =
-        matches!(format, Format::Wcnf | Format::Opb | Format::FlatZinc) && !arguments.json;
-    let shows_status: bool = !(arguments.is_verbose || is_streamed && io::stdout().is_terminal());
+    let is_streamed = matches!(format, Format::Wcnf | Format::Opb | Format::FlatZinc) && !arguments.json;
+    let shows_status = !(arguments.is_verbose || is_streamed && io::stdout().is_terminal());
     verbose::install(arguments.is_verbose);
     let mut status_line: Option<StatusLine> = None;
     interrupt::install();
-    let mut interpreter: Interpreter<'static> =
-        distribute(configured(arguments)).on_event(move |event| match event {
-            Event::Started(token) => {
-                interrupt::search_started(token, is_conversation);
-                if !is_script {
-                    interrupt::cancel_at_termination(token);
-                }
-                status_line = shows_status.then(StatusLine::start).flatten();
+    let mut interpreter = distribute(configured(arguments)).on_event(move |event| match event {
+        Event::Started(token) => {
+            interrupt::search_started(token, is_conversation);
+            if !is_script {
+                interrupt::cancel_at_termination(token);
             }
-            Event::Progress { best, bound, .. } => status_line.iter().for_each(|line| line.show(best, bound)),
-            Event::Finished => {
-                interrupt::search_finished();
-                status_line = None;
+            status_line = shows_status.then(StatusLine::start).flatten();
+        }
+        Event::Progress { best, bound, .. } => status_line.iter().for_each(|line| line.show(best, bound)),
+        Event::Finished => {
+            interrupt::search_finished();
+            status_line = None;
+        }
+        Event::Derived(derivation) => {
+            if shows_trace {
+                tell(derivation.to_string().trim_end());
             }
-            Event::Derived(derivation) => {
-                if shows_trace {
-                    tell(derivation.to_string().trim_end());
-                }
-                proofs.iter().for_each(|proofs| proofs.borrow_mut().add(derivation));
-            }
-            Event::Note(note) => tell(&format!("note: {note}")),
-            _ => {}
-        });
+            proofs.iter().for_each(|proofs| proofs.borrow_mut().add(derivation));
+        }
+        Event::Note(note) => tell(&format!("note: {note}")),
+        _ => {}
+    });
     let mut complaints: Vec<u8> = Vec::new();
     if interpreter.run(arguments.preamble.as_bytes(), &mut complaints).is_ok_and(|errors| errors > 0) {
         return Err(format!(
@@ -189,7 +185,7 @@ fn solve(
             String::from_utf8_lossy(&complaints).trim_end()
         ));
     }
-    let errors: io::Result<usize> = if is_script {
+    let errors = if is_script {
         interpreter.run(input, io::stdout()).and_then(|errors| {
             let last: &[u8] = if arguments.shows_statistics { b"(get-info :all-statistics)" } else { b"" };
             interpreter.run(last, io::stdout()).map(|_| errors)

@@ -18,14 +18,14 @@ pub struct StatusLine(Option<(Sender<String>, JoinHandle<()>)>);
 impl StatusLine {
     /// `None` if standard error is no terminal.
     pub fn start() -> Option<Self> {
-        let (sender, receiver): (Sender<String>, Receiver<String>) = mpsc::channel();
+        let (sender, receiver) = mpsc::channel();
         let painter =
             io::stderr().is_terminal().then(|| thread::Builder::new().spawn(move || paint(&receiver)));
         Some(Self(Some((sender, painter?.ok()?))))
     }
 
     pub fn show(&self, best: &Value, bound: Option<&Value>) {
-        let bound: String = bound.map_or_else(|| "unknown".to_owned(), |bound| format!("{bound:?}"));
+        let bound = bound.map_or_else(|| "unknown".to_owned(), |bound| format!("{bound:?}"));
         let _ = self.0.as_ref().map(|(sender, _)| sender.send(format!("best {best:?}  bound {bound}")));
     }
 }
@@ -40,8 +40,8 @@ impl Drop for StatusLine {
 }
 
 fn paint(news: &Receiver<String>) {
-    let (began, mut text): (Instant, String) = (Instant::now(), "no solution yet".to_owned());
-    let (mut due, mut has_painted): (Instant, bool) = (began + REFRESH, false);
+    let (began, mut text) = (Instant::now(), "no solution yet".to_owned());
+    let (mut due, mut has_painted) = (began + REFRESH, false);
     loop {
         match news.recv_timeout(due.saturating_duration_since(Instant::now())) {
             Ok(latest) => text = latest,
@@ -49,7 +49,7 @@ fn paint(news: &Receiver<String>) {
             Err(RecvTimeoutError::Disconnected) => break,
         }
         if Instant::now() >= due {
-            let line: String = format!("{:.1} s  {text}", began.elapsed().as_secs_f64());
+            let line = format!("{:.1} s  {text}", began.elapsed().as_secs_f64());
             let _ = write!(io::stderr(), "{CLEAR}{}", line.chars().take(WIDTH).collect::<String>());
             (due, has_painted) = (Instant::now() + REFRESH, true);
         }

@@ -6,7 +6,8 @@ use gomt_solver::{Budget, Rational, Ticks};
 
 use super::program::Closure;
 use super::{Cube, Form, Relation};
-use crate::error::{Limits, StopReason};
+use crate::error::StopReason;
+use crate::limits::Limits;
 use crate::term::{Expr, Linear, Model};
 use crate::value::{Real, Val};
 

@@ -66,8 +66,7 @@ struct Builder<'a, 'e> {
 
 impl Builder<'_, '_> {
     fn number(&mut self, term: &Expr) -> Result<Real, StopReason> {
-        let number: Option<Real> =
-            self.evaluator.eval(term)?.as_number().filter(|number| number.is_rational()).cloned();
+        let number = self.evaluator.eval(term)?.as_number().filter(|number| number.is_rational()).cloned();
         self.is_exact &= number.is_some();
         Ok(number.unwrap_or_default())
     }
@@ -76,7 +75,7 @@ impl Builder<'_, '_> {
         if let Some(&column) = self.cube.columns.get(&term.id()) {
             return Ok(column);
         }
-        let value: Real = self.number(term)?;
+        let value = self.number(term)?;
         let column = self.cube.unknowns.len();
         self.cube.origin.push(value);
         self.cube.unknowns.push(Unknown {
@@ -94,7 +93,7 @@ impl Builder<'_, '_> {
     }
 
     fn relate(&mut self, left: &Expr, relation: Relation, right: &Expr) -> Result<(), StopReason> {
-        let form: Form = self.form(&Linear::of_difference(left, right))?;
+        let form = self.form(&Linear::of_difference(left, right))?;
         self.cube.rows.push(Row { form, relation, source: None });
         Ok(())
     }
@@ -132,14 +131,14 @@ impl Builder<'_, '_> {
     }
 
     fn explain(&mut self, formula: &Expr) -> Result<(), StopReason> {
-        let (args, truth): (&[Expr], bool) = (formula.args(), self.evaluator.holds(formula)?);
+        let (args, truth) = (formula.args(), self.evaluator.holds(formula)?);
         match formula.op() {
             Op::Const(_) | Op::Var(_) => {}
             Op::And | Op::Or if truth == (*formula.op() == Op::Or) => {
                 // One argument settles it; best is one that costs no new row.
                 let mut settling: Option<&Expr> = None;
                 for arg in args {
-                    let is_free: bool = arg.is_var() || self.seen.contains(&arg.id());
+                    let is_free = arg.is_var() || self.seen.contains(&arg.id());
                     if (settling.is_none() || is_free) && self.evaluator.holds(arg)? == truth {
                         settling = Some(arg);
                     }
@@ -149,13 +148,12 @@ impl Builder<'_, '_> {
             Op::Not | Op::And | Op::Or => self.pending.extend_from_slice(args),
             Op::Eq | Op::Distinct if *args[0].ty() == Ty::Bool => self.pending.extend_from_slice(args),
             Op::Ite => {
-                let branch: Expr = self.branch(args)?.clone();
+                let branch = self.branch(args)?.clone();
                 self.pending.push(branch);
             }
             Op::Lookup => self.entry(args).map(|entry| self.pending.push(entry.clone()))?,
             Op::Le | Op::Lt => {
-                let relation: Relation =
-                    if truth == (*formula.op() == Op::Lt) { Relation::Lt } else { Relation::Le };
+                let relation = if truth == (*formula.op() == Op::Lt) { Relation::Lt } else { Relation::Le };
                 self.relate(&args[usize::from(!truth)], relation, &args[usize::from(truth)])?;
                 self.credit(formula, truth);
             }
@@ -175,21 +173,20 @@ impl Builder<'_, '_> {
     }
 
     fn define(&mut self, term: &Expr) -> Result<(), StopReason> {
-        let (args, value): (&[Expr], Real) = (term.args(), self.number(term)?);
+        let (args, value) = (term.args(), self.number(term)?);
         match term.op() {
             Op::Var(_) => Ok(()),
             Op::Ite => {
-                let branch: &Expr = self.branch(args)?;
+                let branch = self.branch(args)?;
                 self.relate(term, Relation::Eq, branch)
             }
             Op::Lookup => self.entry(args).and_then(|entry| self.relate(term, Relation::Eq, entry)),
             Op::Max | Op::Min => {
-                let mut is_attained: bool = false;
+                let mut is_attained = false;
                 for arg in args {
-                    let attains: bool = !is_attained && self.number(arg)? == value;
+                    let attains = !is_attained && self.number(arg)? == value;
                     is_attained |= attains;
-                    let (low, high): (&Expr, &Expr) =
-                        if *term.op() == Op::Max { (arg, term) } else { (term, arg) };
+                    let (low, high) = if *term.op() == Op::Max { (arg, term) } else { (term, arg) };
                     self.relate(low, if attains { Relation::Eq } else { Relation::Le }, high)?;
                 }
                 Ok(())
@@ -198,9 +195,9 @@ impl Builder<'_, '_> {
                 .relate(term, Relation::Le, &args[0])
                 .and_then(|()| self.relate(&args[0], Relation::Lt, &term.plus(&Expr::number(1)))),
             Op::IntDiv | Op::Mod if args[1].as_number().is_some_and(|divisor| !divisor.is_zero()) => {
-                let quotient: Expr =
+                let quotient =
                     if *term.op() == Op::Mod { args[0].combine(Op::IntDiv, &args[1]) } else { term.clone() };
-                let remainder: Expr = args[0].minus(&quotient.times(&args[1]));
+                let remainder = args[0].minus(&quotient.times(&args[1]));
                 if *term.op() == Op::Mod {
                     return self.relate(term, Relation::Eq, &remainder);
                 }
@@ -212,7 +209,7 @@ impl Builder<'_, '_> {
                 let has_real = |factor: &Expr| post_order([factor], |_| true).any(is_real_variable);
                 let mut others = args.to_vec();
                 let free = others.remove(args.iter().rposition(has_real).unwrap_or(args.len() - 1));
-                let factor: Real = others
+                let factor = others
                     .iter()
                     .try_fold(Real::ONE, |factor, other| self.number(other).map(|other| factor * other))?;
                 self.pinned.extend(others);

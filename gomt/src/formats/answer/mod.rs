@@ -145,18 +145,23 @@ impl Answering<'_, '_> {
         (self.settings.listener)(Event::Finished);
         written?;
         let is_shown = last_shown.is_some() && last_shown == objective(check).map(|named| named.1);
-        let mut text = match instance.format {
-            _ if self.settings.writes_json => {
-                return say(self.output, &json(instance, check, conflict.as_ref()));
-            }
+        let text = match instance.format {
+            _ if self.settings.writes_json => json(instance, check, conflict.as_ref()),
             Format::FlatZinc => minizinc::ending(instance, check, is_shown),
             Format::Wcnf | Format::Cnf | Format::Opb => competition::ending(instance, check, is_shown),
             _ => table::answer(instance, check, conflict.as_ref()),
         };
-        if listing.shows_statistics {
-            text += &minizinc::statistics(instance.format, check);
+        say(self.output, &text)?;
+        self.give_statistics(check)
+    }
+
+    fn give_statistics(&mut self, check: &Check) -> io::Result<()> {
+        match self.listing.shows_statistics.then(|| minizinc::statistics(self.instance.format, check)) {
+            Some(text) if self.settings.writes_json => (self.settings.listener)(Event::Note(text.trim_end())),
+            Some(text) => say(self.output, &text)?,
+            None => {}
         }
-        say(self.output, &text)
+        Ok(())
     }
 
     /// Up to `count` solutions that differ in what is shown.
@@ -179,10 +184,7 @@ impl Answering<'_, '_> {
             }
         }
         (self.settings.listener)(Event::Finished);
-        if self.listing.shows_statistics && !writes_json {
-            say(self.output, &minizinc::statistics(instance.format, check))?;
-        }
-        Ok(())
+        self.give_statistics(check)
     }
 }
 

@@ -16,7 +16,7 @@ impl Ranges {
     pub fn new(mut ranges: Vec<(Real, Real)>) -> Self {
         ranges.retain(|(low, high)| low <= high);
         ranges.sort_unstable();
-        Self(merged(ranges, &Real::ZERO))
+        Self(merged(ranges, false))
     }
 
     pub fn hull(&self) -> Option<(&Real, &Real)> {
@@ -25,7 +25,7 @@ impl Ranges {
 
     /// Among integers, 1..2 and 3..4 are one range.
     fn for_sort_of(&self, term: &Expr) -> Vec<(Real, Real)> {
-        merged(self.0.clone(), if *term.ty() == Ty::Int { &Real::ONE } else { &Real::ZERO })
+        merged(self.0.clone(), *term.ty() == Ty::Int)
     }
 
     /// That `term` is in one of them.
@@ -69,10 +69,10 @@ impl Ranges {
     }
 }
 
-/// Joins sorted ranges that are at most `slack` apart.
-fn merged(mut ranges: Vec<(Real, Real)>, slack: &Real) -> Vec<(Real, Real)> {
+/// Joins sorted ranges that overlap or, `among_integers`, have no integer between them.
+fn merged(mut ranges: Vec<(Real, Real)>, among_integers: bool) -> Vec<(Real, Real)> {
     ranges.dedup_by(|next, last| {
-        let touches = next.0 <= &last.1 + slack;
+        let touches = next.0 <= last.1 || among_integers && next.0 <= last.1.floor() + 1;
         if touches && next.1 > last.1 {
             last.1 = next.1.clone();
         }

@@ -69,6 +69,7 @@ struct Reader<'a> {
     rows: FxHashMap<&'a str, RowKind>,
     sides: Vec<Side>,
     has_objective: bool,
+    has_offset: bool,
     is_within_markers: bool,
     /// The columns that markers made integer.
     marked: Vec<usize>,
@@ -202,13 +203,13 @@ impl<'a> Reader<'a> {
                 RowKind::Constraint(row) => &mut self.program.rows[row].terms,
             };
             // Some solvers add the two, and others drop the second.
-            if terms.last().is_some_and(|last| last.0 == column) {
+            let Err(place) = terms.binary_search_by_key(&column, |term| term.0) else {
                 return fail(
                     pair[0],
                     format!("the column `{name}` has two entries in the row `{}`", pair[0]),
                 );
-            }
-            terms.push((column, coefficient));
+            };
+            terms.insert(place, (column, coefficient));
         }
         Ok(())
     }
@@ -231,20 +232,22 @@ impl<'a> Reader<'a> {
     }
 
     fn side(&mut self, section: Section, name: &str, value: &str) -> Parsed<()> {
-        match (self.row_kind(name)?, section) {
-            (RowKind::Objective, Section::RightSides) => self.program.offset = -number(value)?,
+        let is_repeated = match (self.row_kind(name)?, section) {
+            (RowKind::Objective, Section::RightSides) => {
+                self.program.offset = -number(value)?;
+                std::mem::replace(&mut self.has_offset, true)
+            }
             (RowKind::Constraint(row), _) => {
                 let Side { limit, range, .. } = &mut self.sides[row];
-                if (if section == Section::Ranges { range } else { limit })
-                    .replace(extended(value)?)
-                    .is_some()
-                {
-                    return fail(name, format!("the row `{name}` has two entries in this section"));
-                }
+                (if section == Section::Ranges { range } else { limit }).replace(extended(value)?).is_some()
             }
-            _ => drop(extended(value)?),
+            _ => extended(value).map(|_| false)?,
+        };
+        if is_repeated {
+            fail(name, format!("the row `{name}` has two entries in this section"))
+        } else {
+            Ok(())
         }
-        Ok(())
     }
 
     fn bound(&mut self, kind: &str, rest: &[&'a str]) -> Parsed<()> {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use crate::error::Limits;
+use crate::limits::Limits;
 use crate::oracle::knapsack::Knapsack;
 use crate::term::{Evaluator, Expr, Model, Signature, Ty};
 use crate::value::{Real, Val};

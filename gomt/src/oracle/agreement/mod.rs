@@ -18,7 +18,7 @@ use gomt_solver::Params;
 
 use super::native::{Failure, Native};
 use super::{Answer, Oracle, Query, Z3};
-use crate::error::Limits;
+use crate::limits::Limits;
 use crate::syntax::Printer;
 use crate::term::{Evaluator, Expr, Model, Signature};
 
@@ -100,7 +100,7 @@ fn run_calls(seed: u64, family: Family, z3: &mut Z3, tally: &mut Tally) {
                 tally.proper_cores += u64::from((1..assumptions.len()).contains(&core.len()));
             }
             Ok(Answer::GaveUp) => tally.passed_on += u64::from(effort.is_none()),
-            Err(Failure::Unsupported) => return tally.passed_on += 1,
+            Err(Failure::Unsupported | Failure::OutOfRange) => return tally.passed_on += 1,
             Err(Failure::Stopped(reason)) => panic!("seed {seed}: {reason}"),
         }
     }

@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::programs::{Arcs, Job, Program};
 use super::{WORK, holds, seeds};
-use crate::error::Limits;
+use crate::limits::Limits;
 use crate::oracle::native::{Failure, Native};
 use crate::oracle::{Answer, Finding, Oracle, Query, Task, Z3};
-use crate::term::{Evaluator, Expr, Model, Signature};
+use crate::term::{Evaluator, Expr, Model, Signature, Ty};
 use crate::value::Real;
 
 #[derive(Debug, Default)]
@@ -30,8 +30,9 @@ impl Tally {
             assert!(holds(model, facts), "seed {seed}");
             Evaluator::new(model, &Signature::default()).eval(&cost).unwrap().as_number().unwrap().clone()
         };
-        let unless_unsound =
-            |failure: Failure| assert!(matches!(failure, Failure::Unsupported), "seed {seed}");
+        let unless_unsound = |failure: Failure| {
+            assert!(matches!(failure, Failure::Unsupported | Failure::OutOfRange), "seed {seed}")
+        };
         self.cases += 1;
         let first = Query { guide: Some(objective), ..Query::new(&[], &limits) };
         let mut least = match native.check(facts, &first, 10 * WORK).map_err(unless_unsound).ok()? {
@@ -166,4 +167,22 @@ fn machines_agree_with_brute_force() {
         }
     }
     tally.assert_telling();
+}
+
+/// On one machine, the shortest task first gives the least sum of starts.
+#[test]
+fn tasks_that_last_past_machine_words_are_scheduled_natively() {
+    for seed in seeds(20) {
+        let (mut program, mut rng) = (Program::new(seed), fastrand::Rng::with_seed(seed));
+        let length = |_| Real::power_of_two(70) * Real::from(rng.i64(1..4)) + Real::from(rng.i64(0..9));
+        let mut lengths: Vec<Real> = (0..4).map(length).collect();
+        let starts: Vec<Expr> = (0..4).map(|_| Expr::var("start", Ty::Int)).collect();
+        let precedes = |a: usize, b: usize| starts[a].plus(&Expr::number(lengths[a].clone())).le(&starts[b]);
+        let pairs = (0..4).flat_map(|a| (0..a).map(move |b| precedes(a, b).or(&precedes(b, a))));
+        program.facts = pairs.chain(starts.iter().map(|start| Expr::number(-1).lt(start))).collect();
+        program.parts = starts;
+        lengths.sort();
+        let least = lengths.iter().zip([3, 2, 1]).map(|(length, waiting)| length * Real::from(waiting)).sum();
+        assert_eq!(Tally::default().search(&program, seed), Some(Some(least)), "seed {seed}");
+    }
 }

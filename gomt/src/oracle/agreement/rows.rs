@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::{WORK, holds, seeds};
-use crate::error::Limits;
+use crate::limits::Limits;
 use crate::oracle::native::Native;
 use crate::oracle::{Answer, Query};
 use crate::term::{Expr, Ty};

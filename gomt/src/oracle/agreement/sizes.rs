@@ -6,7 +6,7 @@ use fastrand::Rng;
 use gomt_solver::Params;
 
 use super::{WORK, holds, seeds};
-use crate::error::Limits;
+use crate::limits::Limits;
 use crate::oracle::native::Native;
 use crate::oracle::small_values::SmallValues;
 use crate::oracle::{Answer, Oracle, Query, Z3};
@@ -46,7 +46,7 @@ fn great_integers_that_are_only_compared_stay_native() {
 }
 
 #[test]
-fn a_compressed_integer_is_never_added_to() {
+fn a_sum_turns_compression_into_relaxation() {
     let (x, limits) = (Expr::var("x", Ty::Int), Limits::default());
     let great = Expr::number(Real::power_of_two(100));
     let (facts, mut native) = ([x.equals(&great)], Native::new(Params::default()));
@@ -74,7 +74,7 @@ fn great_integers_that_are_taken_for_reals_agree_with_z3() {
         };
         let mut facts: Vec<Expr> =
             (0..7).map(|_| Expr::any((0..rng.u8(1..3)).map(|_| atom(&mut rng)))).collect();
-        facts.push(Expr::number(Real::power_of_two(80)).lt(&variables[0]));
+        facts.extend(rng.bool().then(|| Expr::number(Real::power_of_two(80)).lt(&variables[0])));
         let answer = Native::new(Params::for_testing(seed)).check(&facts, &Query::new(&[], &limits), WORK);
         match (answer, z3.check(&Query::new(&facts, &limits)).unwrap()) {
             (Ok(Answer::Sat(model)), Answer::Sat(_)) if holds(&model, &facts) => verdicts[0] += 1,

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Choice, Item, Knapsack};
-use crate::error::Limits;
+use crate::limits::Limits;
 use crate::term::{
     Evaluator, Expr, Features, Linear, Model, Op, Ranges, Signature, Ty, conjuncts, post_order,
 };
@@ -30,7 +30,7 @@ fn only_variable(term: &Expr) -> Option<&Expr> {
 }
 
 fn value_at(term: &Expr, variable: &Expr, value: &Val) -> Option<Val> {
-    let mut model: Model = Model::default();
+    let mut model = Model::default();
     model.set(variable, value.clone());
     Evaluator::new(&model, &Signature::default()).eval(term).ok()
 }
@@ -70,7 +70,7 @@ impl Reader<'_> {
             Ty::Bool => vec![Val::Bool(false), Val::Bool(true)],
             Ty::Int => {
                 let range = self.ranges.of(variable);
-                let (low, high): (i64, i64) = (range.low?.to_i64()?, range.high?.to_i64()?);
+                let (low, high) = (range.low?.to_i64()?, range.high?.to_i64()?);
                 (high.checked_sub(low)? < MAX_CHOICES)
                     .then(|| (low..=high).map(|value| Val::Number(value.into())).collect())?
             }
@@ -102,20 +102,20 @@ impl Reader<'_> {
         let mut table: Vec<Vec<Real>> =
             self.items.iter().map(|item| vec![Real::ZERO; item.choices.len()]).collect();
         for (term, weight) in &sum.terms {
-            let variable: &Expr = only_variable(term)?;
-            let place: usize = self.places[variable];
+            let variable = only_variable(term)?;
+            let place = self.places[variable];
             for (amount, choice) in table[place].iter_mut().zip(&self.items[place].choices) {
                 *amount += value_at(term, variable, &choice.value)?.as_number()? * weight;
             }
         }
-        let mut least: Real = sum.constant.clone();
+        let mut least = sum.constant.clone();
         for amounts in &mut table {
-            let own: Real = amounts.iter().min()?.clone();
+            let own = amounts.iter().min()?.clone();
             amounts.iter_mut().for_each(|amount| *amount -= &own);
             least += own;
         }
-        let unit: Real = table.iter().flatten().fold(Real::ZERO, |unit, amount| unit.gcd(amount));
-        let unit: Real = if unit.is_zero() { Real::ONE } else { unit };
+        let unit = table.iter().flatten().fold(Real::ZERO, |unit, amount| unit.gcd(amount));
+        let unit = if unit.is_zero() { Real::ONE } else { unit };
         let whole =
             |amount: &Real| (amount / &unit).to_i64().filter(|amount| amount.unsigned_abs() <= MAX_AMOUNT);
         Some((
@@ -137,14 +137,13 @@ impl Knapsack {
         costs: &[(&Expr, Real)],
     ) -> Option<Self> {
         let constraints: Vec<&Expr> = constraints.collect();
-        let foreign: Features = Features::QUANTIFIER
+        let foreign = Features::QUANTIFIER
             | Features::NONLINEAR
             | Features::BITS
             | Features::TEXT
             | Features::FLOAT
             | Features::STRUCTURE;
-        let features: Features =
-            Features::of(constraints.iter().copied().chain(costs.iter().map(|cost| cost.0)));
+        let features = Features::of(constraints.iter().copied().chain(costs.iter().map(|cost| cost.0)));
         if features.has(foreign) || costs.is_empty() || !costs.iter().all(|cost| cost.0.ty().is_number()) {
             return None;
         }
@@ -164,7 +163,7 @@ impl Knapsack {
             }
         }
         let gains: Vec<Linear> = costs.iter().map(|(term, sign)| Linear::of_sum([(*term, -sign)])).collect();
-        let ranges: Ranges = Ranges::from_constraints(
+        let ranges = Ranges::from_constraints(
             &constraints.into_iter().cloned().collect::<Vec<Expr>>(),
             &Limits::default(),
         )
@@ -176,9 +175,9 @@ impl Knapsack {
         }
         let mut rooms: Vec<i64> = Vec::new();
         for (row, is_strict) in &rows {
-            let (table, least): (Vec<Vec<i64>>, Real) = reader.amounts(row)?;
+            let (table, least) = reader.amounts(row)?;
             let most: i64 = table.iter().filter_map(|amounts| amounts.iter().max()).sum();
-            let room: Real = if *is_strict { (-least).ceil() - 1 } else { (-least).floor() };
+            let room = if *is_strict { (-least).ceil() - 1 } else { (-least).floor() };
             rooms.push(room.min(most.into()).to_i64().filter(|room| *room >= 0)?);
             reader.add_column(table, |choice| &mut choice.uses);
         }

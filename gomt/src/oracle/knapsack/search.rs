@@ -1,8 +1,12 @@
 //! The search of a knapsack.
 
 use super::{Choice, Item, Knapsack};
-use crate::error::Limits;
+use crate::limits::Limits;
 use crate::term::Model;
+
+/// It counts its ticks, and looks at the limits, after so many nodes.
+const POLL_NODES: u64 = 1024;
+const TICKS_PER_NODE: u64 = 4;
 
 /// The tables have about this many entries at most; past that, they count room in coarser steps.
 const TABLE_ENTRIES: usize = 1 << 22;
@@ -60,9 +64,9 @@ impl Knapsack {
             cutters: Vec::new(),
         };
         search.tables = (0..self.rooms.len().max(1)).map(|row| search.table(row, &self.rooms)).collect();
-        let is_complete: bool = search.run(&self.rooms, nodes, limits);
+        let is_complete = search.run(&self.rooms, nodes, limits);
         let model = |(_, picks): &Point| {
-            let mut model: Model = Model::default();
+            let mut model = Model::default();
             for ((item, choices), pick) in search.items.iter().zip(picks) {
                 model.set(&item.variable, choices[*pick].value.clone());
             }
@@ -111,8 +115,7 @@ impl Search<'_> {
         let mut hopes: Vec<i64> = vec![HOPELESS; (self.items.len() + 1) * count * width];
         hopes[self.items.len() * count * width..].fill(0);
         for (depth, (_, choices)) in self.items.iter().enumerate().rev() {
-            let (here, below): (&mut [i64], &mut [i64]) =
-                hopes[depth * count * width..].split_at_mut(count * width);
+            let (here, below) = hopes[depth * count * width..].split_at_mut(count * width);
             for choice in choices {
                 let used: usize =
                     (choice.uses.get(row).map_or(0, |used| used >> coarseness) as usize).min(count);
@@ -128,15 +131,18 @@ impl Search<'_> {
     }
 
     fn run(&mut self, rooms: &[i64], nodes: u64, limits: &Limits) -> bool {
-        let (mut rooms, mut gains): (Vec<i64>, Vec<i64>) = (rooms.to_vec(), vec![0; self.objectives]);
+        let (mut rooms, mut gains) = (rooms.to_vec(), vec![0; self.objectives]);
         let (mut picks, mut hopes): (Vec<usize>, Vec<i64>) = (Vec::new(), vec![0; self.directions]);
         let shift = |choice: &Choice, sign: i64, rooms: &mut [i64], gains: &mut [i64]| {
             rooms.iter_mut().zip(&choice.uses).for_each(|(room, used)| *room -= sign * used);
             gains.iter_mut().zip(&choice.gains).for_each(|(gain, own)| *gain += sign * own);
         };
         for node in 0..nodes {
-            if limits.check_at(node as usize).is_err() {
-                break;
+            if node % POLL_NODES == 0 {
+                limits.meter.spend(POLL_NODES.min(node) * TICKS_PER_NODE, 0);
+                if limits.check().is_err() {
+                    break;
+                }
             }
             let mut next: Option<usize> = None;
             if rooms.iter().all(|room| *room >= 0)
@@ -150,7 +156,7 @@ impl Search<'_> {
             }
             while next.is_none() {
                 let Some(last) = picks.pop() else { return true };
-                let choices: &[&Choice] = &self.items[picks.len()].1;
+                let choices = &self.items[picks.len()].1;
                 shift(choices[last], -1, &mut rooms, &mut gains);
                 next = Some(last + 1).filter(|next| *next < choices.len());
             }
@@ -165,7 +171,7 @@ impl Search<'_> {
         hopes.fill(i64::MAX);
         for (row, table) in self.tables.iter().enumerate() {
             let room: usize = rooms.get(row).map_or(0, |room| room >> table.coarseness) as usize;
-            let own: &[i64] = &table.hopes[(depth * table.rooms + room) * self.directions..];
+            let own = &table.hopes[(depth * table.rooms + room) * self.directions..];
             hopes.iter_mut().zip(own).for_each(|(hope, own)| *hope = (*own).min(*hope));
         }
         hopes.iter_mut().enumerate().for_each(|(direction, hope)| *hope += along(direction, gains));
@@ -186,7 +192,7 @@ impl Search<'_> {
 
     /// A new point of two objectives lies at or beyond one of the corners between the front's steps.
     fn reaches_a_corner(&self, hopes: &[i64]) -> bool {
-        let first: usize = self.front.partition_point(|point| point.0[1] >= hopes[1]);
+        let first = self.front.partition_point(|point| point.0[1] >= hopes[1]);
         let corner = |place: usize| {
             [
                 place.checked_sub(1).map_or(0, |before| self.front[before].0[0] + 1),

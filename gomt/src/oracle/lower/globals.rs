@@ -37,6 +37,11 @@ fn constants(terms: &[Expr]) -> Option<Vec<i64>> {
     terms.iter().map(constant).collect()
 }
 
+/// Whether a propagator can take it for a variable plus a constant.
+fn is_moderate(form: &Form) -> bool {
+    form.is_over_integers() && form.constant.abs() < (MAX_AMOUNT << 16).into()
+}
+
 impl Lowering {
     /// What a global constraint says, as one formula.
     pub(super) fn decomposition(&mut self, formula: &Expr) -> Lowered<Expr> {
@@ -106,8 +111,7 @@ impl Lowering {
         for ((presence, start), size) in presences.iter().zip(starts).zip(sizes) {
             self.step()?;
             let start = self.exact(start)?;
-            let Some(size) = self.amount(size)?.filter(|_| start.constant.abs() < (MAX_AMOUNT << 16).into())
-            else {
+            let Some(size) = self.amount(size)?.filter(|_| is_moderate(&start)) else {
                 return Ok(None);
             };
             let (present, start) = (self.equivalent(presence)?, self.affine_of(start)?);
@@ -142,13 +146,12 @@ impl Lowering {
             .map(|term| self.exact(term))
             .collect::<Lowered<Vec<Form>>>()?;
         let forms = self.numbered(cells, width).unwrap_or_default();
-        let is_moderate =
-            !forms.is_empty() && forms.iter().all(|form| form.constant.abs() < (MAX_AMOUNT << 16).into());
-        if is_moderate {
+        let fits = !forms.is_empty() && forms.iter().all(is_moderate);
+        if fits {
             let numbers = forms.into_iter().map(|form| self.affine_of(form)).collect::<Lowered<_>>()?;
             self.solver.model.add_all_different(numbers);
         }
-        Ok(is_moderate)
+        Ok(fits)
     }
 
     fn no_overlap(&mut self, args: &[Expr]) -> Lowered<bool> {

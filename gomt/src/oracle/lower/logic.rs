@@ -1,6 +1,6 @@
 //! Formulas as literals and clauses.
 
-use gomt_solver::{Affine, Form, Lit, Unknown};
+use gomt_solver::{Affine, Form, Lit, Rational, Unknown};
 
 use super::atoms::Atom;
 use super::{Home, Lowered, Lowering, Postponed, Refusal};
@@ -99,16 +99,18 @@ impl Lowering {
             return Err(Refusal::NeedsBits);
         }
         let excess = if truth { self.difference(a, b)? } else { self.difference(b, a)? };
-        Ok(Some(self.atom(excess, is_strict == truth, a.ty())))
+        Ok(Some(self.atom(excess, is_strict == truth, [a, b])))
     }
 
-    /// An atom on numbers of this type. Between integers that are taken for reals, "less" still means by 1 or more.
-    fn atom(&self, excess: Form, is_strict: bool, ty: &Ty) -> Atom {
-        if is_strict && *ty == Ty::Int && self.is_relaxed() {
-            Atom::at_most_zero(excess.shifted(1_i64))
-        } else {
-            Atom { excess, is_strict }
+    /// An atom that compares these sides. Where integers are taken for reals, its limit is still rounded.
+    fn atom(&self, excess: Form, is_strict: bool, sides: [&Expr; 2]) -> Atom {
+        if !self.is_relaxed() || sides.iter().any(|side| *side.ty() != Ty::Int) || excess.terms.is_empty() {
+            return Atom { excess, is_strict };
         }
+        let mut excess = excess.scaled(&excess.unit().recip());
+        excess.constant =
+            if is_strict { excess.constant.floor() + Rational::ONE } else { excess.constant.ceil() };
+        Atom::at_most_zero(excess)
     }
 
     /// A form that is at least `a − b`.
@@ -250,7 +252,7 @@ impl Lowering {
             let gate = self.gate(formula, truth);
             return self.link_values(gate, a, b, truth).map(|()| gate);
         }
-        let sides = [over, under].map(|excess| self.literal_of(self.atom(excess, !truth, a.ty()), false));
+        let sides = [over, under].map(|excess| self.literal_of(self.atom(excess, !truth, [a, b]), false));
         let clauses = if truth { vec![vec![sides[0]], vec![sides[1]]] } else { vec![sides.to_vec()] };
         let lit = self.guarding(formula, truth, clauses);
         self.link_values(lit, a, b, truth).map(|()| lit)

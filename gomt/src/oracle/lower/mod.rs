@@ -2,7 +2,8 @@
 //!
 //! Only the direction that is used gets defined (Plaisted and Greenbaum): the literal of a formula
 //! implies it, and the form of a number bounds it from the side that matters. So a solution of the
-//! model satisfies the formulas. And a model of the formulas satisfies the solver's, once each added
+//! model satisfies the formulas, unless integers are [relaxed](BigIntegers::Relaxed).
+//! And a model of the formulas satisfies the solver's, once each added
 //! variable is given the true value of what it stands for.
 
 mod atoms;
@@ -25,7 +26,7 @@ use gomt_solver::{Budget, Form, Lit, Params, Rational, Solver, Ticks, Unknown};
 pub(super) use reading::{Guide, Pattern};
 use rustc_hash::FxHashMap;
 
-use crate::error::Limits;
+use crate::limits::Limits;
 use crate::term::{Expr, Features, Id, Op, Ranges, conjuncts};
 use crate::value::Real;
 
@@ -52,7 +53,7 @@ pub(super) enum Refusal {
 type Lowered<T> = Result<T, Refusal>;
 
 /// What becomes of integers past the range of machine words.
-pub(super) enum GreatIntegers {
+pub(super) enum BigIntegers {
     Refused,
     Compressed(Compression),
     /// Each that these ranges do not keep small is a real, and its value is rounded down. That keeps
@@ -79,9 +80,9 @@ pub(super) struct Lowering {
     pub limits: Limits,
     /// Whether bit-vectors are taken bit by bit, and not as integers.
     pub blasts: bool,
-    /// Whether it has met what the solver may do badly: guarded reals, circuits, products, or sums of wide numbers.
+    /// Whether it has met what the solver may do badly: guarded reals, relaxed integers, circuits, products, or sums of wide numbers.
     pub is_risky: bool,
-    great_integers: GreatIntegers,
+    big_integers: BigIntegers,
     variables: Vec<(Expr, Home)>,
     assumed: FxHashMap<Id, Lit>,
     /// For a formula and a truth, a literal that implies that it has that truth.
@@ -113,13 +114,13 @@ fn rational(number: &Real) -> Lowered<Rational> {
 }
 
 impl Lowering {
-    pub fn new(params: Params, blasts: bool, great_integers: GreatIntegers) -> Self {
+    pub fn new(params: Params, blasts: bool, big_integers: BigIntegers) -> Self {
         Self {
             solver: Solver::new(params),
             limits: Limits::default(),
             blasts,
-            is_risky: matches!(great_integers, GreatIntegers::Relaxed(_)),
-            great_integers,
+            is_risky: matches!(big_integers, BigIntegers::Relaxed(_)),
+            big_integers,
             variables: Vec::new(),
             assumed: FxHashMap::default(),
             literals: FxHashMap::default(),
@@ -169,14 +170,14 @@ impl Lowering {
 
     /// Each term from outside goes through this.
     fn compressed(&mut self, term: &Expr) -> Lowered<Expr> {
-        match &mut self.great_integers {
-            GreatIntegers::Compressed(compression) => compression.image(term),
+        match &mut self.big_integers {
+            BigIntegers::Compressed(compression) => compression.image(term),
             _ => Ok(term.clone()),
         }
     }
 
     pub fn is_relaxed(&self) -> bool {
-        matches!(self.great_integers, GreatIntegers::Relaxed(_))
+        matches!(self.big_integers, BigIntegers::Relaxed(_))
     }
 
     fn settle(&mut self) {

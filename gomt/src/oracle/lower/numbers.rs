@@ -3,7 +3,7 @@
 use gomt_solver::{Affine, Form, Lit, Rational, Unknown, as_bound};
 
 use super::atoms::Atom;
-use super::{GreatIntegers, Home, Lowered, Lowering, Postponed, Refusal, rational};
+use super::{BigIntegers, Home, Lowered, Lowering, Postponed, Refusal, rational};
 use crate::term::{BvOp, Expr, Interval, Linear, Op, Ty};
 use crate::value::{Real, Val};
 
@@ -12,6 +12,10 @@ pub(super) const MAX_WHOLE_WIDTH: u32 = 56;
 
 /// The least and the most that a number can be, where those are known.
 pub(super) type Range = [Option<Rational>; 2];
+
+pub(super) fn fits_word(range: &Range) -> bool {
+    range.iter().all(|end| end.as_ref().and_then(Rational::to_i64).and_then(as_bound).is_some())
+}
 
 impl Lowering {
     /// A form that is at least `term` if `is_above`, and else at most.
@@ -94,7 +98,7 @@ impl Lowering {
         self.add_leaning(end(low, Rational::floor), end(high, Rational::ceil), leans_down).into()
     }
 
-    /// The unknown for `term`. If the term is always a multiple of `unit`, that many times an integer.
+    /// The unknown for `term`. If the term is always a multiple of `unit`, and is not relaxed, that many times an integer.
     pub(super) fn stand_in(
         &mut self,
         term: &Expr,
@@ -105,10 +109,9 @@ impl Lowering {
         if let Some(known) = self.stand_ins.get(&term.id()) {
             return known.clone();
         }
-        let fits =
-            |end: &Option<Rational>| end.as_ref().and_then(Rational::to_i64).and_then(as_bound).is_some();
-        let is_real = *term.ty() == Ty::Real || self.is_relaxed() && !range.iter().all(fits);
-        let form = match if is_real { unit.filter(|_| !self.is_relaxed()) } else { Some(Rational::ONE) } {
+        let is_relaxed = self.is_relaxed() && !fits_word(&range) && *term.op() != Op::ToInt;
+        let unit = if *term.ty() == Ty::Real { unit } else { Some(Rational::ONE) };
+        let form = match unit.filter(|_| !is_relaxed) {
             Some(unit) => self.whole_unknown(&range.map(|end| Some(end? / &unit)), is_above).scaled(&unit),
             None => self.solver.model.add_real().into(),
         };
@@ -144,11 +147,9 @@ impl Lowering {
     }
 
     fn number_variable(&mut self, variable: &Expr) -> Lowered<Form> {
-        let is_small = |Interval { low, high }| {
-            [low, high].iter().all(|end| end.as_ref().and_then(Real::to_i64).and_then(as_bound).is_some())
-        };
+        let is_small = |Interval { low, high }| fits_word(&[low, high].map(|end| rational(&end?).ok()));
         let is_relaxed =
-            matches!(&self.great_integers, GreatIntegers::Relaxed(ranges) if !is_small(ranges.of(variable)));
+            matches!(&self.big_integers, BigIntegers::Relaxed(ranges) if !is_small(ranges.of(variable)));
         let model = &mut self.solver.model;
         let unknown = match *variable.ty() {
             Ty::Int if !is_relaxed => Unknown::Integer(model.add_integer(None, None)),

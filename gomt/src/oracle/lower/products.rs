@@ -1,10 +1,10 @@
 //! Products, quotients and remainders.
 
-use gomt_solver::{Constraint, Form, Lit, Rational, as_bound};
+use gomt_solver::{Constraint, Form, Lit, Rational};
 
 use super::atoms::{Atom, WIDE};
 use super::logic::FEW_VALUES;
-use super::numbers::Range;
+use super::numbers::{Range, fits_word};
 use super::{Lowered, Lowering, Refusal};
 use crate::term::{Expr, Op, Ty};
 
@@ -91,8 +91,7 @@ impl Lowering {
         let (few, other) = if width(&a) <= width(&b) { (a, b) } else { (b, a) };
         let (count, range) = (width(&few), product_range(self.range(&few), self.range(&other)));
         let other_count = width(&other);
-        let is_bounded =
-            range.iter().all(|end| end.as_ref().and_then(Rational::to_i64).and_then(as_bound).is_some());
+        let is_bounded = fits_word(&range);
         let product = if other.is_over_integers() {
             self.whole_unknown(&range, true)
         } else {

@@ -5,7 +5,7 @@ use gomt_solver::{Form, Hint, Lit, Pick, Solution, Unknown, as_bound};
 
 use super::compression::Scale;
 use super::numbers::MAX_WHOLE_WIDTH;
-use super::{GreatIntegers, Home, Lowered, Lowering};
+use super::{BigIntegers, Home, Lowered, Lowering};
 use crate::oracle::{Phase, ValueChoice, VariableChoice};
 use crate::term::{Expr, Linear, Model, Ty};
 use crate::value::{Bits, Real, Val};
@@ -27,8 +27,8 @@ fn ones(word: &[Lit], holds: impl Fn(Lit) -> bool) -> UBig {
     value
 }
 
-fn scale_of<'a>(variable: &Expr, great_integers: &'a GreatIntegers) -> Option<&'a Scale> {
-    let GreatIntegers::Compressed(compression) = great_integers else { return None };
+fn scale_of<'a>(variable: &Expr, big_integers: &'a BigIntegers) -> Option<&'a Scale> {
+    let BigIntegers::Compressed(compression) = big_integers else { return None };
     compression.variables.contains(&variable.id()).then_some(&compression.scale)
 }
 
@@ -73,7 +73,7 @@ impl Lowering {
 
     /// The solver, and what reads its solutions while it is at work.
     pub fn split(&mut self) -> (&mut gomt_solver::Solver, Reader<'_>) {
-        (&mut self.solver, Reader(&self.variables, &self.great_integers))
+        (&mut self.solver, Reader(&self.variables, &self.big_integers))
     }
 
     /// What is known, before any decision, of each bit-vector that is taken bit by bit.
@@ -99,7 +99,7 @@ impl Lowering {
             match (home, model.get(variable)) {
                 (Home::Boolean(lit), Some(value)) => hint.push(of_lit(*lit, value.is_true())),
                 (Home::Number(Unknown::Integer(var)), Some(Val::Number(value))) => {
-                    let value = scale_of(variable, &self.great_integers)
+                    let value = scale_of(variable, &self.big_integers)
                         .map_or(Some(value.clone()), |scale| scale.compress(value));
                     hint.extend(value.and_then(|value| whole(*var, &value)));
                 }
@@ -116,7 +116,7 @@ impl Lowering {
     }
 }
 
-pub(crate) struct Reader<'a>(&'a [(Expr, Home)], &'a GreatIntegers);
+pub(crate) struct Reader<'a>(&'a [(Expr, Home)], &'a BigIntegers);
 
 impl Reader<'_> {
     pub fn read(&self, solution: &Solution) -> Model {

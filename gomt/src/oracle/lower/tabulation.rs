@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use gomt_solver::{Affine, Form, Lit, Rational, Var, as_bound};
+use gomt_solver::{Affine, Form, Lit, Rational, Var};
 
+use super::numbers::fits_word;
 use super::{Lowered, Lowering, rational};
 use crate::term::{Evaluator, Expr, Features, Linear, Model, Op, Signature, Ty, post_order};
 use crate::value::{Real, Val};
@@ -122,8 +123,7 @@ impl Lowering {
         let unit = Some(values.iter().fold(Rational::ZERO, |unit, value| unit.gcd(value)))
             .filter(Rational::is_positive);
         let range = [values.first(), values.last()].map(|end| Some(end? / unit.as_ref()?));
-        let is_whole =
-            range.iter().all(|end| end.as_ref().and_then(Rational::to_i64).and_then(as_bound).is_some());
+        let is_whole = fits_word(&range);
         let form = match unit.filter(|_| is_whole) {
             Some(unit) => self.whole_unknown(&range, true).scaled(&unit),
             None => self.solver.model.add_real().into(),

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use gomt_solver::{Budget, Form, Lit, Ticks, Verdict};
 
-use super::{CIRCUIT_TICKS, Failure, Lowered, Native};
+use super::{Failure, Lowered, Native, quick_ticks};
 use crate::oracle::lower::Lowering;
 use crate::oracle::{Answer, Query, TICKS_PER_CONFLICT, enumerate};
 use crate::term::Expr;
@@ -47,11 +47,12 @@ impl Native {
                 return Ok(answer?);
             }
             let objective = if lowered.guide.is_cost { &lowered.guide.form } else { &Form::default() };
-            let quick = match lowering.solver.quick_ticks() {
-                _ if !may_presolve => Ticks::MAX,
-                _ if is_known_hard || lowering.solver.has_snapshot(&lowered.given, objective) => 0,
-                quick if lowering.blasts && !is_forced => quick.max(CIRCUIT_TICKS),
-                quick => quick,
+            let quick = if !may_presolve {
+                Ticks::MAX
+            } else if is_known_hard || lowering.solver.has_snapshot(&lowered.given, objective) {
+                0
+            } else {
+                quick_ticks(lowering, is_forced)
             };
             match (quick > 0)
                 .then(|| budget.share(quick, |budget| incrementally(lowering, lowered, query, budget)))

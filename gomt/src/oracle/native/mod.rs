@@ -10,10 +10,11 @@ use std::sync::atomic::Ordering;
 
 use gomt_solver::{Budget, Lit, Params, Ticks};
 
-use super::lower::{Compression, GreatIntegers, Guide, Lowering, Refusal};
+use super::lower::{BigIntegers, Compression, Guide, Lowering, Refusal};
 use super::symmetry::Symmetries;
 use super::{Phase, Query, Question};
-use crate::error::{Limits, StopReason};
+use crate::error::StopReason;
+use crate::limits::Limits;
 use crate::term::{Expr, Features, Id, Model, Ranges};
 
 /// Circuits are built on the incremental engine, so that is tried for at least so long.
@@ -23,8 +24,10 @@ const HEAD_START_PER_SIZE: Ticks = 2000;
 
 pub(super) enum Failure {
     Stopped(StopReason),
-    /// The formulas are outside its fragment, or their numbers outside its range.
+    /// The formulas are outside its fragment.
     Unsupported,
+    /// A number has left the range of machine words.
+    OutOfRange,
 }
 
 impl From<StopReason> for Failure {
@@ -36,12 +39,20 @@ impl From<StopReason> for Failure {
 impl From<gomt_solver::Failure> for Failure {
     fn from(failure: gomt_solver::Failure) -> Self {
         match failure {
-            gomt_solver::Failure::OutOfRange => Self::Unsupported,
+            gomt_solver::Failure::OutOfRange => Self::OutOfRange,
             gomt_solver::Failure::Unsound(fault) => {
                 StopReason::Unknown(format!("self_check: {fault}")).into()
             }
         }
     }
+}
+
+/// The ways of lowering integers, in the order in which they are tried.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Integers {
+    Words,
+    Compressed,
+    Relaxed,
 }
 
 /// A query in the solver's words.
@@ -58,8 +69,7 @@ pub(super) struct Native {
     /// How many of the asserted formulas it has.
     taken: usize,
     blasts: bool,
-    /// How many ways of lowering great integers it has given up.
-    integer_ways: u8,
+    integers: Integers,
     /// The last guide: its term and direction, and what that came to.
     guide: Option<((Id, bool), Guide)>,
     suggestion: Option<Model>,
@@ -74,6 +84,11 @@ pub(super) struct Native {
     pub conflicts: u64,
 }
 
+/// How long incremental queries are worth trying. In tests the portfolio `is_forced` on every problem.
+fn quick_ticks(lowering: &Lowering, is_forced: bool) -> Ticks {
+    lowering.solver.quick_ticks().max(if lowering.blasts && !is_forced { CIRCUIT_TICKS } else { 0 })
+}
+
 impl Native {
     pub fn new(params: Params) -> Self {
         Self {
@@ -81,7 +96,7 @@ impl Native {
             lowering: None,
             taken: 0,
             blasts: false,
-            integer_ways: 0,
+            integers: Integers::Words,
             guide: None,
             suggestion: None,
             is_portfolio_warm: false,
@@ -115,9 +130,8 @@ impl Native {
 
     /// How long plain queries are worth trying before the portfolio is.
     pub fn quick_ticks(&self) -> Ticks {
-        let least = if self.blasts && self.params.quick_ticks > 0 { CIRCUIT_TICKS } else { 0 };
         let lowering = self.lowering.as_ref().filter(|_| !self.is_portfolio_warm);
-        lowering.map_or(0, |lowering| lowering.solver.quick_ticks().max(least))
+        lowering.map_or(0, |lowering| quick_ticks(lowering, self.params.quick_ticks == 0))
     }
 
     pub fn suggest(&mut self, values: &Model) {
@@ -131,7 +145,7 @@ impl Native {
                 Some(lowering) => lowering,
                 None => {
                     (self.taken, self.guide) = (0, None);
-                    Lowering::new(self.params.clone(), self.blasts, self.great_integers(asserted, query)?)
+                    Lowering::new(self.params.clone(), self.blasts, self.big_integers(asserted, query)?)
                 }
             };
             lowering.limits = query.limits.clone();
@@ -143,23 +157,31 @@ impl Native {
                     return Err(query.limits.check().err().unwrap_or(StopReason::Cancelled).into());
                 }
                 Err(Refusal::NeedsBits) if !std::mem::replace(&mut self.blasts, true) => {}
-                Err(Refusal::OutOfRange) if !lowering.is_relaxed() => self.integer_ways += 1,
-                Err(Refusal::Unsupported) if self.integer_ways == 1 && !lowering.is_relaxed() => {
-                    self.integer_ways += 1
-                }
+                Err(Refusal::OutOfRange) if self.widen_integers() => {}
+                Err(Refusal::Unsupported)
+                    if self.integers == Integers::Compressed && self.widen_integers() => {}
                 Err(_) => return Err(Failure::Unsupported),
             }
         }
     }
 
-    fn great_integers(&self, asserted: &[Expr], query: &Query<'_>) -> Result<GreatIntegers, StopReason> {
-        if self.integer_ways == 0 {
-            return Ok(GreatIntegers::Refused);
+    /// Goes on to the next way of lowering integers, and says whether there is one.
+    fn widen_integers(&mut self) -> bool {
+        let next = if self.integers == Integers::Words { Integers::Compressed } else { Integers::Relaxed };
+        self.lowering = None;
+        std::mem::replace(&mut self.integers, next) != next
+    }
+
+    fn big_integers(&mut self, asserted: &[Expr], query: &Query<'_>) -> Result<BigIntegers, StopReason> {
+        if self.integers == Integers::Words {
+            return Ok(BigIntegers::Refused);
+        } else if self.integers == Integers::Compressed
+            && let Some(compression) = Compression::of(query.terms(asserted))
+        {
+            return Ok(BigIntegers::Compressed(compression));
         }
-        Ok(match (self.integer_ways == 1).then(|| Compression::of(query.terms(asserted))).flatten() {
-            Some(compression) => GreatIntegers::Compressed(compression),
-            None => GreatIntegers::Relaxed(Ranges::from_constraints(asserted, query.limits)?),
-        })
+        self.integers = Integers::Relaxed;
+        Ranges::from_constraints(asserted, query.limits).map(BigIntegers::Relaxed)
     }
 
     fn try_lower(
@@ -205,7 +227,7 @@ impl Native {
         asserted: &[Expr],
         query: &Query<'_>,
         ticks: Ticks,
-        work: impl FnOnce(&mut Lowering, &Lowered, &mut Budget<'_>, &mut Ticks) -> Result<T, Failure>,
+        mut work: impl FnMut(&mut Lowering, &Lowered, &mut Budget<'_>, &mut Ticks) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
         let (mut lowering, lowered) = self.lower(asserted, query)?;
         let Query { limits, news, .. } = *query;
@@ -220,6 +242,9 @@ impl Native {
             limits,
         );
         self.lowering = Some(lowering);
+        if matches!(result, Err(Failure::OutOfRange)) && !self.blasts && self.widen_integers() {
+            return self.with_budget(asserted, query, ticks, work);
+        }
         result
     }
 

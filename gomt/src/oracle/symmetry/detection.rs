@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::graph::{Graph, Node};
-use crate::error::Limits;
+use crate::limits::Limits;
 
 /// Refinement gains one step along a chain in each round, and ends after so many.
 const MAX_ROUNDS: usize = 40;

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::values::{Palette, compares_names, palettes};
-use crate::error::Limits;
+use crate::limits::Limits;
 use crate::term::{BvOp, Expr, Id, Linear, Op, Ty, conjuncts, free_variables, post_order};
 use crate::value::Real;
 

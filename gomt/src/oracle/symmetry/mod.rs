@@ -17,7 +17,7 @@ use graph::{Graph, Node};
 use rustc_hash::FxHashMap;
 
 use super::{Query, Question};
-use crate::error::Limits;
+use crate::limits::Limits;
 use crate::term::{Expr, Ty, conjuncts};
 
 /// Two rows are compared in no more places, since the later ones seldom decide.

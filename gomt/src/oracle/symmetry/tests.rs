@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::breaker;
-use crate::error::Limits;
+use crate::limits::Limits;
 use crate::term::{Evaluator, Expr, Model, Signature, Ty};
 use crate::value::{Real, Val};
 

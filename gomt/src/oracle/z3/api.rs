@@ -43,7 +43,7 @@ pub(super) fn harmful_setting(features: Features) -> Option<String> {
     static ASKING: Mutex<()> = Mutex::new(());
     MEANINGS.iter().filter(|meaning| features.has(meaning.2)).find_map(|(name, needed, _)| {
         let _turn = ASKING.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut answer: sys::Z3_string = std::ptr::null();
+        let mut answer = std::ptr::null();
         // SAFETY: the name is a C string, and the answer is copied at once.
         let value =
             unsafe { sys::Z3_global_param_get(name.as_ptr(), &raw mut answer).then(|| text(answer))? };
@@ -92,10 +92,9 @@ impl Api {
         unsafe {
             sys::Z3_set_error_handler(raw, None);
             sys::Z3_set_ast_print_mode(raw, sys::AstPrintMode::Smtlib2Compliant);
-            let parser: sys::Z3_parser_context =
-                sys::Z3_mk_parser_context(raw).ok_or("Z3 is out of memory")?;
+            let parser = sys::Z3_mk_parser_context(raw).ok_or("Z3 is out of memory")?;
             sys::Z3_parser_context_inc_ref(raw, parser);
-            let kept: sys::Z3_ast_vector = sys::Z3_mk_ast_vector(raw).ok_or("Z3 is out of memory")?;
+            let kept = sys::Z3_mk_ast_vector(raw).ok_or("Z3 is out of memory")?;
             sys::Z3_ast_vector_inc_ref(raw, kept);
             Ok(Self { context: raw, parser, kept })
         }
@@ -122,7 +121,7 @@ impl Api {
     }
 
     pub fn keep(&self, formula: Option<Formula>) -> Checked<Formula> {
-        let formula: Formula = self.checked(formula)?;
+        let formula = self.checked(formula)?;
         // SAFETY: see the type.
         unsafe { sys::Z3_ast_vector_push(self.raw(), self.kept, formula) };
         Ok(formula)
@@ -134,7 +133,7 @@ impl Api {
         vector: Option<sys::Z3_ast_vector>,
         take: impl Fn(Option<Formula>) -> Checked<Formula>,
     ) -> Checked<Vec<Formula>> {
-        let vector: sys::Z3_ast_vector = self.checked(vector)?;
+        let vector = self.checked(vector)?;
         // SAFETY: see the type.
         unsafe {
             sys::Z3_ast_vector_inc_ref(self.raw(), vector);
@@ -148,7 +147,7 @@ impl Api {
 
     /// The formulas that `commands` assert.
     pub fn parse(&self, commands: String) -> Checked<Vec<Formula>> {
-        let commands: CString = CString::new(commands).map_err(|error| error.to_string())?;
+        let commands = CString::new(commands).map_err(|error| error.to_string())?;
         // SAFETY: see the type; the string outlives the call.
         self.members(
             unsafe { sys::Z3_parser_context_from_string(self.raw(), self.parser, commands.as_ptr()) },
@@ -160,7 +159,7 @@ impl Api {
     pub fn switch_for(&self, formula: Formula) -> Checked<(Formula, Formula)> {
         // SAFETY: see the type.
         unsafe {
-            let switch: Formula = self.keep(sys::Z3_mk_fresh_const(
+            let switch = self.keep(sys::Z3_mk_fresh_const(
                 self.raw(),
                 c"switch".as_ptr(),
                 self.checked(sys::Z3_mk_bool_sort(self.raw()))?,
@@ -173,7 +172,7 @@ impl Api {
     pub fn solver(&self, core_only: bool) -> Checked<Solver<'_>> {
         // SAFETY: see the type.
         unsafe {
-            let raw: sys::Z3_solver = self.checked(if core_only {
+            let raw = self.checked(if core_only {
                 sys::Z3_mk_simple_solver(self.raw())
             } else {
                 sys::Z3_mk_solver(self.raw())
@@ -204,13 +203,13 @@ impl Solver<'_> {
 
     /// `None` is Z3's `unknown`. With no `steps` there is no limit.
     pub fn check(&self, assumptions: &[Formula], steps: Option<u32>) -> Checked<Option<bool>> {
-        let context: sys::Z3_context = self.api.raw();
+        let context = self.api.raw();
         let count: u32 = assumptions.len().try_into().map_err(|_| "too many assumptions")?;
         // SAFETY: see `Api`; `count` is the slice's length.
         unsafe {
             let symbol = |name: &CStr| self.api.checked(sys::Z3_mk_string_symbol(context, name.as_ptr()));
             let (limit, signals) = (symbol(c"rlimit")?, symbol(c"ctrl_c")?);
-            let params: sys::Z3_params = self.api.checked(sys::Z3_mk_params(context))?;
+            let params = self.api.checked(sys::Z3_mk_params(context))?;
             sys::Z3_params_inc_ref(context, params);
             sys::Z3_params_set_uint(context, params, limit, steps.unwrap_or(0));
             for name in SOLVER_LIMITS {
@@ -221,7 +220,7 @@ impl Solver<'_> {
             sys::Z3_params_set_bool(context, params, signals, false);
             sys::Z3_solver_set_params(context, self.raw, params);
             sys::Z3_params_dec_ref(context, params);
-            let answer: sys::Z3_lbool = if count == 0 {
+            let answer = if count == 0 {
                 sys::Z3_solver_check(context, self.raw)
             } else {
                 sys::Z3_solver_check_assumptions(context, self.raw, count, assumptions.as_ptr())
@@ -247,10 +246,10 @@ impl Solver<'_> {
 
     /// How many steps the whole context has taken.
     pub fn steps_used(&self) -> Checked<u64> {
-        let context: sys::Z3_context = self.api.raw();
+        let context = self.api.raw();
         // SAFETY: see `Api`.
         unsafe {
-            let stats: sys::Z3_stats = self.api.checked(sys::Z3_solver_get_statistics(context, self.raw))?;
+            let stats = self.api.checked(sys::Z3_solver_get_statistics(context, self.raw))?;
             sys::Z3_stats_inc_ref(context, stats);
             let place: Option<u32> = (0..sys::Z3_stats_size(context, stats))
                 .find(|&place| text(sys::Z3_stats_get_key(context, stats, place)) == "rlimit count");

@@ -16,8 +16,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Answer, Oracle, Query};
-use crate::error::{Limits, StopReason};
-use crate::limits::TICKS_PER_Z3_STEP;
+use crate::error::StopReason;
+use crate::limits::{Limits, TICKS_PER_Z3_STEP};
 use crate::syntax::{Printer, Style};
 use crate::term::{Expr, Features, Id, Signature, Substitution, Ty};
 use crate::value::Real;
@@ -63,7 +63,7 @@ impl Z3 {
             .map(Expr::depth)
             .max()
             .unwrap_or(0);
-        let printer: Printer = Printer::new(signature, Style::Solver);
+        let printer = Printer::new(signature, Style::Solver);
         Self {
             worker: None,
             witnesses: Vec::new(),
@@ -82,16 +82,16 @@ impl Z3 {
 
     /// The formula's text as an assertion; what it needs goes to the printer's preamble.
     fn assertion(&mut self, formula: &Expr) -> String {
-        let formula: Expr = self.rewriting.rewrite_within(
+        let formula = self.rewriting.rewrite_within(
             formula,
             |node| node.features().has(Features::TEXT),
             order_as_regex,
         );
-        let text: String = self.printer.term(&without_roots(formula));
+        let text = self.printer.term(&without_roots(formula));
         // A constant for each result that SMT-LIB may leave open shows which one Z3 chose.
         for node in std::mem::take(&mut self.printer.partial) {
-            let witness: Expr = node.variable_like("witness");
-            let tie: String = self.printer.term(&witness.equals(&node));
+            let witness = node.variable_like("witness");
+            let tie = self.printer.term(&witness.equals(&node));
             let _ = writeln!(self.printer.preamble, "(assert {tie})");
             self.witnesses.push((node, witness));
         }
@@ -125,7 +125,7 @@ impl Z3 {
 
     /// Sends the preamble, which the printer keeps to one command a line.
     fn flush(&mut self, limits: &Limits) -> Result<(), StopReason> {
-        let text: String = std::mem::take(&mut self.printer.preamble);
+        let text = std::mem::take(&mut self.printer.preamble);
         let mut rest: &str = &text;
         while !rest.is_empty() {
             limits.check().inspect_err(|_| self.printer.preamble = rest.to_owned())?;
@@ -152,7 +152,7 @@ impl Z3 {
         self.ensure_worker(formulas().map(Expr::depth).fold(self.depth, u32::max))?;
         while let Some(formula) = self.asserted.get(self.sent).cloned() {
             self.sent += 1;
-            let assertion: String = self.assertion(&formula);
+            let assertion = self.assertion(&formula);
             self.printer.preamble += &assertion;
             if self.printer.preamble.len() > PIECE {
                 self.flush(query.limits)?;
@@ -161,7 +161,7 @@ impl Z3 {
         for formula in formulas() {
             if !self.assumed.contains_key(&formula.id()) {
                 self.assumed.insert(formula.id(), self.assumed.len());
-                let assertion: String = self.assertion(formula);
+                let assertion = self.assertion(formula);
                 self.introduced += &assertion;
             }
         }
@@ -183,7 +183,7 @@ impl Z3 {
             ),
             steps: wanted.into_iter().chain(affordable).min(),
         };
-        let reply: Reply = self.send(request, query.limits)?;
+        let reply = self.send(request, query.limits)?;
         query.limits.meter.spend(self.worker.as_ref().map_or(0, Worker::take_steps) * TICKS_PER_Z3_STEP, 0);
         query.limits.meter.credit("z3");
         // After an interruption Z3's answer is not to be trusted.
@@ -210,9 +210,9 @@ fn without_roots(formula: Expr) -> Expr {
         return formula;
     }
     let mut definitions: Vec<Expr> = Vec::new();
-    let rewritten: Expr = Substitution::default().rewrite(&formula, |node| {
+    let rewritten = Substitution::default().rewrite(&formula, |node| {
         let Some(root) = node.as_number().and_then(Real::as_root) else { return node };
-        let unknown: Expr = Expr::var("root", Ty::Real);
+        let unknown = Expr::var("root", Ty::Real);
         definitions.push(unknown.is_root(root));
         unknown
     });
@@ -227,7 +227,7 @@ impl Oracle for Z3 {
     }
 
     fn check(&mut self, query: &Query<'_>) -> Result<Answer, StopReason> {
-        let features: Features = self.features | Features::of(query.formulas(&[]));
+        let features = self.features | Features::of(query.formulas(&[]));
         if features.has(Features::TEXT) && !features.has(Features::QUANTIFIER | Features::STRUCTURE) {
             self.decide_by_lengths(query)
         } else {

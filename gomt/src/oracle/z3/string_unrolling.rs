@@ -33,7 +33,7 @@ impl Unrolling {
         let mut unrolling = Self { variables: strings.to_vec(), ..Self::default() };
         let mut conditions: Vec<Expr> = Vec::new();
         for (string, &length) in strings.iter().zip(lengths) {
-            let length: usize = Some(length).filter(|&length| length <= LONGEST)?;
+            let length = Some(length).filter(|&length| length <= LONGEST)?;
             let word: Vec<Expr> = (0..length).map(|_| Expr::var("letter", Ty::Int)).collect();
             conditions.extend(word.iter().map(|letter| is_between(letter, 0, LAST_CHARACTER)));
             unrolling.words.insert(string.id(), word);
@@ -42,10 +42,10 @@ impl Unrolling {
             post_order([formula], |node| node.features().has(Features::TEXT) && *node.ty() != Ty::Regex)
         {
             if *node.ty() != Ty::Text {
-                let image: Expr = unrolling.translate(node, signature)?;
+                let image = unrolling.translate(node, signature)?;
                 unrolling.images.insert(node.id(), image);
             } else if !node.is_var() {
-                let word: Vec<Expr> = unrolling.spell(node).filter(|word| word.len() <= LONGEST)?;
+                let word = unrolling.spell(node).filter(|word| word.len() <= LONGEST)?;
                 unrolling.words.insert(node.id(), word);
             }
         }
@@ -83,7 +83,7 @@ impl Unrolling {
     }
 
     fn translate(&self, node: &Expr, signature: &Signature) -> Option<Expr> {
-        let args: &[Expr] = node.args();
+        let args = node.args();
         if !args.iter().any(|arg| matches!(arg.ty(), Ty::Text | Ty::Regex)) {
             let args: Vec<Expr> = args.iter().map(|arg| self.image(arg)).collect();
             return Some(if args == node.args() {
@@ -97,7 +97,7 @@ impl Unrolling {
             (Op::Str(StrOp::Len), [word]) => Expr::number(word.len()),
             (Op::Eq, [a, b]) => is_same(a, b),
             (Op::Str(op @ (StrOp::Lt | StrOp::Le)), [a, b]) => {
-                let at_end: Expr = Expr::bool(a.len() < b.len() || a.len() == b.len() && *op == StrOp::Le);
+                let at_end = Expr::bool(a.len() < b.len() || a.len() == b.len() && *op == StrOp::Le);
                 a.iter().zip(*b).rev().fold(at_end, |later, (a, b)| a.le(b).and(&a.lt(b).or(&later)))
             }
             (Op::Str(StrOp::Contains), [whole, part]) => {
@@ -160,9 +160,9 @@ fn advance(regex: &Regex, word: &[Expr], starts: &[Expr]) -> Option<Positions> {
         Regex::Repeat(inner, least, most) if !has_repetition(inner) => {
             // More rounds than positions change nothing.
             let rounds = |wanted: u32| 0..starts.len().min(wanted as usize);
-            let mut last: Positions =
+            let mut last =
                 rounds(*least).try_fold(starts.to_vec(), |reached, _| advance(inner, word, &reached))?;
-            let mut ends: Positions = last.clone();
+            let mut ends = last.clone();
             for _ in rounds(most.map_or(u32::MAX, |most| most - least)) {
                 last = advance(inner, word, &last)?;
                 ends = either(&ends, &last);

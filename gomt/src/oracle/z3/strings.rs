@@ -41,7 +41,7 @@ impl Shadows {
             post_order([formula], |node| *node.ty() != Ty::Regex && !self.images.contains_key(&node.id()))
                 .collect();
         for node in pending {
-            let image: Expr = self.cast(node);
+            let image = self.cast(node);
             self.images.insert(node.id(), image);
         }
         self.image(formula)
@@ -60,7 +60,7 @@ impl Shadows {
                 (Op::Str(StrOp::Concat), _) => Expr::sum(args),
                 (Op::Ite, _) => args[0].ite(&args[1], &args[2]),
                 _ => {
-                    let length: Expr = Expr::var("length", Ty::Int);
+                    let length = Expr::var("length", Ty::Int);
                     self.oracle.assert(&Expr::number(0).le(&length));
                     length
                 }
@@ -73,7 +73,7 @@ impl Shadows {
                 Expr::apply(node.op().clone(), args, node.ty().clone())
             };
         }
-        let unknown: Expr = node.variable_like("unknown");
+        let unknown = node.variable_like("unknown");
         match (node.op(), args.as_slice()) {
             (Op::Str(StrOp::Len), [length]) => length.clone(),
             (Op::Eq, [a, b]) if *node.args()[0].ty() == Ty::Text => unknown.and(&a.equals(b)),
@@ -87,13 +87,12 @@ impl Shadows {
 impl Z3 {
     /// Takes turns between the whole query and its cases. It needs a query with no quantifier.
     pub(super) fn decide_by_lengths(&mut self, query: &Query<'_>) -> Result<Answer, StopReason> {
-        let mut strings: Vec<Expr> =
-            free_variables(self.asserted.iter().chain(query.given).chain(query.assumptions));
+        let mut strings = free_variables(self.asserted.iter().chain(query.given).chain(query.assumptions));
         strings.retain(|variable| *variable.ty() == Ty::Text);
         let mut refuted: Vec<Expr> = Vec::new();
-        let mut effort: u64 = FIRST_EFFORT;
+        let mut effort = FIRST_EFFORT;
         while (1..=MOST_STRINGS).contains(&strings.len()) && effort < query.effort.unwrap_or(LAST_EFFORT) {
-            let mut answer: Answer = self.decide(&Query { effort: Some(effort), ..*query })?;
+            let mut answer = self.decide(&Query { effort: Some(effort), ..*query })?;
             if matches!(answer, Answer::GaveUp) {
                 let each = Query { effort: Some(effort * CASE_FACTOR), ..*query };
                 answer = self.try_cases(&each, &strings, &mut refuted)?;
@@ -114,12 +113,11 @@ impl Z3 {
         refuted: &mut Vec<Expr>,
     ) -> Result<Answer, StopReason> {
         for _ in 0..CASES_PER_ROUND {
-            let shadows: &mut Shadows = self.shadows();
+            let shadows = self.shadows();
             let lengths: Vec<Expr> = strings.iter().map(|string| shadows.of(string)).collect();
-            let mut open: Vec<Expr> = refuted.clone();
+            let mut open = refuted.clone();
             open.extend(query.given.iter().chain(query.assumptions).map(|formula| shadows.of(formula)));
-            let answer: Answer =
-                shadows.oracle.decide(&Query { given: &open, assumptions: &[], ..*query })?;
+            let answer = shadows.oracle.decide(&Query { given: &open, assumptions: &[], ..*query })?;
             let model: Model = match answer {
                 Answer::Sat(model) => model,
                 Answer::Unsat(_) => return Ok(Answer::Unsat((0..query.assumptions.len()).collect())),
@@ -143,13 +141,12 @@ impl Z3 {
         strings: &[Expr],
         lengths: &[usize],
     ) -> Result<Answer, StopReason> {
-        let whole: Expr =
-            Expr::all(self.asserted.iter().chain(query.given).chain(query.assumptions).cloned());
+        let whole = Expr::all(self.asserted.iter().chain(query.given).chain(query.assumptions).cloned());
         let Some((unrolling, spelled)) =
             Unrolling::of(&whole, strings, lengths, &self.printer.names.signature)
         else {
             let terms = strings.iter().map(|string| string.convert(Op::Str(StrOp::Len), Ty::Int));
-            let given: Vec<Expr> = [query.given, &[all_equal(terms, lengths)]].concat();
+            let given = [query.given, &[all_equal(terms, lengths)]].concat();
             return self.decide(&Query { given: &given, ..*query });
         };
         // The shadows that this oracle holds exclude no model.
@@ -161,12 +158,12 @@ impl Z3 {
 
     /// With those of all that has been asserted.
     fn shadows(&mut self) -> &mut Shadows {
-        let shadows: &mut Shadows = self.shadows.get_or_insert_with(|| {
-            let oracle: Z3 = Z3::new(self.printer.names.signature.clone());
+        let shadows = self.shadows.get_or_insert_with(|| {
+            let oracle = Z3::new(self.printer.names.signature.clone());
             Box::new(Shadows { oracle, images: FxHashMap::default(), told: 0 })
         });
         for formula in &self.asserted[shadows.told..] {
-            let shadow: Expr = shadows.of(formula);
+            let shadow = shadows.of(formula);
             shadows.oracle.assert(&shadow);
         }
         shadows.told = self.asserted.len();
@@ -197,7 +194,7 @@ fn sinks(longer: &Expr, text: &Expr) -> Option<Expr> {
     let (Op::Str(StrOp::Concat), [first, rest]) = (longer.op(), longer.args()) else { return None };
     let &[letter] = first.value()?.as_text()? else { return None };
     (rest == text && letter < LAST_CHARACTER).then(|| {
-        let run: Expr = Expr::regex(StrOp::Star, vec![Expr::letters(letter, letter)]);
+        let run = Expr::regex(StrOp::Star, vec![Expr::letters(letter, letter)]);
         text.matches(&Expr::regex(
             StrOp::Sequence,
             vec![run, Expr::letters(letter + 1, LAST_CHARACTER), Expr::any_text()],
@@ -208,8 +205,8 @@ fn sinks(longer: &Expr, text: &Expr) -> Option<Expr> {
 /// That `term` leaves `limit` at a greater character, or else extends it.
 fn is_above(term: &Expr, limit: &[u32], strictly: bool) -> Expr {
     let goes_on = |place: usize, least: Option<u32>| {
-        let prefix: Expr = Expr::regex(StrOp::Word, vec![Expr::text(&limit[..place])]);
-        let next: Option<Expr> = least.map(|least| Expr::letters(least, LAST_CHARACTER));
+        let prefix = Expr::regex(StrOp::Word, vec![Expr::text(&limit[..place])]);
+        let next = least.map(|least| Expr::letters(least, LAST_CHARACTER));
         let parts = [prefix].into_iter().chain(next).chain([Expr::any_text()]);
         term.matches(&Expr::regex(StrOp::Sequence, parts.collect()))
     };

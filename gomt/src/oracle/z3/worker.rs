@@ -11,7 +11,8 @@ use rustc_hash::FxHashSet;
 use super::api::{Api, Checked, Formula, Interrupter, Solver};
 use super::ast::Definitions;
 use super::model::{Additions, ModelReader};
-use crate::error::{Limits, StopReason};
+use crate::error::StopReason;
+use crate::limits::Limits;
 use crate::term::{Features, Model};
 
 /// Z3 recurses on some terms. A stack that is not used takes no memory, but it does take address space.
@@ -101,7 +102,7 @@ impl Worker {
         let stack = stack_for(depth);
         let ((requests, inbox), (outbox, replies)) = (channel(), channel());
         let interrupter: SharedInterrupter = Arc::default();
-        let slot: SharedInterrupter = interrupter.clone();
+        let slot = interrupter.clone();
         let steps: Arc<AtomicU64> = Arc::default();
         let counter = steps.clone();
         let work = move || {
@@ -121,7 +122,7 @@ impl Worker {
             });
             let _ = outbox.send(served.map(|()| Reply::Done));
         };
-        let thread: JoinHandle<()> =
+        let thread =
             std::thread::Builder::new().name("gomt-z3".to_owned()).stack_size(stack).spawn(work).map_err(
                 |error| StopReason::Unknown(format!("no thread could be started for Z3: {error}")),
             )?;
@@ -269,18 +270,18 @@ impl Server<'_> {
         if let [only] = modes[..] {
             return self.check(assumed, only, steps);
         }
-        let mut turn: u32 = FIRST_TURN;
-        let mut why: String = String::new();
+        let mut turn = FIRST_TURN;
+        let mut why = String::new();
         while !modes.is_empty() {
-            let is_last_round: bool = steps.is_some_and(|steps| steps <= turn) || turn == u32::MAX;
+            let is_last_round = steps.is_some_and(|steps| steps <= turn) || turn == u32::MAX;
             for mode in modes.clone() {
                 let allowed: Option<u32> = if is_last_round || modes.len() == 1 { steps } else { Some(turn) };
-                let before: u64 = self.solver.steps_used()?;
+                let before = self.solver.steps_used()?;
                 match self.check(assumed, mode, allowed)? {
                     Reply::Unknown(reason) => why = reason,
                     reply => return Ok(reply),
                 }
-                let used: u64 = self.solver.steps_used()?.wrapping_sub(before) & u64::from(u32::MAX);
+                let used = self.solver.steps_used()?.wrapping_sub(before) & u64::from(u32::MAX);
                 if allowed == steps || used < u64::from(turn) {
                     modes.retain(|other| *other != mode);
                 }
@@ -293,7 +294,7 @@ impl Server<'_> {
     fn check(&mut self, assumed: &[usize], mode: Mode, steps: Option<u32>) -> Checked<Reply> {
         let fresh: Solver<'_>;
         let mut switches: Vec<Formula> = Vec::new();
-        let solver: &Solver<'_> = if mode == Mode::Afresh {
+        let solver = if mode == Mode::Afresh {
             fresh = self.api.solver(false)?;
             self.asserted
                 .iter()
@@ -303,7 +304,7 @@ impl Server<'_> {
         } else {
             for &number in assumed {
                 if let (formula, switch @ None) = &mut self.assumable[number] {
-                    let (made, implication): (Formula, Formula) = self.api.switch_for(*formula)?;
+                    let (made, implication) = self.api.switch_for(*formula)?;
                     self.solver.assert(implication)?;
                     *switch = Some(made);
                 }
@@ -311,7 +312,7 @@ impl Server<'_> {
             }
             &self.solver
         };
-        let answer: Checked<Option<bool>> = {
+        let answer = {
             let _loan = Loan::of(self.api, self.slot);
             solver.check(&switches, steps)
         };

@@ -32,7 +32,7 @@ pub(super) fn build(call: &Call<'_>) -> Built {
         "div" => fold_left(&call.all_of(&Ty::Int, 2)?, |a, b| a.combine(Op::IntDiv, b)),
         "mod" => Expr::apply(Op::Mod, integers()?, Ty::Int),
         "rem" => fold_left(&integers()?, |a, b| {
-            let remainder: Expr = a.combine(Op::Mod, b);
+            let remainder = a.combine(Op::Mod, b);
             Expr::number(0).le(b).ite(&remainder, &remainder.negated())
         }),
         "divisible" => call.of_sorts(&[Ty::Int])?[0]
@@ -40,7 +40,7 @@ pub(super) fn build(call: &Call<'_>) -> Built {
             .equals(&Expr::number(0)),
         "abs" => call.exactly(1).and_then(|()| numbers(1))?[0].abs(),
         "^" | "**" => {
-            let args: Vec<Expr> = call.exactly(2).and_then(|()| numbers(2))?;
+            let args = call.exactly(2).and_then(|()| numbers(2))?;
             match args[1].as_number().and_then(Real::to_usize) {
                 Some(exponent @ 1..=EXPANDED_EXPONENT) => {
                     args[0].power(exponent as u32, Expr::number(1), Expr::times)
@@ -56,7 +56,7 @@ pub(super) fn build(call: &Call<'_>) -> Built {
         "to_real" => call.of_sorts(&[Ty::Real])?.remove(0),
         "to_int" => call.of_sorts(&[Ty::Int])?.remove(0),
         "is_int" => {
-            let real: Expr = call.of_sorts(&[Ty::Real])?.remove(0);
+            let real = call.of_sorts(&[Ty::Real])?.remove(0);
             real.convert(Op::ToInt, Ty::Int).equals(&real)
         }
         "at-most" | "at-least" | "pble" | "pbge" | "pbeq" => pseudo_boolean(call)?,
@@ -73,11 +73,11 @@ fn integer_power(base: &Expr, exponent: &Expr) -> Expr {
 }
 
 fn pseudo_boolean(call: &Call<'_>) -> Result<Expr, String> {
-    let conditions: Vec<Expr> = call.all_of(&Ty::Bool, 1)?;
+    let conditions = call.all_of(&Ty::Bool, 1)?;
     let numbers: Option<Vec<Real>> =
         call.head.indices.iter().map(|index| Real::from_decimal(str::from_utf8(index).ok()?)).collect();
     let wanted: usize = if call.name.starts_with("pb") { conditions.len() + 1 } else { 1 };
-    let numbers: Vec<Real> = numbers
+    let numbers = numbers
         .filter(|numbers| numbers.len() == wanted)
         .ok_or_else(|| format!("it needs {wanted} numbers as indices"))?;
     let weights = numbers[1..].iter().cloned().chain(std::iter::repeat(Real::ONE));
@@ -88,7 +88,7 @@ fn pseudo_boolean(call: &Call<'_>) -> Result<Expr, String> {
             .map(|(condition, weight)| condition.indicator().scaled(&weight))
             .collect(),
     );
-    let limit: Expr = Expr::number(numbers[0].clone());
+    let limit = Expr::number(numbers[0].clone());
     Ok(match call.name {
         "at-most" | "pble" => total.le(&limit),
         "at-least" | "pbge" => limit.le(&total),

@@ -43,7 +43,7 @@ impl Call<'_> {
     }
 
     fn vectors<const N: usize>(&self) -> Result<[Expr; N], String> {
-        let args: Vec<Expr> = self.of_sorts(&vec![Ty::Bits(self.width()?); N])?;
+        let args = self.of_sorts(&vec![Ty::Bits(self.width()?); N])?;
         Ok(std::array::from_fn(|place| args[place].clone()))
     }
 }
@@ -128,7 +128,7 @@ pub(super) fn build(call: &Call<'_>) -> Built {
 }
 
 fn plain(call: &Call<'_>, op: BvOp) -> Result<Expr, String> {
-    let ty: Ty = Ty::Bits(call.width()?);
+    let ty = Ty::Bits(call.width()?);
     Ok(match op {
         BvOp::Not | BvOp::Neg => call.vectors::<1>()?[0].convert(Op::Bv(op), ty),
         BvOp::ToNat => call.vectors::<1>()?[0].bits_to_int(false),

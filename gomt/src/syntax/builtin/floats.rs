@@ -48,7 +48,7 @@ impl Call<'_> {
     /// The last argument's format.
     fn format(&self) -> Result<Format, String> {
         self.at_least(1)?;
-        let last: &Expr = &self.args[self.args.len() - 1];
+        let last = &self.args[self.args.len() - 1];
         if let Ty::Float(format) = last.ty() { Ok(*format) } else { self.wrong_sort("a float", last) }
     }
 }
@@ -84,7 +84,7 @@ pub(super) fn build(call: &Call<'_>) -> Built {
         ),
         "to_fp" | "to_fp_unsigned" => {
             call.exactly(2)?;
-            let (op, source): (FpOp, Ty) = match (call.name, call.args[1].ty()) {
+            let (op, source) = match (call.name, call.args[1].ty()) {
                 ("to_fp", Ty::Int | Ty::Real) => (FpOp::Convert, Ty::Real),
                 ("to_fp", source @ (Ty::Float(_) | Ty::Bits(_))) => (FpOp::Convert, source.clone()),
                 (_, source @ Ty::Bits(_)) => (FpOp::FromUnsigned, source.clone()),
@@ -93,7 +93,7 @@ pub(super) fn build(call: &Call<'_>) -> Built {
             Expr::apply(Op::Fp(op), call.of_sorts(&[Ty::Rounding, source])?, Ty::Float(indexed()?))
         }
         "fp.to_ubv" | "fp.to_sbv" => {
-            let op: FpOp = if call.name == "fp.to_ubv" { FpOp::ToUnsigned } else { FpOp::ToSigned };
+            let op = if call.name == "fp.to_ubv" { FpOp::ToUnsigned } else { FpOp::ToSigned };
             Expr::apply(
                 Op::Fp(op),
                 call.of_sorts(&[Ty::Rounding, Ty::Float(call.format()?)])?,
@@ -112,8 +112,8 @@ pub(super) fn build(call: &Call<'_>) -> Built {
             let Some(&(_, op, rounds, floats)) = FLOAT_OPERATORS.iter().find(|entry| entry.0 == name) else {
                 return Ok(None);
             };
-            let format: Format = call.format()?;
-            let result: Ty = match op {
+            let format = call.format()?;
+            let result = match op {
                 FpOp::ToReal => Ty::Real,
                 FpOp::ToBits => Ty::Bits(format.width()),
                 _ if name.starts_with("fp.is") => Ty::Bool,

@@ -59,8 +59,8 @@ pub(super) fn apply(scope: &Scope, head: &Head<'_>, args: Vec<Expr>) -> Option<R
 /// The terms in one sort; numbers and `Bool`s mix, as in Z3.
 pub(super) fn alike(scope: &Scope, terms: &[Expr]) -> Result<Vec<Expr>, String> {
     let has = |ty: Ty| terms.iter().any(|term| *term.ty() == ty).then_some(ty);
-    let is_numeric: bool = terms.iter().all(|term| matches!(term.ty(), Ty::Bool | Ty::Int | Ty::Real));
-    let common: Option<Ty> = has(Ty::Real).or_else(|| has(Ty::Int)).filter(|_| is_numeric);
+    let is_numeric = terms.iter().all(|term| matches!(term.ty(), Ty::Bool | Ty::Int | Ty::Real));
+    let common = has(Ty::Real).or_else(|| has(Ty::Int)).filter(|_| is_numeric);
     terms.iter().map(|term| scope.coerce(term, common.as_ref().unwrap_or(terms[0].ty()))).collect()
 }
 
@@ -128,7 +128,7 @@ fn core(call: &Call<'_>) -> Built {
         "or" => Expr::any(call.all_of(&Ty::Bool, 0)?),
         "xor" => fold_left(&call.all_of(&Ty::Bool, 1)?, |a, b| a.equals(b).not()),
         "=>" | "implies" => {
-            let parts: Vec<Expr> = call.all_of(&Ty::Bool, 2)?;
+            let parts = call.all_of(&Ty::Bool, 2)?;
             Expr::any(
                 parts
                     .iter()
@@ -141,7 +141,7 @@ fn core(call: &Call<'_>) -> Built {
         "distinct" => Expr::distinct(compared()?),
         "ite" | "if" => {
             call.exactly(3)?;
-            let branches: Vec<Expr> = alike(call.scope, &call.args[1..])?;
+            let branches = alike(call.scope, &call.args[1..])?;
             call.scope.coerce(&call.args[0], &Ty::Bool)?.ite(&branches[0], &branches[1])
         }
         _ => return Ok(None),

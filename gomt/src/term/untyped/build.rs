@@ -39,7 +39,7 @@ impl Expr {
     fn folded(op: Op, args: Vec<Expr>, ty: Ty) -> Self {
         // A regular expression stays a term, since no solver reads it as a value. So does an array
         // whose indices only a script's signature can count.
-        let has_value: bool = match &ty {
+        let has_value = match &ty {
             // Each store copies the entries, so a long chain of them stays a chain.
             Ty::Array(parts) if op == Op::Store => {
                 !matches!(parts.0, Ty::Named(_) | Ty::Array(_))
@@ -96,12 +96,12 @@ impl Expr {
     /// An `Int` if it is whole, and else a `Real`.
     pub fn number(number: impl Into<Real>) -> Self {
         let number: Real = number.into();
-        let ty: Ty = if number.is_integer() { Ty::Int } else { Ty::Real };
+        let ty = if number.is_integer() { Ty::Int } else { Ty::Real };
         Self::constant(Val::Number(number), ty)
     }
 
     pub fn bits(bits: Bits) -> Self {
-        let ty: Ty = Ty::Bits(bits.width);
+        let ty = Ty::Bits(bits.width);
         Self::constant(Val::Bits(bits), ty)
     }
 
@@ -154,9 +154,9 @@ impl Expr {
 
     /// `then` where this condition holds, and else `otherwise`. Tuples must be of one shape.
     pub fn ite(&self, then: &Self, otherwise: &Self) -> Self {
-        let (then, otherwise): (Self, Self) = (then.to_sort(otherwise.ty()), otherwise.to_sort(then.ty()));
-        let is_negated: bool = *self.op() == Op::Not;
-        let comparison: &Self = if is_negated { &self.args()[0] } else { self };
+        let (then, otherwise) = (then.to_sort(otherwise.ty()), otherwise.to_sort(then.ty()));
+        let is_negated = *self.op() == Op::Not;
+        let comparison = if is_negated { &self.args()[0] } else { self };
         // Whether the condition says that `low` is the smaller, ties aside.
         let compares = |low: &Self, high: &Self| {
             matches!(comparison.op(), Op::Le | Op::Lt)
@@ -196,7 +196,7 @@ impl Expr {
     }
 
     pub(super) fn plain_ite(&self, then: Self, otherwise: Self) -> Self {
-        let ty: Ty = then.ty().clone();
+        let ty = then.ty().clone();
         Self::node(Op::Ite, vec![self.clone(), then, otherwise], ty)
     }
 
@@ -246,7 +246,7 @@ impl Expr {
                 return Self::folded(Op::Distinct, Self::unified(terms).0, Ty::Bool);
             }
             let cells: Vec<Expr> = terms.iter().flat_map(Self::leaves).collect();
-            let is_whole: bool = !cells.is_empty() && cells.iter().all(|cell| *cell.ty() == Ty::Int);
+            let is_whole = !cells.is_empty() && cells.iter().all(|cell| *cell.ty() == Ty::Int);
             // Nested lists of other lengths may have as many cells, and are never equal.
             if is_whole && terms.iter().all(|term| term.has_shape_of(first)) {
                 return Self::folded(
@@ -279,7 +279,7 @@ impl Expr {
 
     /// `<` or `<=` in the sort's own order; `signed` is for bit-vectors.
     pub fn precedes(&self, other: &Self, strictly: bool, signed: bool) -> Self {
-        let [weak, strict]: [Op; 2] = match self.ty() {
+        let [weak, strict] = match self.ty() {
             Ty::Bool => return if strictly { self.not().and(other) } else { self.implies(other) },
             Ty::Bits(_) if signed => [BvOp::Sle, BvOp::Slt].map(Op::Bv),
             Ty::Bits(_) => [BvOp::Ule, BvOp::Ult].map(Op::Bv),
@@ -292,10 +292,10 @@ impl Expr {
 
     /// That this real equals `root`, said with rational constants alone.
     pub fn is_root(&self, root: &Algebraic) -> Self {
-        let height: Self = root.polynomial.iter().rev().fold(Self::number(0), |total, coefficient| {
+        let height = root.polynomial.iter().rev().fold(Self::number(0), |total, coefficient| {
             total.times(self).plus(&Self::number(coefficient.clone()))
         });
-        let [low, high]: [Self; 2] = [&root.low, &root.high].map(|end| Self::number(end.clone()));
+        let [low, high] = [&root.low, &root.high].map(|end| Self::number(end.clone()));
         Self::all([height.equals(&Self::number(0)), low.lt(self), self.lt(&high)])
     }
 
@@ -313,7 +313,7 @@ impl Expr {
         if terms.iter().any(|term| *term.ty() == Ty::Real) {
             return (terms.iter().map(|term| term.to_sort(&Ty::Real)).collect(), Ty::Real);
         }
-        let ty: Ty = terms.first().map_or(Ty::Int, |term| term.ty().clone());
+        let ty = terms.first().map_or(Ty::Int, |term| term.ty().clone());
         (terms, ty)
     }
 
@@ -327,15 +327,13 @@ impl Expr {
 
     /// Merges the constants into one, which leads a product and ends a sum.
     fn gather(op: Op, terms: Vec<Expr>, neutral: Real, merge: fn(Real, &Real) -> Real) -> Self {
-        let (mut terms, ty): (Vec<Expr>, Ty) = Self::unified(terms);
-        let constant: Real = terms.iter().filter_map(Self::as_number).fold(neutral.clone(), merge);
-        let has_one_constant: bool = terms.iter().filter_map(Self::as_number).count() == 1;
-        let reusable: Option<Self> =
-            terms.iter().find(|term| has_one_constant && term.value().is_some()).cloned();
+        let (mut terms, ty) = Self::unified(terms);
+        let constant = terms.iter().filter_map(Self::as_number).fold(neutral.clone(), merge);
+        let has_one_constant = terms.iter().filter_map(Self::as_number).count() == 1;
+        let reusable = terms.iter().find(|term| has_one_constant && term.value().is_some()).cloned();
         terms.retain(|term| term.value().is_none() && !(op == Op::Mul && constant.is_zero()));
         if constant != neutral || terms.is_empty() {
-            let constant: Self =
-                reusable.unwrap_or_else(|| Self::constant(Val::Number(constant), ty.clone()));
+            let constant = reusable.unwrap_or_else(|| Self::constant(Val::Number(constant), ty.clone()));
             terms.insert(if op == Op::Mul { 0 } else { terms.len() }, constant);
         }
         if terms.len() == 1 { terms.remove(0) } else { Self::node(op, terms, ty) }
@@ -370,7 +368,7 @@ impl Expr {
         (0..exponent.max(1).ilog2()).rev().fold(
             if exponent == 0 { one } else { self.clone() },
             |power, bit| {
-                let square: Self = times(&power, &power);
+                let square = times(&power, &power);
                 if exponent >> bit & 1 == 1 { times(&square, self) } else { square }
             },
         )
@@ -378,7 +376,7 @@ impl Expr {
 
     /// Division of reals.
     pub fn divided_by(&self, divisor: &Self) -> Self {
-        let dividend: Self = self.to_sort(&Ty::Real);
+        let dividend = self.to_sort(&Ty::Real);
         match divisor.as_number() {
             Some(number) if !number.is_zero() => dividend.scaled(&number.reciprocal()),
             _ => Self::node(Op::Div, vec![dividend, divisor.to_sort(&Ty::Real)], Ty::Real),
@@ -387,7 +385,7 @@ impl Expr {
 
     /// `Max` or `Min` of one or more numbers.
     pub fn extreme(op: Op, terms: Vec<Expr>) -> Self {
-        let (mut terms, ty): (Vec<Expr>, Ty) = Self::unified(terms);
+        let (mut terms, ty) = Self::unified(terms);
         if terms.len() == 1 { terms.remove(0) } else { Self::folded(op, terms, ty) }
     }
 
@@ -397,7 +395,7 @@ impl Expr {
             return Self::extreme(if greatest { Op::Max } else { Op::Min }, terms);
         }
         terms[1..].iter().fold(terms[0].clone(), |best, next| {
-            let (low, high): (&Self, &Self) = if greatest { (&best, next) } else { (next, &best) };
+            let (low, high) = if greatest { (&best, next) } else { (next, &best) };
             // As in Rust, a NaN loses to any number.
             low.precedes(high, true, signed).or(&best.rust_equals(&best).not()).ite(next, &best)
         })
@@ -437,7 +435,7 @@ impl Expr {
     }
 
     pub fn rotate_left(&self, places: u32) -> Self {
-        let width: u32 = self.ty().width();
+        let width = self.ty().width();
         let places: u32 = places % width.max(1);
         if places == 0 {
             self.clone()
@@ -451,11 +449,11 @@ impl Expr {
     }
 
     pub fn bits_to_int(&self, signed: bool) -> Self {
-        let (natural, width): (Self, u32) = (self.convert(Op::Bv(BvOp::ToNat), Ty::Int), self.ty().width());
+        let (natural, width) = (self.convert(Op::Bv(BvOp::ToNat), Ty::Int), self.ty().width());
         if !signed {
             return natural;
         }
-        let is_negative: Self = self.precedes(&Self::bits(Bits::wrapping(width, 0)), true, true);
+        let is_negative = self.precedes(&Self::bits(Bits::wrapping(width, 0)), true, true);
         natural.minus(&is_negative.indicator().scaled(&Real::power_of_two(width.into())))
     }
 

@@ -4,7 +4,7 @@
 use super::array::tabulated;
 use super::eval::{Undecided, undecided};
 use super::{Evaluator, Expansion, Expr, Features, Op, Substitution, Ty, free_variables};
-use crate::error::Limits;
+use crate::limits::Limits;
 use crate::value::{Symbolic, Val};
 
 impl Evaluator<'_> {

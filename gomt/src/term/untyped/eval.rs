@@ -4,7 +4,8 @@ use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
 use super::{Application, Definition, Expr, FpOp, Id, Model, Op, Signature, semantics};
-use crate::error::{Limits, StopReason};
+use crate::error::StopReason;
+use crate::limits::Limits;
 use crate::value::{Bits, Val};
 
 /// Calls nested deeper than this are taken for a recursion that does not end.
@@ -113,7 +114,7 @@ impl<'a> Evaluator<'a> {
         while let Some(frame) = frames.last_mut() {
             self.steps += 1;
             self.limits.map_or(Ok(()), |limits| limits.check_at(self.steps))?;
-            let (args, done): (&[Expr], &[Val]) = (frame.term.args(), &values[frame.base..]);
+            let (args, done) = (frame.term.args(), &values[frame.base..]);
             let last_is = |truth: bool| done.last().is_some_and(|value| value.is_true() == truth);
             let wanted: Option<usize> = match frame.term.op() {
                 Op::And if last_is(false) => None,
@@ -129,8 +130,8 @@ impl<'a> Evaluator<'a> {
                 match self.at_hand(&args[index]) {
                     Some(value) => values.push(value),
                     None => {
-                        let is_shared: bool = args[index].may_be_shared();
-                        let term: Expr = args[index].clone();
+                        let is_shared = args[index].may_be_shared();
+                        let term = args[index].clone();
                         frames.push(Frame { term, next: 0, base: values.len(), is_shared });
                     }
                 }
@@ -160,7 +161,7 @@ impl<'a> Evaluator<'a> {
                         call_depth += 1;
                         let constants: Vec<Expr> =
                             args.iter().zip(done).map(|(arg, value)| arg.constant_like(value)).collect();
-                        let body: Expr = self.unfold(*function, constants)?;
+                        let body = self.unfold(*function, constants)?;
                         self.enter(&body, frames, values);
                         continue;
                     }

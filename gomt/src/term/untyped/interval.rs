@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{BvOp, Expr, Id, Linear, Op, StrOp, Ty, conjuncts, post_order};
-use crate::error::{Limits, StopReason};
+use crate::error::StopReason;
+use crate::limits::Limits;
 use crate::value::Real;
 
 /// Of a larger term nothing is known, since no limit stops the walk.
@@ -19,6 +20,25 @@ pub(crate) struct Interval {
 impl Interval {
     pub fn between(low: Real, high: Real) -> Self {
         Self { low: Some(low), high: Some(high) }
+    }
+
+    /// All numbers, if it is not known which.
+    pub fn point(number: Option<Real>) -> Self {
+        Self { low: number.clone(), high: number }
+    }
+
+    pub fn contains(&self, number: &Real) -> bool {
+        self.low.iter().all(|low| low <= number) && self.high.iter().all(|high| number <= high)
+    }
+
+    /// One of its numbers, and zero if it can be; `None` if it is empty.
+    pub fn sample(&self) -> Option<Real> {
+        [&Real::ZERO]
+            .into_iter()
+            .chain(&self.low)
+            .chain(&self.high)
+            .find(|number| self.contains(number))
+            .cloned()
     }
 
     pub fn scaled(&self, factor: &Real) -> Self {
@@ -72,7 +92,7 @@ pub(crate) struct Ranges {
 
 impl Ranges {
     pub fn from_constraints(constraints: &[Expr], limits: &Limits) -> Result<Self, StopReason> {
-        let mut ranges: Self = Self::default();
+        let mut ranges = Self::default();
         for (step, (atom, truth)) in
             conjuncts(constraints.iter().map(|constraint| (constraint, true))).into_iter().enumerate()
         {
@@ -94,16 +114,16 @@ impl Ranges {
         if left.value().is_none() && right.value().is_none() {
             return;
         }
-        let difference: Linear = Linear::of_difference(left, right);
+        let difference = Linear::of_difference(left, right);
         if let [(term, weight)] = difference.terms.as_slice() {
-            let limit: Real = -&difference.constant / weight.abs();
-            let limit: Real = match (term.ty(), is_strict) {
+            let limit = -&difference.constant / weight.abs();
+            let limit = match (term.ty(), is_strict) {
                 (Ty::Int, true) => limit.ceil() - 1,
                 (Ty::Int, false) => limit.floor(),
                 _ => limit,
             };
-            let sign: Real = weight / weight.abs();
-            let known: &mut Interval = self.stated.entry(term.id()).or_default();
+            let sign = weight / weight.abs();
+            let known = self.stated.entry(term.id()).or_default();
             *known = std::mem::take(known).meet(Interval { low: None, high: Some(limit) }.scaled(&sign));
         }
     }
@@ -139,7 +159,7 @@ impl Ranges {
                 )),
                 _ => None,
             };
-            let stated: Interval = self.stated.get(&node.id()).cloned().unwrap_or_default();
+            let stated = self.stated.get(&node.id()).cloned().unwrap_or_default();
             found.insert(node.id(), interval.unwrap_or_default().meet(stated));
         }
         known(&found, term)

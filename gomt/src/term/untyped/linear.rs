@@ -35,7 +35,7 @@ impl Linear {
     pub fn of_sum<'a>(terms: impl IntoIterator<Item = (&'a Expr, Real)>) -> Self {
         let mut pending: BinaryHeap<Pending<'_>> =
             terms.into_iter().map(|(term, weight)| Pending(term, weight)).collect();
-        let mut sum: Self = Self::default();
+        let mut sum = Self::default();
         while let Some(Pending(term, mut weight)) = pending.pop() {
             while pending.peek().is_some_and(|next| next.0 == term) {
                 weight += pending.pop().map_or(Real::ZERO, |next| next.1);

@@ -71,7 +71,7 @@ impl Features {
     }
 
     fn of_node(op: &Op, args: &[Expr], ty: &Ty) -> Self {
-        let of_sort: Self = match ty {
+        let of_sort = match ty {
             Ty::Bool | Ty::Int | Ty::Tuple => Self::default(),
             Ty::Real => Self::REAL,
             Ty::Bits(_) => Self::BITS,
@@ -80,7 +80,7 @@ impl Features {
             Ty::Float(_) | Ty::Rounding => Self::FLOAT,
             Ty::Array(_) | Ty::Named(_) => Self::STRUCTURE,
         };
-        let of_op: Self = match op {
+        let of_op = match op {
             Op::Forall | Op::Exists | Op::Lambda => Self::QUANTIFIER,
             Op::Call(_) => Self::STRUCTURE,
             Op::Max | Op::Min | Op::Lookup | Op::Global(_) => Self::COMPOUND,
@@ -123,7 +123,7 @@ impl Expr {
     /// A node exactly as given. [`Expr::apply`] simplifies first.
     pub(super) fn node(op: Op, args: Vec<Expr>, ty: Ty) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
-        let features: Features = Features::of_node(&op, &args, &ty);
+        let features = Features::of_node(&op, &args, &ty);
         let own = if matches!(op, Op::Lookup | Op::Max | Op::Min) { args.len() as u32 } else { 1 };
         let depth = args.iter().map(Self::depth).max().unwrap_or(0).saturating_add(own);
         Self(Arc::new(Node {
@@ -249,7 +249,7 @@ impl std::hash::Hash for Expr {
 /// Unlinks descendants in a loop, since dropping them recursively would overflow the stack.
 impl Drop for Node {
     fn drop(&mut self) {
-        let mut orphans: Vec<Expr> = std::mem::take(&mut self.args).into_vec();
+        let mut orphans = std::mem::take(&mut self.args).into_vec();
         while let Some(orphan) = orphans.pop() {
             if let Some(mut node) = Arc::into_inner(orphan.0) {
                 orphans.append(&mut std::mem::take(&mut node.args).into_vec());

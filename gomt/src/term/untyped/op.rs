@@ -12,7 +12,7 @@ pub(crate) enum Op {
     And,
     Or,
     Ite,
-    /// An index, then three or more Booleans or numbers of one sort. Out of range, it gives the last.
+    /// An index, then entries of one sort. Out of range, it gives the last.
     Lookup,
     Eq,
     Distinct,
@@ -118,7 +118,7 @@ pub(crate) enum BvOp {
     FromInt,
 }
 
-/// Those up to `ReplaceAll` are of sequences too.
+/// Those up to `ReplaceAll`, but for `Lt` and `Le`, are of sequences too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum StrOp {
     Unit,

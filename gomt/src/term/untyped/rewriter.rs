@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{Expr, Id, Op, Ty};
-use crate::error::{Limits, StopReason};
+use crate::error::StopReason;
+use crate::limits::Limits;
 
 pub(super) enum Halt {
     /// The rules do not cover the term, or its normal form is too large.

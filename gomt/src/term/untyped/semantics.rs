@@ -98,10 +98,10 @@ fn on_bits(op: BvOp, args: &[Val], width: u32) -> Option<Val> {
     if op == BvOp::FromInt {
         return Some(Val::Bits(Bits::wrapping(width, args[0].as_number()?.numerator())));
     }
-    let (a, b): (&Bits, &Bits) = (args[0].as_bits()?, args[args.len() - 1].as_bits()?);
+    let (a, b) = (args[0].as_bits()?, args[args.len() - 1].as_bits()?);
     let shift = || usize::try_from(&b.value).unwrap_or(usize::MAX).min(width as usize);
-    let by_zero: bool = b.value.is_zero();
-    let number: IBig = match op {
+    let by_zero = b.value.is_zero();
+    let number = match op {
         BvOp::Ult => return Some(Val::Bool(a.value < b.value)),
         BvOp::Ule => return Some(Val::Bool(a.value <= b.value)),
         BvOp::Slt => return Some(Val::Bool(a.signed() < b.signed())),
@@ -174,7 +174,7 @@ fn on_text(op: StrOp, args: &[Val]) -> Option<Val> {
         }
         StrOp::Replace | StrOp::ReplaceAll => {
             let (whole, sought): (&[u32], &[u32]) = (text(0)?, text(1)?);
-            let is_all: bool = op == StrOp::ReplaceAll;
+            let is_all = op == StrOp::ReplaceAll;
             let end = |start: usize| {
                 (whole[start..].starts_with(sought) && !(is_all && sought.is_empty()))
                     .then_some(start + sought.len())
@@ -183,7 +183,7 @@ fn on_text(op: StrOp, args: &[Val]) -> Option<Val> {
         }
         StrOp::ReplaceMatch | StrOp::ReplaceMatches => {
             let (whole, regex): (&[u32], &Regex) = (text(0)?, regex()?);
-            let is_all: bool = op == StrOp::ReplaceMatches;
+            let is_all = op == StrOp::ReplaceMatches;
             let end = |start: usize| {
                 regex
                     .ends(whole, start)
@@ -295,7 +295,7 @@ fn on_floats(op: FpOp, args: &[Val], ty: &Ty) -> Option<Val> {
     let float = |index: usize| args[index].as_float();
     let format = || -> Option<Format> { if let Ty::Float(format) = ty { Some(*format) } else { None } };
     let truth = |truth: bool| Some(Val::Bool(truth));
-    let result: Fp = match op {
+    let result = match op {
         FpOp::Abs => float(0)?.with_sign(false),
         FpOp::Neg => float(0)?.with_sign(!float(0)?.negative),
         FpOp::Add => float(0)?.add(float(1)?, mode?),
@@ -330,7 +330,7 @@ fn on_floats(op: FpOp, args: &[Val], ty: &Ty) -> Option<Val> {
             _ => float(0)?.convert(format()?, mode?),
         },
         FpOp::ToUnsigned | FpOp::ToSigned => {
-            let whole: IBig = mode?.apply(&float(0)?.to_real()?).numerator();
+            let whole = mode?.apply(&float(0)?.to_real()?).numerator();
             return Bits::exact(ty.width(), op == FpOp::ToSigned, &whole).map(Val::Bits);
         }
         FpOp::ToReal => return float(0)?.to_real().map(Val::Number),

@@ -181,9 +181,9 @@ impl Signature {
             }
             Ty::Rounding => Rounding::ALL.map(Val::Rounding).into(),
             Ty::Array(parts) => {
-                let indices: Vec<Val> = self.values_avoiding(&parts.0, most, open)?;
-                let elements: Vec<Val> = self.values_avoiding(&parts.1, most, open)?;
-                let tables: Vec<Vec<Val>> = combinations(vec![elements; indices.len()], most)?;
+                let indices = self.values_avoiding(&parts.0, most, open)?;
+                let elements = self.values_avoiding(&parts.1, most, open)?;
+                let tables = combinations(vec![elements; indices.len()], most)?;
                 tables.iter().map(|table| tabulated(indices.clone(), table)).collect()
             }
             Ty::Named(sort) if !open.contains(sort) => {
@@ -208,7 +208,7 @@ impl Signature {
 fn tabulated(indices: Vec<Val>, elements: &[Val]) -> Val {
     let mut counts: FxHashMap<&Val, usize> = FxHashMap::default();
     elements.iter().for_each(|element| *counts.entry(element).or_default() += 1);
-    let default: &Val = elements.iter().max_by_key(|element| counts[element]).unwrap_or(&elements[0]);
+    let default = elements.iter().max_by_key(|element| counts[element]).unwrap_or(&elements[0]);
     Val::Array(Arc::new(Array::new(default.clone(), indices.into_iter().zip(elements.iter().cloned()))))
 }
 

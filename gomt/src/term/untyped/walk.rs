@@ -15,13 +15,13 @@ pub(crate) fn post_order<'a>(
     let mut path: Vec<(&Expr, std::slice::Iter<'_, Expr>)> = Vec::new();
     std::iter::from_fn(move || {
         loop {
-            let is_root: bool = path.is_empty();
-            let next: &Expr = match path.last_mut().map(|(_, args)| args.next()) {
+            let is_root = path.is_empty();
+            let next = match path.last_mut().map(|(_, args)| args.next()) {
                 None => roots.next()?,
                 Some(None) => return path.pop().map(|(node, _)| node),
                 Some(Some(arg)) => arg,
             };
-            let is_new: bool = !(is_root || next.may_be_shared()) || seen.insert(next.id());
+            let is_new = !(is_root || next.may_be_shared()) || seen.insert(next.id());
             if is_new && enters(next) {
                 path.push((next, next.args().iter()));
             }
@@ -111,7 +111,7 @@ impl Substitution {
             post_order([term], |node| enters(node) && !self.images.contains_key(&node.id())).collect();
         for node in pending {
             let args: Vec<Expr> = node.args().iter().map(|arg| self.image(arg)).collect();
-            let rebuilt: Expr = if args == node.args() {
+            let rebuilt = if args == node.args() {
                 node.clone()
             } else {
                 let rebuilt = Expr::apply(node.op().clone(), args, node.ty().clone());

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::rewriter::{Halt, Rewriter, Rules};
 use super::{Definition, Expr, Features, Op, Signature, Substitution, Ty, post_order};
-use crate::error::{Limits, StopReason};
+use crate::error::StopReason;
+use crate::limits::Limits;
 use crate::value::{Bits, Val};
 
 /// How many nodes may be made for quantifiers, for plain calls, and for recursive calls.

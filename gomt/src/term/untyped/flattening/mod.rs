@@ -14,7 +14,8 @@ pub(crate) use restoration::Flattening;
 
 use super::rewriter::{Halt, Rewriter};
 use super::{Expr, Features, Id, Op, Signature, Ty, post_order};
-use crate::error::{Limits, StopReason};
+use crate::error::StopReason;
+use crate::limits::Limits;
 use equality::Extensionality;
 
 /// With more pairs of applications to relate, Z3's congruence closure is the better way.

@@ -142,7 +142,7 @@ fn number_true(conditions: &[Expr]) -> Expr {
 /// After each letter, each state has the condition under which it can be reached.
 fn automaton(args: &[Expr], length: usize, accepting: usize) -> Expr {
     let (word, start, accepting, transitions) = automaton_parts(args, length, accepting);
-    let mut reached: BTreeMap<Option<&Real>, Expr> = BTreeMap::from([(start.as_number(), Expr::bool(true))]);
+    let mut reached = BTreeMap::from([(start.as_number(), Expr::bool(true))]);
     for letter in word {
         let mut ways: BTreeMap<Option<&Real>, Vec<Expr>> = BTreeMap::new();
         for [from, symbol, to] in transitions {

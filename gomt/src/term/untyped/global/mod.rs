@@ -82,7 +82,7 @@ impl Expr {
             Op::Global(global) => Some(Expr::all(global.decompose(self.args()))),
             Op::Lookup => Some(self.args()[0].ite_chain(&self.args()[1..])),
             Op::Max | Op::Min => self.args().iter().cloned().reduce(|best, next| {
-                let keeps: Expr = if *self.op() == Op::Max { next.le(&best) } else { best.le(&next) };
+                let keeps = if *self.op() == Op::Max { next.le(&best) } else { best.le(&next) };
                 keeps.plain_ite(best, next)
             }),
             _ => None,

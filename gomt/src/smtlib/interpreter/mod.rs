@@ -1,31 +1,31 @@
 //! Runs a script, command by command.
 
+mod checks;
+mod settings;
+
 use std::fmt;
 use std::io::{self, BufRead, Write};
-use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
 use rustc_hash::FxHashSet;
+#[cfg(feature = "cli")]
+pub(crate) use settings::Settings;
 
 use super::answer::Speller;
-use super::check::{Check, Repeat, Status};
+use super::check::Check;
 use super::input::{Commands, Piece};
-use super::objectives::Priority;
 use super::options::ScriptOptions;
 use super::queries::Queries;
 use super::refusals::{Refusals, constrains, may_constrain};
 use super::request::Request;
 use super::statements::{Effect, Statements, text};
-use crate::calculus::{Derivation, Rules, Series, Strategy};
+use crate::calculus::{Derivation, Rules, Series};
 use crate::clock::Instant;
 use crate::error::{CancelToken, Error};
-use crate::limits::TICKS_PER_Z3_STEP;
-use crate::limits::resident_memory;
-use crate::problem::{Options, Report, Spec};
+use crate::problem::Options;
 use crate::syntax::{Fault, Lexer, Parsed, Token, quote_string};
-use crate::term::IntoTerm;
-use crate::value::{Real, Value};
+use crate::value::Value;
 
 /// What an [`Interpreter`] has to say beside its answers.
 #[derive(Debug)]
@@ -79,16 +79,6 @@ pub struct Interpreter<'a> {
     notes_given: FxHashSet<String>,
 }
 
-/// What the answer to a file of another format takes from an [`Interpreter`].
-#[cfg(feature = "cli")]
-pub(crate) struct Settings<'s> {
-    pub options: Options,
-    pub deadline: Option<Instant>,
-    pub strategy: Option<Arc<dyn Rules>>,
-    pub writes_json: bool,
-    pub listener: &'s mut dyn FnMut(Event<'_>),
-}
-
 /// What to do after a command.
 enum Next {
     Say(String),
@@ -128,119 +118,30 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// Searches with this strategy in place of `Auto`.
-    pub fn strategy(self, strategy: impl Strategy) -> Self {
-        Self { strategy: Some(Arc::new(strategy)), ..self }
-    }
-
-    /// Searches on at most this many threads.
-    pub fn threads(mut self, count: usize) -> Self {
-        self.search.threads = Some(count);
-        self
-    }
-
-    /// Stops each search after this long, the reading of its statements included, or sooner if the script's `:timeout` says so.
-    pub fn time_limit(mut self, limit: Duration) -> Self {
-        self.search.time_limit = Some(limit);
-        self
-    }
-
-    /// As [`Search::effort_limit`](crate::Search::effort_limit), for each search.
-    pub fn effort_limit(mut self, ticks: u64) -> Self {
-        self.search.effort_limit = Some(ticks);
-        self
-    }
-
-    /// Stops a search once the process holds this many bytes more than at this call.
-    pub fn memory_limit(mut self, bytes: usize) -> Self {
-        (self.search.memory_limit, self.search.memory_baseline) = (Some(bytes), Some(resident_memory()));
-        self
-    }
-
-    /// As [`Search::seed`](crate::Search::seed).
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.search.seed = seed;
-        self
-    }
-
-    /// As [`Search::gap`](crate::Search::gap).
-    pub fn gap(mut self, fraction: f64) -> Self {
-        self.search.gap = Some(fraction);
-        self
-    }
-
-    /// As [`Search::absolute_gap`](crate::Search::absolute_gap).
-    pub fn absolute_gap(mut self, amount: impl IntoTerm<Real>) -> Self {
-        self.search.absolute_gap = Some(amount.to_term().raw);
-        self
-    }
-
-    /// As [`Search::checkpoint`](crate::Search::checkpoint), for the first search. A later one may pose another problem.
-    pub fn checkpoint(mut self, path: impl AsRef<Path>) -> Self {
-        self.search.checkpoint = Some(path.as_ref().to_owned());
-        self
-    }
-
-    /// As [`Search::distributed`](crate::Search::distributed).
-    #[cfg(feature = "mpi")]
-    pub fn distributed(mut self, cluster: &crate::Cluster) -> Self {
-        self.search.followers.clone_from(&cluster.followers);
-        self
-    }
-
-    /// Stops every search that is not over by then.
-    #[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
-    pub fn deadline(self, deadline: Instant) -> Self {
-        Self { deadline: Some(deadline), ..self }
-    }
-
-    /// Records each search, and gives it out as [`Event::Derived`].
-    pub fn traced(mut self) -> Self {
-        self.search.is_traced = true;
-        // The text can be quoted only from its start.
-        if self.statements.is_blank() {
-            self.statements = Statements::quoting();
-        }
-        self
-    }
-
-    /// Writes one JSON object for each result and each error. Other answers become notes.
-    #[cfg(feature = "cli")]
-    #[doc(hidden)]
-    pub fn json(self) -> Self {
-        Self { writes_json: true, ..self }
-    }
-
-    /// Calls `listener`, on the calling thread, with each [`Event`].
-    pub fn on_event(self, listener: impl FnMut(Event<'_>) + 'a) -> Self {
-        Self { listener: Box::new(listener), ..self }
-    }
-
     /// Answers each command as soon as it has been read, up to `(exit)` or the end of the input,
     /// and says how many had errors. What they declared and asserted stays for the next call.
     ///
     /// # Errors
     /// Only if reading or writing fails. A mistake in the script is answered with `(error "…")`.
     pub fn run(&mut self, input: impl BufRead, mut output: impl Write) -> io::Result<usize> {
-        let mut commands: Commands<_> = Commands::new(input);
+        let mut commands = Commands::new(input);
         let mut errors: usize = 0;
         loop {
-            let (next, is_last): (Result<Next, Error>, bool) = match commands.next()? {
+            let (next, is_last) = match commands.next()? {
                 Piece::End => break,
                 Piece::Refused(error) => {
                     self.refuse(commands.place.line);
                     (Err(error), true)
                 }
                 Piece::Command => {
-                    let next: Parsed<Next> =
-                        self.command(&mut Lexer::new(&commands.text), commands.place.line);
+                    let next = self.command(&mut Lexer::new(&commands.text), commands.place.line);
                     let is_last =
                         matches!(next, Ok(Next::Exit)) || next.is_err() && self.options.exits_on_error;
                     (next.map_err(|fault| commands.locate(fault)), is_last)
                 }
             };
             errors += usize::from(next.is_err());
-            let answer: Option<String> = match next {
+            let answer = match next {
                 Ok(Next::Say(answer)) => Some(answer),
                 Ok(_) => (self.options.prints_success && !self.writes_json).then(|| "success".to_owned()),
                 Err(error) => Some(self.error_text(&error)),
@@ -255,17 +156,6 @@ impl<'a> Interpreter<'a> {
         }
         self.give_out_front();
         Ok(errors)
-    }
-
-    #[cfg(feature = "cli")]
-    pub(crate) fn settings(&mut self) -> Settings<'_> {
-        Settings {
-            options: self.search.clone(),
-            deadline: self.deadline,
-            strategy: self.strategy.clone(),
-            writes_json: self.writes_json,
-            listener: &mut self.listener,
-        }
     }
 
     fn error_text(&self, error: &Error) -> String {
@@ -291,7 +181,7 @@ impl<'a> Interpreter<'a> {
         if !lexer.opens() {
             return lexer.next().and_then(|_| lexer.expected("`(` to begin a command"));
         }
-        let name: &[u8] = lexer.symbol()?;
+        let name = lexer.symbol()?;
         let began = Instant::now();
         let effect = self.statements.state(name, lexer, line);
         self.reading += began.elapsed();
@@ -320,7 +210,7 @@ impl<'a> Interpreter<'a> {
                 .map(Next::Say)
                 .map_err(|error| Fault { at: 0, cause: error.to_string() });
         }
-        let next: Next = self.other_command(name, lexer, line)?;
+        let next = self.other_command(name, lexer, line)?;
         let Next::Say(answer) = &next else { return Ok(next) };
         if self.writes_json && !matches!(name, b"get-model" | b"get-objectives") {
             (self.listener)(Event::Note(answer));
@@ -354,8 +244,8 @@ impl<'a> Interpreter<'a> {
 
     fn query(&mut self, name: &[u8], lexer: &mut Lexer<'_>, line: usize) -> Parsed<Next> {
         let (request, check) = self.last.as_mut().map(|last| (&last.0, &mut last.1)).unzip();
-        let is_lex_by_default: bool = request.is_some_and(Request::is_lex_by_default);
-        let assumed: Vec<Arc<str>> = request.map(Request::assumed).unwrap_or_default();
+        let is_lex_by_default = request.is_some_and(Request::is_lex_by_default);
+        let assumed = request.map(Request::assumed).unwrap_or_default();
         let speller = Speller::new(&self.statements.scope.signature, self.options.decimal_places());
         let mut queries = Queries {
             statements: &mut self.statements,
@@ -396,113 +286,6 @@ impl<'a> Interpreter<'a> {
             self.last.take_if(|last| self.search.is_traced && last.1.is_front() && last.1.goes_on())
         {
             (self.listener)(Event::Derived(&check.run.derivation()));
-        }
-    }
-
-    fn search_options(&self, request: &Request, token: &CancelToken) -> Options {
-        let left: Option<Duration> =
-            self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-        let time_limit: Option<Duration> = [
-            self.search.time_limit.map(|limit| limit.saturating_sub(self.reading)),
-            self.options.timeout,
-            request.time_limit,
-            left,
-        ]
-        .into_iter()
-        .flatten()
-        .min();
-        let of_script = self.options.resource_limit.map(|steps| steps.saturating_mul(TICKS_PER_Z3_STEP));
-        let effort_limit = self.search.effort_limit.into_iter().chain(of_script).min();
-        Options { time_limit, effort_limit, tokens: vec![token.clone()], ..self.search.clone() }
-    }
-
-    fn check(&mut self, request: Request) -> Result<String, Error> {
-        if let Some(reason) = self.refusals.reason() {
-            return Ok(self.decline(reason));
-        }
-        let token: CancelToken = CancelToken::new();
-        let options: Options = self.search_options(&request, &token);
-        self.reading = Duration::ZERO;
-        let mut check: Check = match self.last.take_if(|last| last.0.is_same(&request) && last.1.goes_on()) {
-            Some((_, mut check)) => {
-                check.run.renew_limits(&options);
-                check
-            }
-            None => {
-                self.forget_check();
-                self.warn_before(&request);
-                let spec: Spec =
-                    self.statements
-                        .spec(request.goal.clone(), &request.assumptions, |assertion| assertion.name.clone());
-                let repeat: Repeat = match request.priority {
-                    Priority::Pareto if request.goal.is_some() => Repeat::NextPoint,
-                    Priority::Box if request.steps_through_members => Repeat::NextMember,
-                    _ => Repeat::Same,
-                };
-                Check::new(&Spec { strategy: self.strategy.clone(), ..spec }, options, repeat)?
-            }
-        };
-        self.search.checkpoint = None;
-        self.advance(&mut check, request.goal.is_some(), &token);
-        let answer: &str = if request.selected.is_some() { check.omt_verdict() } else { check.verdict() };
-        #[cfg(feature = "cli")]
-        let answer: &str = &if self.writes_json {
-            super::json::result(&check, answer, &self.statements.constants).to_string()
-        } else {
-            answer.to_owned()
-        };
-        let mut answer = answer.to_owned();
-        if let Some(model) = check.model.as_ref().filter(|_| self.options.dumps_models && answer == "sat") {
-            let mut speller = Speller::new(&check.signature, self.options.decimal_places());
-            answer = format!("{answer}\n{}", speller.model(model, &self.statements.constants));
-        }
-        self.last = Some((request, check));
-        Ok(answer)
-    }
-
-    /// Answers a check with `unknown`, and makes no search.
-    fn decline(&mut self, reason: String) -> String {
-        // Its line differs from one time to the next, and it is the same note all the same.
-        if self.notes_given.insert("rejected".to_owned()) {
-            self.note(&reason);
-        }
-        let answer = "unknown".to_owned();
-        #[cfg(feature = "cli")]
-        let answer = if self.writes_json { super::json::unanswered(&reason) } else { answer };
-        self.unanswered = Some(reason);
-        answer
-    }
-
-    fn advance(&mut self, check: &mut Check, has_objective: bool, token: &CancelToken) {
-        if !check.must_search() {
-            return check.advance(&mut |_| true);
-        }
-        let listener = &mut self.listener;
-        listener(Event::Started(token));
-        let mut progress = |report: &Report<'_>| {
-            listener(Event::Progress { best: &report.value, bound: report.bound.as_ref() });
-            true
-        };
-        if has_objective {
-            check.advance(&mut progress);
-        } else {
-            check.advance_in(&mut self.series, &mut progress);
-        }
-        listener(Event::Finished);
-        if self.search.is_traced && !(check.is_front() && check.goes_on()) {
-            listener(Event::Derived(&check.run.derivation()));
-        }
-        match &check.status {
-            Status::NoOptimum => self.note(&Error::NoOptimum.to_string()),
-            Status::Stopped(reason) => self.note(&Error::Stopped(reason.clone()).to_string()),
-            _ => {}
-        }
-    }
-
-    fn warn_before(&mut self, request: &Request) {
-        let departure = self.statements.objectives.departure_from_z3(self.options.priority);
-        if let Some(departure) = departure.filter(|_| request.selected.is_none()) {
-            self.note(&departure);
         }
     }
 }
