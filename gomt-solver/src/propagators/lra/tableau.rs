@@ -62,6 +62,37 @@ impl Row {
     }
 }
 
+/// Adds `weight` times `terms` to the entries that there are, and leaves those of other columns in `fill`.
+fn add_to_known(entries: &mut Entries, terms: &Entries, weight: &Rational, fill: &mut Entries) {
+    let (mut place, mut has_zero) = (0, false);
+    for (column, coefficient) in terms {
+        place += entries[place..].iter().take_while(|entry| entry.0 < *column).count();
+        match entries.get_mut(place).filter(|entry| entry.0 == *column) {
+            Some(entry) => {
+                entry.1 += coefficient * weight;
+                has_zero |= entry.1.is_zero();
+            }
+            None => fill.push((*column, coefficient * weight)),
+        }
+    }
+    if has_zero {
+        entries.retain(|entry| !entry.1.is_zero());
+    }
+}
+
+/// Moves `fill` into the entries, from the back, so that those before its first stay where they are.
+fn merge(entries: &mut Entries, fill: &mut Entries) {
+    let mut unmoved = entries.len();
+    entries.resize(unmoved + fill.len(), (0, Rational::ZERO));
+    while let Some(new) = fill.pop() {
+        while unmoved > 0 && entries[unmoved - 1].0 > new.0 {
+            entries.swap(unmoved - 1, unmoved + fill.len());
+            unmoved -= 1;
+        }
+        entries[unmoved + fill.len()] = new;
+    }
+}
+
 /// How far the primal simplex got.
 pub(crate) enum Optimum {
     /// The current values are optimal, with this cost.
@@ -249,28 +280,16 @@ impl Tableau {
         solved.retain(|entry| entry.0 != entering);
         solved.iter_mut().for_each(|entry| entry.1 *= &factor);
         solved.insert(solved.partition_point(|entry| entry.0 < leaving), (leaving, inverse));
-        let mut merged = Entries::new();
+        let mut fill = Entries::new();
         for other in std::mem::take(&mut self.occurrences[entering]).into_iter().filter(|&other| other != row)
         {
-            let weight = self.rows[other].coefficient(entering).cloned().unwrap_or_default();
-            let cost = if weight.as_small().is_some() { 1 } else { 20 };
-            let mut kept = self.rows[other].entries.drain(..).filter(|entry| entry.0 != entering).peekable();
-            for (column, coefficient) in &solved {
-                while let Some(entry) = kept.next_if(|entry| entry.0 < *column) {
-                    merged.push(entry);
-                }
-                let mut total = coefficient * &weight;
-                match kept.next_if(|entry| entry.0 == *column) {
-                    Some(entry) => total += entry.1,
-                    None => self.occurrences[*column].push(other),
-                }
-                if !total.is_zero() {
-                    merged.push((*column, total));
-                }
-            }
-            merged.extend(kept);
-            self.work += cost * solved.len() + merged.len() / 4;
-            std::mem::swap(&mut self.rows[other].entries, &mut merged);
+            let entries = &mut self.rows[other].entries;
+            let Ok(place) = entries.binary_search_by_key(&entering, |entry| entry.0) else { continue };
+            let weight = entries.remove(place).1;
+            add_to_known(entries, &solved, &weight, &mut fill);
+            fill.iter().for_each(|entry| self.occurrences[entry.0].push(other));
+            merge(entries, &mut fill);
+            self.work += if weight.as_small().is_some() { 1 } else { 20 } * solved.len() + entries.len() / 4;
         }
         self.occurrences[leaving].push(row);
         self.work += solved.len();
