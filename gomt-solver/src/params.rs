@@ -15,6 +15,8 @@ pub struct Params {
     pub presolves: bool,
     /// A model of no greater size is first tried as it is, since presolve would take longer than the search.
     pub small_model: usize,
+    /// Whether many tasks are to come on the one model, so that even the first is tried as it is.
+    pub has_many_tasks: bool,
     /// How long a small model is tried as it is. A larger one, which presolve has already been
     /// paid for once, gets so much for each unit of its size.
     pub quick_ticks: Ticks,
@@ -81,6 +83,7 @@ impl Default for Params {
             self_check: false,
             presolves: true,
             small_model: 600,
+            has_many_tasks: false,
             quick_ticks: 200_000,
             quick_ticks_per_size: 100,
             symmetry_ticks: 4_000_000,

@@ -110,9 +110,9 @@ impl Solver {
     /// all for the first task on a large model, but a later one is likely to be one of many.
     #[must_use]
     pub fn quick_ticks(&self) -> Ticks {
-        let Params { small_model, quick_ticks, quick_ticks_per_size, .. } = self.params;
+        let Params { small_model, has_many_tasks, quick_ticks, quick_ticks_per_size, .. } = self.params;
         let size = self.model.size();
-        if size <= small_model || self.has_presolved {
+        if size <= small_model || has_many_tasks || self.has_presolved {
             quick_ticks.max(quick_ticks_per_size * size as u64)
         } else {
             0

@@ -86,9 +86,14 @@ impl Options {
         Ok(Gaps { relative, absolute: absolute.transpose()? })
     }
 
-    pub(super) fn oracle_maker(&self, archive: Option<Arc<dyn Archive>>) -> OracleMaker {
+    pub(super) fn oracle_maker(
+        &self,
+        archive: Option<Arc<dyn Archive>>,
+        has_many_tasks: bool,
+    ) -> OracleMaker {
         let mut params = if self.checks_itself { Params::for_testing(self.seed) } else { Params::default() };
         (params.seed, params.reach) = (self.seed, Reach { followers: self.followers.clone(), archive });
+        params.has_many_tasks = has_many_tasks;
         let maker = move |engine, signature: &_| Router::with_params(params.clone(), engine, signature);
         self.oracles.clone().unwrap_or_else(|| Arc::new(maker))
     }

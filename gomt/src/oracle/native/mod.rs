@@ -248,6 +248,21 @@ impl Native {
         result
     }
 
+    /// How long a question is worked on before its symmetry is looked for.
+    fn symmetry_patience(&self, query: &Query<'_>) -> Ticks {
+        let Params { symmetry_ticks, symmetry_ticks_per_size, small_model, has_many_tasks, .. } = self.params;
+        // A saved proof is of the model with its symmetry broken, so a run that resumes begins there.
+        let is_saved = self.params.reach.archive.is_some();
+        // Beside such a search the look costs little, and less than starting again would.
+        let is_dear =
+            self.is_risky() && !self.blasts && query.guide.is_some() && self.size() > 4 * small_model;
+        if is_saved || is_dear && !has_many_tasks {
+            0
+        } else {
+            symmetry_ticks + symmetry_ticks_per_size * self.size() as Ticks
+        }
+    }
+
     /// Lets `work` have a query for one solution or one optimum, with its symmetry broken once that is due.
     /// It is called again if it `is_cut_short` to that end.
     fn breaking_symmetry<T>(
@@ -258,13 +273,11 @@ impl Native {
         is_cut_short: fn(&T) -> bool,
         mut work: impl FnMut(&mut Self, &Query<'_>, Ticks) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
+        if self.lowering.is_none() {
+            self.lowering = Some(self.lower(asserted, query)?.0);
+        }
         loop {
-            let Params { symmetry_ticks, symmetry_ticks_per_size, .. } = self.params;
-            let patience = match self.params.reach.archive {
-                // A saved proof is of the model with its symmetry broken, so a run that resumes begins there.
-                Some(_) => 0,
-                None => symmetry_ticks + symmetry_ticks_per_size * self.size() as Ticks,
-            };
+            let patience = self.symmetry_patience(query);
             let (given, most) = self.symmetries.advise(asserted, query, patience);
             let before = self.ticks;
             let result = work(self, &Query { given: &given, ..*query }, ticks.min(most))?;

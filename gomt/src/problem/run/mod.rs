@@ -23,6 +23,9 @@ use crate::syntax::Source;
 use crate::term::{Expr, Features, Model};
 use crate::value::{Val, Value};
 
+/// With so many members of a `boxed`, most are settled by a few queries on what the others have learned.
+const MANY_PARTS: usize = 4;
+
 /// Progress on one part.
 pub(crate) struct Report<'a> {
     pub value: Value,
@@ -88,7 +91,8 @@ impl Run {
         let mut session = Session::new(
             formulas(&prepared.constraints),
             spec.signature.clone(),
-            options.oracle_maker(proofs.clone().map(|proofs| proofs as _)),
+            options
+                .oracle_maker(proofs.clone().map(|proofs| proofs as _), prepared.parts.len() >= MANY_PARTS),
             limits,
             threads,
             options.is_traced,
