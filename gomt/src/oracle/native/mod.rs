@@ -255,7 +255,7 @@ impl Native {
         let is_saved = self.params.reach.archive.is_some();
         // Beside such a search the look costs little, and less than starting again would.
         let is_dear =
-            self.is_risky() && !self.blasts && query.guide.is_some() && self.size() > 4 * small_model;
+            self.is_risky() && !self.blasts && query.guide.is_some() && self.size() / 4 > small_model;
         if is_saved || is_dear && !has_many_tasks {
             0
         } else {
