@@ -46,10 +46,6 @@ pub struct Params {
     pub kept_clauses_growth: u64,
     /// Vivification gets one tick for each so many of the search.
     pub ticks_per_vivifying_tick: Ticks,
-    /// The greatest LBD of a clause that workers share.
-    pub shared_lbd: u32,
-    /// The greatest length of a clause that workers share.
-    pub shared_length: usize,
     /// The most conflicts between two tries at fixing all the open numbers at once.
     pub max_fixing_delay: u64,
     /// The conflicts after which greedy scheduling gives way to activity.
@@ -97,8 +93,6 @@ impl Default for Params {
             kept_clauses: 1500,
             kept_clauses_growth: 100,
             ticks_per_vivifying_tick: 10,
-            shared_lbd: 3,
-            shared_length: 8,
             max_fixing_delay: 100,
             dispatch_conflicts: 20,
             bold_conflicts: 100,

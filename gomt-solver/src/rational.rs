@@ -362,6 +362,7 @@ impl Ord for Rational {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         match (&self.0, &other.0) {
+            (&Small(a, b), &Small(c, d)) if b == d => a.cmp(&c),
             (&Small(a, b), &Small(c, d)) => {
                 (i128::from(a) * i128::from(d)).cmp(&(i128::from(c) * i128::from(b)))
             }

@@ -9,8 +9,10 @@ use crate::error::{CancelToken, StopReason};
 /// What a step of Z3 counts for. A script's `:rlimit` is in such steps.
 pub(crate) const TICKS_PER_Z3_STEP: u64 = 20;
 
-/// How old a reading of the process's memory may be, in microseconds. A reading takes about ten.
-const READING_LIFE: u64 = 2000;
+/// How old a reading of the process's memory may be, in microseconds: for a ceiling, and for the statistics
+/// alone. A reading takes a few dozen.
+const CEILING_READING_LIFE: u64 = 2000;
+const PEAK_READING_LIFE: u64 = 20_000;
 
 /// The limits that all long-running code polls. A limit that is reached stays reached.
 #[derive(Clone, Debug, Default)]
@@ -36,7 +38,8 @@ pub(crate) struct Meter {
 impl Limits {
     pub fn check(&self) -> Result<(), StopReason> {
         let now = Instant::now();
-        let memory = self.meter.observe(recent_memory(now));
+        let life = if self.memory_ceiling.is_some() { CEILING_READING_LIFE } else { PEAK_READING_LIFE };
+        let memory = self.meter.observe(recent_memory(now, life));
         if self.tokens.iter().any(CancelToken::is_cancelled) {
             Err(StopReason::Cancelled)
         } else if self.ticks_left() == Some(0) {
@@ -97,7 +100,7 @@ impl Meter {
     }
 
     pub fn peak_memory(&self) -> usize {
-        self.observe(recent_memory(Instant::now()))
+        self.observe(recent_memory(Instant::now(), CEILING_READING_LIFE))
     }
 
     /// Gives the peak. It writes only a new one, so that threads that poll do not contend.
@@ -120,14 +123,14 @@ pub(crate) fn resident_memory() -> usize {
 }
 
 /// All searches share one reading, so that many small ones pay next to nothing for it.
-fn recent_memory(now: Instant) -> usize {
+fn recent_memory(now: Instant, life: u64) -> usize {
     static EPOCH: LazyLock<Instant> = LazyLock::new(Instant::now);
-    static EXPIRY: AtomicU64 = AtomicU64::new(0);
+    static READ_AT: AtomicU64 = AtomicU64::new(0);
     let time = now.saturating_duration_since(*EPOCH).as_micros() as u64;
     let reading = LAST_READING.load(Relaxed);
-    if time < EXPIRY.load(Relaxed) && reading > 0 && crate::clock::is_running() {
+    if time < READ_AT.load(Relaxed) + life && reading > 0 && crate::clock::is_running() {
         return reading;
     }
-    EXPIRY.store(time + READING_LIFE, Relaxed);
+    READ_AT.store(time, Relaxed);
     resident_memory()
 }

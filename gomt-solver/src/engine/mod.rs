@@ -36,7 +36,7 @@ use restarts::Restarts;
 use scope::Scope;
 pub(crate) use search::Goal;
 pub use search::Verdict;
-pub(crate) use style::{Mode, Style};
+pub(crate) use style::{Mode, Sharing, Style};
 pub(crate) use trail::{Event, Reason, Trail};
 
 use crate::model::{Constraint, Lit};
@@ -350,8 +350,8 @@ impl Engine {
 
     /// Offers a learned clause to the other workers, if it is short.
     fn export(&mut self, clause: &[Lit], lbd: u32) {
-        let is_short =
-            clause.len() == 2 || lbd <= self.params.shared_lbd && clause.len() <= self.params.shared_length;
+        let Sharing { max_lbd, max_length, .. } = self.style.sharing;
+        let is_short = clause.len() == 2 || lbd <= max_lbd && clause.len() <= max_length;
         if let Some(exports) =
             self.exports.as_mut().filter(|_| is_short && clause.len() > 1 && self.base == 0)
         {

@@ -12,6 +12,22 @@ pub(crate) enum Mode {
     Alternating,
 }
 
+/// Which learned clauses an engine gives the others, and how often.
+#[derive(Clone, Copy)]
+pub(crate) struct Sharing {
+    pub max_lbd: u32,
+    pub max_length: usize,
+    /// The least number between two trades, since each takes a restart.
+    pub conflicts: u64,
+}
+
+impl Sharing {
+    const SPARING: Self = Self { max_lbd: 3, max_length: 8, conflicts: 500 };
+
+    /// For where a conflict takes hundreds of decisions, so that a clause is dear and a restart is not.
+    pub const EAGER: Self = Self { max_lbd: 7, max_length: 24, conflicts: 25 };
+}
+
 /// Several engines on one problem differ in this.
 #[derive(Clone, Copy)]
 pub(crate) struct Style {
@@ -32,6 +48,7 @@ pub(crate) struct Style {
     pub propagates_rows: bool,
     /// Without it, the engine sees a relaxation that has no reals.
     pub uses_simplex: bool,
+    pub sharing: Sharing,
 }
 
 impl Style {
@@ -47,6 +64,7 @@ impl Style {
             heeds_relevancy: false,
             propagates_rows: true,
             uses_simplex: true,
+            sharing: Sharing::SPARING,
         }
     }
 

@@ -10,7 +10,7 @@ use crate::relaxation::Relaxation;
 use crate::shared::Shared;
 use crate::{Budget, LIMIT, Lit, Var};
 
-/// It looks at the board after so many conflicts.
+/// It looks at the board after no more conflicts.
 const LOOK_CONFLICTS: u64 = 100;
 
 /// A gain of more suggests that the cost may fall for ever.
@@ -127,8 +127,9 @@ impl Cdcl {
                 .then(|| (total.at_most(most - stride), engine.conflicts + shared.params.bold_conflicts));
         }
         let given = Vec::from_iter(self.bold.map(|bold| bold.0));
+        let conflicts = LOOK_CONFLICTS.min(engine.style.sharing.conflicts);
         match self.searcher.search(
-            Goal { given: &given, assumptions: &self.cube, conflicts: LOOK_CONFLICTS, ..Goal::default() },
+            Goal { given: &given, assumptions: &self.cube, conflicts, ..Goal::default() },
             shared,
             budget,
         )? {

@@ -13,7 +13,7 @@ use super::shaving::Shaving;
 use super::shop::{Shop, ShopSearch};
 use super::stable_set::StableSet;
 use super::tour::{Tour, TourProof, TourSearch};
-use crate::engine::{Mode, Style};
+use crate::engine::{Mode, Sharing, Style};
 use crate::model::{Constraint, Lit, Role};
 use crate::shared::Shared;
 
@@ -107,8 +107,8 @@ pub(crate) fn lineup(shared: &Shared, threads: usize) -> Vec<(Box<dyn Worker>, f
     // Under guarded reals, each of two styles is many times quicker than the other on some formulas.
     let (first, second) = match (shape.has_times, shape.has_guarded_reals) {
         (false, true) => (
-            Style { mode: Mode::Focused, propagates_rows: false, ..guided },
-            Style { heeds_relevancy: true, ..roaming },
+            Style { mode: Mode::Focused, propagates_rows: false, sharing: Sharing::EAGER, ..guided },
+            Style { heeds_relevancy: true, sharing: Sharing::EAGER, ..roaming },
         ),
         (has_times, _) => (
             Style { mode: if has_times { Mode::Stable } else { Mode::Alternating }, ..guided },

@@ -19,9 +19,6 @@ const HINT_CONFLICTS: u64 = 50;
 /// The ticks that completing a hint may take, for each unit of the model's size.
 const HINT_TICKS_PER_SIZE: Ticks = 2000;
 
-/// Clauses are traded after no fewer conflicts, since that takes a restart.
-const TRADE_CONFLICTS: u64 = 500;
-
 /// The LBD that a clause from another worker is taken to have.
 pub(super) const IMPORTED_LBD: u32 = 3;
 
@@ -135,7 +132,8 @@ impl Searcher {
             best.iter().for_each(|best| self.engine.branching.follow(&best.solution.integers));
             budget.spend(self.engine.trail.count() as u64 / 8);
         }
-        if is_new || self.traded_at.is_none_or(|then| self.engine.conflicts >= then + TRADE_CONFLICTS) {
+        let is_due = |then: u64| self.engine.conflicts >= then + self.engine.style.sharing.conflicts;
+        if is_new || self.traded_at.is_none_or(is_due) {
             self.traded_at = Some(self.engine.conflicts);
             let own = self.engine.exports.replace(Vec::new()).unwrap_or_default();
             for clause in shared.trade(self.id, own, &mut self.read) {
