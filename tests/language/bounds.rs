@@ -34,3 +34,15 @@ fn a_makespan_is_at_least_the_load() {
     let energy: i64 = length.iter().zip(&demand).map(|(length, demand)| length * demand).sum();
     assert!(early_bound(&problem) >= energy as f64 / 6.0);
 }
+
+#[test]
+fn tardiness_that_an_if_states_is_not_negative() {
+    let length: Vec<i64> = (0..40).map(|task| 5 + task * 7 % 26).collect();
+    let due = |task: usize| 20 + task as i64 * 37 % 300;
+    let problem = gomt! {
+        var start: [i64; 40] in 0..=2000;
+        require no_overlap(start, &length);
+        minimize sum(if start[t] > due(t) { start[t] - due(t) } else { 0 } for t in 0..40);
+    };
+    assert!(early_bound(&problem) >= 0.0);
+}

@@ -158,6 +158,19 @@ impl Formulas {
             (_, 2) => {
                 Expr::extreme(if self.rng.bool() { Op::Max } else { Op::Min }, vec![a, b, self.constant()])
             }
+            (_, 9) => {
+                // A maximum or a minimum written as an `if`, or one that misses that by a little.
+                let (limit, slope) =
+                    (self.constant(), if is_difference { Expr::number(1) } else { self.small(2) });
+                let (excess, is_strict) = (a.minus(&limit).times(&slope), self.rng.bool());
+                let is_over = if self.rng.bool() {
+                    limit.precedes(&a, is_strict, false)
+                } else {
+                    a.precedes(&limit, is_strict, false).not()
+                };
+                let (then, otherwise) = (excess.plus(&self.small(1)), Expr::number(0));
+                if self.rng.bool() { is_over.ite(&then, &otherwise) } else { is_over.ite(&otherwise, &then) }
+            }
             _ if is_difference => a.plus(&self.constant()),
             (Family::SmallIntegers, 3) => {
                 let entries: Vec<Expr> =

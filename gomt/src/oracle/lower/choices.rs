@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::atoms::Atom;
 use super::numbers::Range;
 use super::{Lowered, Lowering};
-use crate::term::{Expr, Op, Ty};
-use crate::value::Val;
+use crate::term::{Expr, Linear, Op, Ty};
+use crate::value::{Real, Val};
 
 /// A real is an integer times a unit only if it is no more than so many of those.
 const MAX_UNITS: i64 = 1 << 44;
@@ -17,6 +17,30 @@ const MAX_UNITS: i64 = 1 << 44;
 fn compared(condition: &Expr) -> Option<(&Expr, &Val)> {
     let (Op::Eq, [a, b]) = (condition.op(), condition.args()) else { return None };
     b.value().map(|key| (a, key)).or(a.value().map(|key| (b, key)))
+}
+
+/// Whether an `if` takes the greater of its branches, or the less, if it always does one of the two:
+/// `if end > due { end - due } else { 0 }` is a maximum, which is convex and has bounds that show it.
+fn takes_greater(choice: &Expr) -> Option<bool> {
+    let (Op::Ite, [condition, then, otherwise]) = (choice.op(), choice.args()) else { return None };
+    let is_negated = *condition.op() == Op::Not;
+    let comparison = if is_negated { &condition.args()[0] } else { condition };
+    let (Op::Le | Op::Lt, [low, high]) = (comparison.op(), comparison.args()) else { return None };
+    if !low.ty().is_number() || !choice.ty().is_number() {
+        return None;
+    }
+    let (slack, gain) = (Linear::of_difference(high, low), Linear::of_difference(then, otherwise));
+    let factor = &gain.terms.first()?.1 * &slack.terms.first()?.1.reciprocal();
+    let is_parallel = slack.terms.len() == gain.terms.len()
+        && slack.terms.iter().zip(&gain.terms).all(|(a, b)| a.0 == b.0 && &a.1 * &factor == b.1);
+    // The slack at which the branches are equal. Between integers it may lie on either side of the gap.
+    let tie = slack.constant - &gain.constant * &factor.reciprocal();
+    let gap = match (low.ty(), high.ty(), comparison.op()) {
+        (Ty::Int, Ty::Int, Op::Lt) => Real::ZERO..=Real::ONE,
+        (Ty::Int, Ty::Int, _) => -Real::ONE..=Real::ZERO,
+        _ => Real::ZERO..=Real::ZERO,
+    };
+    (is_parallel && gap.contains(&tie)).then(|| factor.is_positive() != is_negated)
 }
 
 /// The end that is furthest out, if all are known; and the one that is furthest in.
@@ -88,6 +112,9 @@ impl Lowering {
 
     /// As [`bound`](Self::bound), for an `if` or a lookup.
     pub(super) fn choice(&mut self, term: &Expr, is_above: bool) -> Lowered<Form> {
+        if let Some(is_max) = takes_greater(term) {
+            return self.extremum(term, &term.args()[1..], is_max, is_above);
+        }
         let (guards, branches): (Vec<Lit>, Vec<&Expr>) = self.cases(term)?.into_iter().unzip();
         let options: Vec<Form> =
             branches.into_iter().map(|branch| self.bound(branch, is_above)).collect::<Lowered<_>>()?;
@@ -143,11 +170,15 @@ impl Lowering {
         })
     }
 
-    /// As [`bound`](Self::bound), for a maximum or a minimum.
-    pub(super) fn extremum(&mut self, term: &Expr, is_above: bool) -> Lowered<Form> {
-        let is_max = *term.op() == Op::Max;
-        let options: Vec<Form> =
-            term.args().iter().map(|arg| self.bound(arg, is_above)).collect::<Lowered<_>>()?;
+    /// As [`bound`](Self::bound), for a term that is the greatest or the least of `args`.
+    pub(super) fn extremum(
+        &mut self,
+        term: &Expr,
+        args: &[Expr],
+        is_max: bool,
+        is_above: bool,
+    ) -> Lowered<Form> {
+        let options: Vec<Form> = args.iter().map(|arg| self.bound(arg, is_above)).collect::<Lowered<_>>()?;
         let range =
             self.joined_range(&options, if is_max { [innermost, outermost] } else { [outermost, innermost] });
         let unit = unit_of(&options, &self.joined_range(&options, [outermost, outermost]));

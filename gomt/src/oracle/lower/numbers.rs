@@ -136,7 +136,7 @@ impl Lowering {
             (Op::Var(_), _) => self.number_variable(term),
             (Op::Const(Val::Bits(bits)), _) => rational(&Real::from_big(bits.unsigned())).map(Form::constant),
             (Op::Ite | Op::Lookup, _) => self.choice(term, is_above),
-            (Op::Max | Op::Min, _) => self.extremum(term, is_above),
+            (Op::Max | Op::Min, args) => self.extremum(term, args, *term.op() == Op::Max, is_above),
             (Op::Mul | Op::Div | Op::IntDiv | Op::Mod | Op::Pow, _) => self.nonlinear(term),
             (Op::ToInt, [real]) => self.floor(term, real),
             (Op::Bv(BvOp::ToNat), [bits]) if self.blasts => self.bits_as_number(bits),
