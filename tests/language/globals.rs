@@ -162,3 +162,20 @@ fn a_matrix_that_is_not_square_is_an_error() {
         "in `day`: `routes` needs a matrix of 2 by 2, and has a row of 3"
     );
 }
+
+#[test]
+fn weighted_completions_on_one_machine_reach_what_smiths_rule_gives() {
+    let length: Vec<i64> = (0..40).map(|task| 5 + task * 7 % 26).collect();
+    let weight: Vec<i64> = (0..40).map(|task| 1 + task * 5 % 9).collect();
+    let problem = gomt! {
+        var start: [i64; 40] in 0..=2000;
+        require no_overlap(start, &length);
+        minimize sum(weight[t] * (start[t] + length[t]) for t in 0..40);
+    };
+    let mut order: Vec<usize> = (0..40).collect();
+    order.sort_by(|&a, &b| (length[a] * weight[b]).cmp(&(length[b] * weight[a])));
+    let (_, least) =
+        order.iter().fold((0, 0), |(now, cost), &t| (now + length[t], cost + weight[t] * (now + length[t])));
+    let outcome = problem.search().threads(1).effort_limit(30_000_000).solve().unwrap();
+    assert_eq!(outcome.best().unwrap().objective().to_f64(), least as f64);
+}

@@ -63,6 +63,8 @@ pub(crate) struct Branching {
     numbers: Vec<Var>,
     fixed: usize,
     times: Vec<Var>,
+    /// For each start of optional tasks, their presences.
+    presences: FxHashMap<Var, Vec<Lit>>,
     /// Numbers are halved, once putting one at an end has failed.
     pub(super) halves: bool,
     pub(super) branches_on_times: bool,
@@ -107,6 +109,13 @@ impl Branching {
             self.times.push(var.positive());
         }
         *own = kind.max(*own);
+    }
+
+    /// A task that starts at this time is there only if the literal holds.
+    pub(super) fn note_presence(&mut self, start: Var, present: Lit) {
+        if present != Lit::TRUE {
+            self.presences.entry(start.positive()).or_default().push(present);
+        }
     }
 
     /// Makes an atom of a bound that a clause or a guard speaks of.
@@ -287,13 +296,21 @@ impl Branching {
     }
 
     /// Starts the time that can be earliest at once; of several, the most urgent.
+    /// Its tasks' presences come first, since a resource delays only a task that is known to be on it.
     pub(super) fn dispatch(&self, trail: &Trail, ticks: &mut u64) -> Option<Lit> {
         *ticks += self.times.len() as u64 / 4;
         let open =
             self.times.iter().filter(|&&var| !trail.is_fixed(var) && trail.finite_lower(var).is_some());
         let open = open.filter(|var| !self.states[var.index()].leans_up);
         let &earliest = open.min_by_key(|&&var| (trail.lower(var), trail.upper(var)))?;
-        Some(earliest.at_most(trail.lower(earliest)))
+        let presences = self.presences.get(&earliest).map_or(&[][..], Vec::as_slice);
+        // Where all lean to absence, the last one is taken. So each time has another last one.
+        let (head, tail) = presences.split_at(earliest.index() % presences.len().max(1));
+        let undecided = tail.iter().chain(head).find(|&&present| trail.is_open(present));
+        Some(
+            undecided
+                .map_or(earliest.at_most(trail.lower(earliest)), |&own| self.side(!own.positive(), true)),
+        )
     }
 
     /// The next step of the user's own order of search.

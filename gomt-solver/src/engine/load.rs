@@ -88,17 +88,20 @@ impl Engine {
             Constraint::Element(element) => {
                 element.cases.iter().for_each(|case| self.branching.note_literal(case.0))
             }
-            Constraint::Disjunctive(own) if !own.is_redundant => self.note_placed(own.tasks.iter()),
-            Constraint::Cumulative(cumulative) => {
-                self.note_placed(cumulative.tasks.iter().map(|task| &task.0))
-            }
+            Constraint::Disjunctive(own) => self.note_tasks(own.tasks.iter(), own.is_redundant),
+            Constraint::Cumulative(own) => self.note_tasks(own.tasks.iter().map(|task| &task.0), false),
             _ => {}
         }
         self.add_propagator(propagator, Some(constraint));
     }
 
-    fn note_placed<'a>(&mut self, tasks: impl Iterator<Item = &'a Interval>) {
-        tasks.for_each(|task| self.branching.set_kind(task.start.var, VarKind::Placed, &self.trail));
+    fn note_tasks<'a>(&mut self, tasks: impl Iterator<Item = &'a Interval>, are_ordered: bool) {
+        for task in tasks {
+            self.branching.note_presence(task.start.var, task.present);
+            if !are_ordered {
+                self.branching.set_kind(task.start.var, VarKind::Placed, &self.trail);
+            }
+        }
     }
 
     pub(super) fn add_linear(&mut self, linear: &Linear) {

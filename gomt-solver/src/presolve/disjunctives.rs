@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Rewrite;
+use super::precedences::{Precedence, Precedences};
 use crate::model::{Affine, Constraint, Disjunctive, Interval, Lit, Model, Var};
 
 /// With fewer tasks, the differences see all that there is to see.
@@ -16,28 +17,32 @@ const MAX_SIZE: i64 = 1 << 48;
 /// Tasks that cannot share a resource are ordered by Booleans if they form no more pairs.
 const MAX_INCOMPATIBLE_PAIRS: usize = 3000;
 
-/// For each guard, the `earlier + lag ≤ later` that it implies.
-fn guarded_precedences(model: &Model) -> FxHashMap<Lit, Vec<(Var, i64, Var)>> {
-    let mut precedences: FxHashMap<Lit, Vec<(Var, i64, Var)>> = FxHashMap::default();
-    for linear in model.linears().filter(|own| own.guard != Lit::TRUE) {
-        linear
-            .as_precedence()
-            .into_iter()
-            .for_each(|own| precedences.entry(linear.guard).or_default().push(own));
-    }
-    precedences
-}
+/// The rivals of so many members of a clique are tried as further ones.
+const MAX_WITNESSES: usize = 8;
+
+/// So many of the precedences under one literal are looked at.
+const MAX_ORDERS: usize = 4;
 
 /// Two literals of a clause that order two variables in opposite ways: their places, and the first
 /// variable with its lag before the second, and the second with its lag before the first.
 type Opposition = ([usize; 2], [(Var, i64); 2]);
 
-fn oppositions(clause: &[Lit], precedences: &FxHashMap<Lit, Vec<(Var, i64, Var)>>) -> Vec<Opposition> {
-    let orders = |place: usize| precedences.get(&clause[place]).into_iter().flatten().take(4);
+/// With `sees_ends`, they need only be opposite where the clause's other literals are false. Then
+/// `end ≤ b` orders `start` and `b` too, if one of those being false puts `start` before `end`.
+fn oppositions(clause: &[Lit], precedences: &Precedences, sees_ends: bool) -> Vec<Opposition> {
+    let stated = |lit: Lit| precedences.under(lit).iter().copied().take(MAX_ORDERS);
+    let orders = |place: usize, rival: usize| {
+        let others = (0..clause.len()).filter(move |&other| sees_ends && other != place && other != rival);
+        stated(clause[place]).flat_map(move |order @ (end, lag, later): Precedence| {
+            let spans = others.clone().flat_map(move |other| stated(!clause[other]));
+            let spans = spans.filter(move |span| span.2 == end && span.0 != later && span.1 > 0);
+            spans.map(move |(start, size, _)| (start, size + lag, later)).chain([order])
+        })
+    };
     let mut found = Vec::new();
     for (first, second) in (0..clause.len()).flat_map(|first| (0..first).map(move |second| (first, second))) {
-        for &(a, lag, b) in orders(first) {
-            let opposite = orders(second).filter(|own| (own.0, own.2) == (b, a) && own.1 + lag > 0);
+        for (a, lag, b) in orders(first, second) {
+            let opposite = orders(second, first).filter(|own| (own.0, own.2) == (b, a) && own.1 + lag > 0);
             found.extend(opposite.map(|own| ([first, second], [(a, lag), (b, own.1)])));
         }
     }
@@ -46,10 +51,10 @@ fn oppositions(clause: &[Lit], precedences: &FxHashMap<Lit, Vec<(Var, i64, Var)>
 
 /// The two sides of `a + p ≤ b || b + q ≤ a` exclude each other, so one Boolean can serve both.
 pub(super) fn exclude_opposite_orders(rewrite: &mut Rewrite<'_>) {
-    let precedences = guarded_precedences(rewrite.model);
+    let precedences = Precedences::of(rewrite.model);
     let mut pairs = Vec::new();
-    for clause in rewrite.model.clauses().filter(|clause| !precedences.is_empty() && clause.len() <= 6) {
-        let found = oppositions(clause, &precedences).into_iter();
+    for clause in rewrite.model.clauses().filter(|clause| precedences.has_guards() && clause.len() <= 6) {
+        let found = oppositions(clause, &precedences, false).into_iter();
         pairs.extend(found.map(|(places, _)| (places.map(|place| clause[place]), clause.len() == 2)));
     }
     for ([a, b], is_whole_clause) in pairs {
@@ -88,27 +93,21 @@ type Task = (Var, Lit);
 /// For each task, the others that it excludes, with how long after its start they may start.
 type Exclusions = BTreeMap<Task, BTreeMap<Task, i64>>;
 
-fn exclusions(model: &Model) -> Exclusions {
-    let precedences = guarded_precedences(model);
+fn exclusions(model: &Model, precedences: &Precedences) -> Exclusions {
     let mut pairs: Vec<([_; 2], [Lit; 2])> = Vec::new();
     let mut note = |clause: &[Lit]| {
-        for (places, starts) in oppositions(clause, &precedences) {
+        for (places, starts) in oppositions(clause, precedences, true) {
             let others = (0..clause.len()).filter(|place| !places.contains(place)).map(|place| clause[place]);
             // The other sides of a disjunction in two dimensions are no presences.
-            let is_order = |lit: Lit| {
-                precedences.get(&lit).is_some_and(|own| own.len() == 1) && !precedences.contains_key(&!lit)
-            };
+            let is_order = |lit: Lit| precedences.under(lit).len() == 1 && precedences.under(!lit).is_empty();
             let mut presences = others.clone().map(|lit| !lit);
             if !others.clone().any(is_order) && starts.iter().all(|own| (1..MAX_SIZE).contains(&own.1)) {
                 pairs.push((starts, [(); 2].map(|()| presences.next().unwrap_or(Lit::TRUE))));
             }
         }
     };
-    model.clauses().filter(|clause| !precedences.is_empty() && clause.len() <= 4).for_each(&mut note);
-    let mut guards: Vec<Lit> =
-        precedences.keys().copied().filter(|&guard| guard == guard.positive()).collect();
-    guards.sort_unstable();
-    guards.into_iter().for_each(|guard| note(&[guard, !guard]));
+    model.clauses().filter(|clause| precedences.has_guards() && clause.len() <= 4).for_each(&mut note);
+    precedences.atoms().into_iter().for_each(|guard| note(&[guard, !guard]));
     // A presence belongs to the start that it is more often seen with.
     let mut counts: FxHashMap<Task, usize> = FxHashMap::default();
     for (starts, presences) in &pairs {
@@ -128,7 +127,8 @@ fn exclusions(model: &Model) -> Exclusions {
 
 /// Grows a clique from each pair of tasks that no machine has yet, longest tasks first.
 pub(super) fn detect_disjunctives(rewrite: &mut Rewrite<'_>) {
-    let exclusions = exclusions(rewrite.model);
+    let precedences = Precedences::of(rewrite.model);
+    let exclusions = exclusions(rewrite.model, &precedences);
     let mut placed: FxHashMap<Var, BTreeSet<usize>> = FxHashMap::default();
     let mut machines = 0;
     for constraint in rewrite.model.constraints() {
@@ -140,26 +140,49 @@ pub(super) fn detect_disjunctives(rewrite: &mut Rewrite<'_>) {
     let mut is_covered: FxHashSet<Task> = FxHashSet::default();
     let length = |task: &Task| exclusions[task].values().copied().min().unwrap_or(0);
     let lengths: FxHashMap<Task, i64> = exclusions.keys().map(|task| (*task, length(task))).collect();
+    let mut followers: FxHashMap<Task, FxHashSet<Var>> = FxHashMap::default();
+    // Two tasks of one job have lost their disjunction, if they had one, and are apart all the same.
+    let mut precedes = |a: &Task, b: &Task| {
+        followers.entry(*a).or_insert_with(|| precedences.followers(a.0, a.1, lengths[a])).contains(&b.0)
+    };
     let mut seeds: Vec<Task> = exclusions.keys().copied().collect();
     seeds.sort_by_key(|task| -lengths[task]);
     for seed in seeds {
         let shares_machine = |other: &Task| {
             placed.get(&seed.0).zip(placed.get(&other.0)).is_some_and(|(a, b)| !a.is_disjoint(b))
         };
-        let mut rivals: Vec<Task> = exclusions[&seed].keys().copied().collect();
+        let rivals: Vec<Task> = exclusions[&seed].keys().copied().collect();
         if is_covered.contains(&seed) || rivals.iter().all(shares_machine) {
             continue;
         }
-        rivals.sort_by_key(|task| -lengths[task]);
-        let mut clique = vec![seed];
-        for rival in rivals {
-            if clique.iter().all(|member| exclusions[&rival].contains_key(member)) {
-                clique.push(rival);
+        let (mut clique, mut by_precedence) = (vec![seed], FxHashSet::default());
+        let mut grow = |clique: &mut Vec<Task>, mut rivals: Vec<Task>| {
+            rivals.sort_by_key(|task| -lengths[task]);
+            for rival in rivals {
+                let mut unrelated = clique.iter().filter(|member| !exclusions[&rival].contains_key(member));
+                let mut earlier = Vec::new();
+                let is_apart = |member: &Task| {
+                    let pairs = [(*member, rival), (rival, *member)];
+                    pairs.iter().find(|(a, b)| precedes(a, b)).map(|own| earlier.push(own.0)).is_some()
+                };
+                if unrelated.all(is_apart) {
+                    by_precedence.extend(earlier);
+                    clique.push(rival);
+                }
             }
-        }
+        };
+        grow(&mut clique, rivals);
+        let mut farther: BTreeSet<Task> = clique[1..]
+            .iter()
+            .take(MAX_WITNESSES)
+            .flat_map(|member| exclusions[member].keys().copied())
+            .collect();
+        farther.retain(|task| *task != seed && !exclusions[&seed].contains_key(task));
+        grow(&mut clique, Vec::from_iter(farther));
         let interval = |task: &Task| {
+            let lags = clique.iter().filter_map(|other| exclusions[task].get(other));
             let size =
-                clique.iter().filter_map(|other| exclusions[task].get(other)).copied().min().unwrap_or(0);
+                lags.chain(by_precedence.get(task).map(|own| &lengths[own])).copied().min().unwrap_or(0);
             Interval {
                 start: task.0.into(),
                 size: Affine::constant(size),

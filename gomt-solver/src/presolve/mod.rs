@@ -14,6 +14,7 @@ mod energy;
 mod equivalences;
 mod objective;
 mod postsolve;
+mod precedences;
 mod probing;
 mod rewrite;
 mod scaling;
@@ -70,6 +71,7 @@ pub(crate) fn presolve(
     own.apply(budget, |rewrite, budget| components::solve_small_components(rewrite, params, budget))?;
     own.apply(budget, |rewrite, _| {
         encodings::complete_encodings(rewrite);
+        precedences::lift_precedences(rewrite);
         encodings::expand_lags(rewrite);
         disjunctives::order_incompatible_tasks(rewrite);
         disjunctives::detect_disjunctives(rewrite);

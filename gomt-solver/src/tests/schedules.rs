@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::{optimize, seeds};
+use crate::presolve::presolve;
 use crate::{
     Affine, Budget, Circuit, Constraint, Cumulative, Form, Inequality, Interval, Linear, Link, Lit, Model,
     Params, Query, Rational, Solver, Var, Verdict,
@@ -81,6 +82,85 @@ fn flexible_shops() {
         machines.into_iter().for_each(|tasks| model.add_no_overlap(tasks));
         makespan.into()
     });
+}
+
+/// Jobs of two operations, each on one of two machines, in implications alone. It gives each job's end.
+fn implied_shop(model: &mut Model, rng: &mut Rng, jobs: usize) -> Vec<Var> {
+    let (has_ends, is_exact, mut machines) = (rng.bool(), rng.bool(), vec![Vec::<Interval>::new(); 3]);
+    let mut job = |model: &mut Model| {
+        let starts = [time(model), time(model), time(model)];
+        for pair in starts.windows(2) {
+            let (first, end, choice) = (rng.usize(..3), has_ends.then(|| time(model)), model.add_boolean());
+            let other = if is_exact { !choice } else { model.add_boolean() };
+            model.add_clause([choice, other]);
+            for (machine, present) in [(first, choice), ((first + 1) % 3, other)] {
+                let mut own = task(pair[0], rng.i64(1..7), present);
+                if let Some(end) = end {
+                    model.add_linear(Linear::precedence(own.end, end.into()).only_if(present));
+                    model.add_linear(Linear::precedence(end.into(), own.end).only_if(present));
+                    own.end = end.into();
+                }
+                let guard = if has_ends { Lit::TRUE } else { present };
+                model.add_linear(Linear::precedence(own.end, pair[1].into()).only_if(guard));
+                for rival in &machines[machine] {
+                    let orders = [model.add_boolean(), model.add_boolean()];
+                    model.add_linear(Linear::precedence(own.end, rival.start).only_if(orders[0]));
+                    model.add_linear(Linear::precedence(rival.end, own.start).only_if(orders[1]));
+                    model.add_clause([!present, !rival.present, orders[0], orders[1]]);
+                }
+                machines[machine].push(own);
+            }
+        }
+        starts[2]
+    };
+    (0..jobs).map(|_| job(model)).collect()
+}
+
+/// For each end, a weight on itself, on its tardiness, or on its being late.
+fn regular_cost(model: &mut Model, rng: &mut Rng, ends: &[Var]) -> Form {
+    let term = |&end: &Var| {
+        let due = rng.i64(3..12);
+        let var = match rng.u8(..3) {
+            0 => end,
+            1 => {
+                let tardiness = time(model);
+                model.add_linear(Linear::precedence(end.plus(-due), tardiness.into()));
+                tardiness
+            }
+            _ => {
+                let is_late = model.add_boolean();
+                model.add_clause([is_late, end.at_most(due)]);
+                model.indicator(is_late).var
+            }
+        };
+        (var, rng.i64(1..5))
+    };
+    Form::of_terms(&Vec::from_iter(ends.iter().map(term)))
+}
+
+#[test]
+fn flexible_shops_in_implications() {
+    agrees(40, |model, rng| {
+        let ends = implied_shop(model, rng, 4);
+        if rng.bool() {
+            return regular_cost(model, rng, &ends);
+        }
+        let makespan = time(model);
+        ends.iter().for_each(|&end| model.add_linear(Linear::precedence(end.into(), makespan.into())));
+        makespan.into()
+    });
+}
+
+#[test]
+fn the_machines_behind_implications_are_detected() {
+    for seed in 0..8 {
+        let (mut model, mut rng) = (Model::default(), Rng::with_seed(seed));
+        let ends = implied_shop(&mut model, &mut rng, 7);
+        let cost = regular_cost(&mut model, &mut rng, &ends);
+        let presolved = presolve(model, cost, &Params::default(), &mut Budget::unlimited()).unwrap();
+        let is_machine = |own: &&Constraint| matches!(own, Constraint::Disjunctive(_));
+        assert!(presolved.model.constraints().iter().filter(is_machine).count() >= 3, "seed {seed}");
+    }
 }
 
 #[test]

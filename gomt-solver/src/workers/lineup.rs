@@ -102,7 +102,8 @@ pub(crate) fn lineup(shared: &Shared, threads: usize) -> Vec<(Box<dyn Worker>, f
     let has_start = !shared.hint.is_empty();
 
     let (shop, tour) = (Shop::of(problem), Tour::of(problem).map(Arc::new));
-    let has_heuristic = shop.is_some() || tour.is_some();
+    let starts_at_once = shop.is_some() || tour.is_some() || is_program;
+    let has_heuristic = shop.as_ref().is_some_and(Shop::has_makespan) || tour.is_some();
     let has_tour_proof = tour.as_deref().is_some_and(TourProof::suits);
     // Under guarded reals, each of two styles is many times quicker than the other on some formulas.
     let (first, second) = match (shape.has_times, shape.has_guarded_reals) {
@@ -149,7 +150,7 @@ pub(crate) fn lineup(shared: &Shared, threads: usize) -> Vec<(Box<dyn Worker>, f
         }
     }
     // Where another method has the first solution at once, an engine would only keep it waiting.
-    if (has_heuristic || is_program) && !has_start {
+    if starts_at_once && !has_start {
         lineup.workers.rotate_left(1);
     }
     if !is_program {

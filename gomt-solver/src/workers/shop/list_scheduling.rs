@@ -77,7 +77,13 @@ impl ListScheduling {
 
     /// Places the operations in order of key, each as early as it fits, in the mode that ends first.
     /// Backward, time runs from the makespan toward the start.
-    fn decode(&mut self, shop: &Shop, keys: &[i64], is_backward: bool, budget: &mut Budget<'_>) -> Schedule {
+    pub fn decode(
+        &mut self,
+        shop: &Shop,
+        keys: &[i64],
+        is_backward: bool,
+        budget: &mut Budget<'_>,
+    ) -> Schedule {
         let mut schedule = Schedule { times: vec![0; keys.len()], modes: vec![0; keys.len()] };
         let offset = |own: &Use| if is_backward { -own.offset - own.size } else { own.offset };
         let mut work = 0;

@@ -1,8 +1,10 @@
-//! Heuristics for a makespan over precedences and resources, which work on orders and not on bounds.
+//! Heuristics for a makespan or a sum of times over precedences and resources, which work on orders and not on bounds.
 //!
 //! They see only that part of the model. An engine completes each schedule that they propose, and
 //! so checks it against the rest. If it refuses a few, the worker retires.
 
+mod costs;
+mod late_acceptance;
 mod list_scheduling;
 mod population;
 mod tabu;
@@ -11,6 +13,8 @@ use std::collections::BTreeMap;
 
 pub(super) use population::ShopSearch;
 
+use self::costs::Costs;
+use crate::LIMIT;
 use crate::model::{Affine, Constraint, Hint, Interval, Lit, Solution, Var};
 use crate::problem::Problem;
 
@@ -44,6 +48,7 @@ struct Lag {
 struct Operation {
     var: Var,
     release: i64,
+    deadline: i64,
     /// Just one is taken.
     modes: Vec<Mode>,
     before: Vec<Lag>,
@@ -51,9 +56,10 @@ struct Operation {
 }
 
 pub(super) struct Shop {
-    /// The first is the makespan.
+    /// A makespan is the first.
     operations: Vec<Operation>,
     capacities: Vec<i64>,
+    costs: Costs,
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -69,28 +75,28 @@ impl Schedule {
 }
 
 impl Shop {
-    /// `None` unless the cost is one time, the tasks' sizes are fixed, and the precedences form no cycle.
+    /// `None` unless the cost rises with times alone, the tasks' sizes are fixed, and the precedences form no cycle.
     pub fn of(problem: &Problem) -> Option<Self> {
         let (model, bounds) = (&problem.model, problem.model.bounds());
-        let [(makespan, _)] = problem.whole.as_ref()?.terms[..] else { return None };
-        let mut shop = Self { operations: Vec::new(), capacities: Vec::new() };
-        let mut places = BTreeMap::new();
-        let mut place = |shop: &mut Self, var: Var| {
+        let (mut operations, mut places) = (Vec::new(), BTreeMap::new());
+        let mut place = |operations: &mut Vec<Operation>, var: Var| {
             let release = bounds
                 .finite_lower(var)
                 .filter(|release| release.abs() < MAX_TIME && !var.is_negation() && var != Var::ZERO)?;
             Some(*places.entry(var).or_insert_with(|| {
-                shop.operations.push(Operation {
+                operations.push(Operation {
                     var,
                     release,
+                    deadline: bounds.upper(var).min(LIMIT),
                     modes: Vec::new(),
                     before: Vec::new(),
                     after: Vec::new(),
                 });
-                shop.operations.len() - 1
+                operations.len() - 1
             }))
         };
-        place(&mut shop, makespan)?;
+        let costs = Costs::of(&problem.whole.as_ref()?.terms, model, |var| place(&mut operations, var))?;
+        let mut shop = Self { operations, capacities: Vec::new(), costs };
         let mut has_cumulatives = false;
         for constraint in model.constraints() {
             has_cumulatives |= matches!(constraint, Constraint::Cumulative(_));
@@ -106,7 +112,7 @@ impl Shop {
             for (task, demand) in tasks {
                 let (size, demand) = (bounds.fixed_value(task.size)?, bounds.fixed_value(demand)?);
                 (demand <= capacity && size < MAX_TIME && task.start.offset.abs() < MAX_TIME).then_some(())?;
-                let own = place(&mut shop, task.start.var)?;
+                let own = place(&mut shop.operations, task.start.var)?;
                 let modes = &mut shop.operations[own].modes;
                 let mode = modes.iter().position(|mode| mode.present == task.present).unwrap_or_else(|| {
                     modes.push(Mode { present: task.present, uses: Vec::new() });
@@ -115,24 +121,32 @@ impl Shop {
                 modes[mode].uses.push(Use { resource, offset: task.start.offset, size, demand });
             }
         }
-        shop.capacities.first()?;
+        shop.operations.iter().find(|own| own.is_busy())?;
         shop.operations.iter_mut().for_each(Operation::spread_sure_uses);
         for (guard, (earlier, lag, later)) in
             model.linears().filter_map(|own| Some((own.guard, own.as_precedence()?)))
         {
-            let from = place(&mut shop, earlier)?;
+            let from = place(&mut shop.operations, earlier)?;
             let mode = shop.operations[from]
                 .modes
                 .iter()
                 .position(|mode| mode.present == guard && guard != Lit::TRUE);
             if guard == Lit::TRUE || mode.is_some() {
-                let to = place(&mut shop, later).filter(|_| lag.abs() < MAX_TIME)?;
+                let to = place(&mut shop.operations, later).filter(|_| lag.abs() < MAX_TIME)?;
                 shop.operations[from].after.push(Lag { other: to, lag, mode });
                 shop.operations[to].before.push(Lag { other: from, lag, mode });
             }
         }
         shop.operations.iter_mut().for_each(Operation::spread_sure_uses);
-        (shop.order_by(&vec![0; shop.operations.len()], false).len() == shop.operations.len()).then_some(shop)
+        // A term that nothing here holds up is held up by something that these methods do not see.
+        let is_seen = |own: &Operation| own.is_busy() || !own.before.is_empty();
+        let sees_cost = shop.costs.terms.iter().all(|term| is_seen(&shop.operations[term.operation]));
+        let is_acyclic = shop.order_by(&vec![0; shop.operations.len()], false).len() == shop.operations.len();
+        (is_acyclic && (shop.has_makespan() || sees_cost)).then_some(shop)
+    }
+
+    pub fn has_makespan(&self) -> bool {
+        self.costs.is_makespan()
     }
 
     /// The operations, each after those that precede it and otherwise by rising key; or with `is_backward` the other way.
@@ -175,6 +189,10 @@ impl Shop {
 }
 
 impl Operation {
+    fn is_busy(&self) -> bool {
+        self.modes.iter().any(|mode| !mode.uses.is_empty())
+    }
+
     /// Gives each mode what the operation uses in any case, and gives it a mode if it has none.
     fn spread_sure_uses(&mut self) {
         let sure = self

@@ -2,14 +2,14 @@
 
 use fastrand::Rng;
 
+use super::late_acceptance::LateAcceptance;
 use super::list_scheduling::{self, ListScheduling};
 use super::tabu::{self, Tabu};
 use super::{Schedule, Shop};
-use crate::model::Solution;
 use crate::shared::Shared;
 use crate::workers::searcher::{Refusals, Searcher};
 use crate::workers::{Progress, Worker};
-use crate::{Budget, Ticks};
+use crate::{Budget, LIMIT, Ticks};
 
 /// It searches for so many times as long as its last proposal took, before it makes another.
 const SEARCH_PER_PROPOSAL: Ticks = 4;
@@ -21,12 +21,14 @@ const POPULATIONS: [usize; 2] = [6, 30];
 const STALL_PER_MEMBER: usize = 25;
 
 /// A population of schedules. Each child is made from two of them, and improved by tabu search if
-/// every operation takes one machine, and else by shifting it right and left.
+/// every operation takes one machine, and else by shifting it right and left. Those two shorten a
+/// makespan, so for a sum there is one schedule, which a local search improves.
 pub(in crate::workers) struct ShopSearch {
     searcher: Searcher,
     shop: Shop,
     lists: ListScheduling,
     tabu: Option<Tabu>,
+    walk: Option<LateAcceptance>,
     population: Vec<Schedule>,
     stall: usize,
     /// The best schedule that is yet to be proposed.
@@ -42,12 +44,18 @@ pub(in crate::workers) struct ShopSearch {
 
 impl ShopSearch {
     pub fn new(searcher: Searcher, shop: Shop) -> Self {
-        let (lists, tabu) = (ListScheduling::new(&shop), Tabu::new(&shop));
+        let lists = ListScheduling::new(&shop);
+        let (tabu, walk) = if shop.has_makespan() {
+            (Tabu::new(&shop), None)
+        } else {
+            (None, Some(LateAcceptance::default()))
+        };
         Self {
             searcher,
             shop,
             lists,
             tabu,
+            walk,
             population: Vec::new(),
             stall: 0,
             best: None,
@@ -84,6 +92,10 @@ impl ShopSearch {
     /// Works on one child, and gives it once it is done.
     fn breed(&mut self, budget: &mut Budget<'_>) -> Option<Schedule> {
         let mut rng = self.searcher.engine.rng.fork();
+        if let Some(walk) = &mut self.walk {
+            self.best = walk.step(&self.shop, &mut self.lists, &mut rng, budget).or(self.best.take());
+            return None;
+        }
         if !self.tabu.as_ref().is_some_and(Tabu::is_under_way) {
             let child = match (self.parents(&mut rng), &self.tabu) {
                 (Some(parents), Some(_)) => tabu::blend(parents, &mut rng),
@@ -121,11 +133,11 @@ impl Worker for ShopSearch {
 
     fn work(&mut self, shared: &Shared, budget: &mut Budget<'_>) -> Result<(), Progress> {
         let known = shared.best();
-        let makespan = |solution: &Solution| solution.value(self.shop.operations[0].var);
-        let most =
-            known.as_ref().map_or(shared.problem.model.bounds().upper(self.shop.operations[0].var), |best| {
-                makespan(&best.solution) - 1
-            });
+        let most = match known.as_ref().and_then(|best| shared.problem.total_of(&best.solution)) {
+            Some(total) => total - 1,
+            None if self.shop.has_makespan() => self.shop.operations[0].deadline,
+            None => LIMIT,
+        };
         if self.version.replace(shared.version()) != self.version
             && let Some(best) =
                 known.filter(|best| best.worker != self.searcher.name && !self.population.is_empty())
@@ -137,8 +149,9 @@ impl Worker for ShopSearch {
             }
         }
         let least = shared.board().bound.as_ref().map(|bound| bound.0.real.clone());
-        let is_optimal = |best: &Schedule| Some(shared.problem.cost_at(best.makespan())) <= least;
-        while !budget.is_over() && !self.best.as_ref().is_some_and(is_optimal) {
+        let is_optimal =
+            |shop: &Shop, best: &Schedule| Some(shared.problem.cost_at(shop.costs.total(best))) <= least;
+        while !budget.is_over() && !self.best.as_ref().is_some_and(|best| is_optimal(&self.shop, best)) {
             if let Some(child) = self.breed(budget) {
                 self.best = self
                     .best
@@ -151,8 +164,8 @@ impl Worker for ShopSearch {
         (self.debt, self.ticks) = (self.debt.saturating_sub(budget.spent()), self.ticks + budget.spent());
         if let Some(best) = self
             .best
-            .take_if(|best| self.debt == 0 || is_optimal(best))
-            .filter(|best| best.makespan() <= most)
+            .take_if(|best| self.debt == 0 || is_optimal(&self.shop, best))
+            .filter(|best| self.shop.costs.total(best) <= most)
         {
             self.searcher.load(shared, budget)?;
             let before = budget.spent();
