@@ -164,7 +164,7 @@ fn a_matrix_that_is_not_square_is_an_error() {
 }
 
 #[test]
-fn weighted_completions_on_one_machine_reach_what_smiths_rule_gives() {
+fn weighted_completions_on_one_machine_are_proved_at_what_smiths_rule_gives() {
     let length: Vec<i64> = (0..40).map(|task| 5 + task * 7 % 26).collect();
     let weight: Vec<i64> = (0..40).map(|task| 1 + task * 5 % 9).collect();
     let problem = gomt! {
@@ -176,6 +176,6 @@ fn weighted_completions_on_one_machine_reach_what_smiths_rule_gives() {
     order.sort_by(|&a, &b| (length[a] * weight[b]).cmp(&(length[b] * weight[a])));
     let (_, least) =
         order.iter().fold((0, 0), |(now, cost), &t| (now + length[t], cost + weight[t] * (now + length[t])));
-    let outcome = problem.search().threads(1).effort_limit(30_000_000).solve().unwrap();
-    assert_eq!(outcome.best().unwrap().objective().to_f64(), least as f64);
+    let outcome = problem.search().threads(1).effort_limit(300_000_000).solve().unwrap();
+    assert_eq!(outcome.optimum().unwrap().objective().to_f64(), least as f64);
 }

@@ -5,12 +5,14 @@
 //! propagated and explained as any other (as in CP-SAT: Perron, Didier and Gay).
 
 mod branching;
+mod completions;
 mod dimensions;
 mod program;
 mod rows;
 mod subtours;
 
 use branching::PseudoCosts;
+use completions::Machine;
 pub(crate) use dimensions::dimensions;
 pub(crate) use program::{least_values, program_of};
 pub(crate) use rows::{Extent, Row, linearize};
@@ -20,7 +22,7 @@ pub(crate) use subtours::minimum_cuts;
 use crate::Budget;
 use crate::engine::{Context, Halt, Inference, Priority, Propagator, Step, Subscriptions, Trail};
 use crate::lp::{Simplex, Status};
-use crate::model::{Bounds, Constraint, Linear, Lit, MAX_TOTAL_WEIGHT, Var};
+use crate::model::{Affine, Bounds, Constraint, Linear, Lit, MAX_TOTAL_WEIGHT, Var};
 use crate::problem::Problem;
 use crate::propagators::linear;
 
@@ -62,6 +64,7 @@ pub(crate) struct Relaxation {
     /// The rows that are added only once they are violated.
     pool: Vec<Row>,
     subtours: Vec<Subtours>,
+    machines: Vec<Machine>,
     /// The cost, which is at most `total`.
     cost: Vec<(Var, i64)>,
     total: Var,
@@ -80,6 +83,10 @@ pub(crate) struct Relaxation {
 
 fn float(bound: i64) -> f64 {
     if bound.abs() > crate::LIMIT { bound as f64 * f64::INFINITY } else { bound as f64 }
+}
+
+fn value_of(number: Affine, values: &[f64]) -> f64 {
+    values[number.var.index()] * number.var.sign() as f64 + number.offset as f64
 }
 
 impl Row {
@@ -103,8 +110,12 @@ impl Relaxation {
     pub fn new(problem: &Problem, budget: &mut Budget<'_>) -> Option<Self> {
         let (whole, model) = (problem.whole.as_ref()?, &problem.model);
         budget.spend(10 * model.size() as u64);
-        let rows = Some(linearize(model, Extent::Strong)).filter(|rows| !rows.is_empty())?;
+        // A makespan gains nothing from their cuts that the machines' loads do not give.
+        let machines = if whole.terms.len() > 1 { Machine::all(model) } else { Vec::new() };
+        let rows =
+            Some(linearize(model, Extent::Strong)).filter(|rows| !rows.is_empty() || !machines.is_empty())?;
         let mut is_used = vec![false; model.bounds().count()];
+        machines.iter().flat_map(Machine::starts).for_each(|start| is_used[start.var.index()] = true);
         rows.iter()
             .flat_map(|row| &row.terms)
             .chain(&whole.terms)
@@ -125,6 +136,7 @@ impl Relaxation {
             active: equations.into_iter().map(|row| Active { row, idle: 0 }).collect(),
             pool,
             subtours: circuits.filter_map(|circuit| Subtours::new(circuit, model)).collect(),
+            machines,
             cost: whole.terms.clone(),
             total: whole.total,
             is_solved: false,
@@ -204,6 +216,10 @@ impl Relaxation {
         let mut rows: Vec<Row> = violated.into_iter().map(|own| self.pool.swap_remove(own.1)).collect();
         if rows.is_empty() || context.level() == 0 {
             for own in &mut self.subtours {
+                let ticks = own.separate(&self.values, &context.root, &mut rows);
+                context.spend(ticks);
+            }
+            for own in &mut self.machines {
                 let ticks = own.separate(&self.values, &context.root, &mut rows);
                 context.spend(ticks);
             }

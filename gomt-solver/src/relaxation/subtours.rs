@@ -7,7 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dimensions::{Dimension, dimensions};
-use super::{Row, VIOLATION};
+use super::{Row, VIOLATION, value_of};
 use crate::model::{Affine, Bounds, Circuit, Model};
 
 /// The most cuts of one round.
@@ -33,10 +33,6 @@ pub(super) struct Subtours {
     /// By set, and whether its paths were tried: the vehicles that it needs. The root's bounds only
     /// tighten, so they stay needed.
     needs: FxHashMap<(Vec<usize>, bool), i128>,
-}
-
-fn value_of(number: Affine, values: &[f64]) -> f64 {
-    values[number.var.index()] * number.var.sign() as f64 + number.offset as f64
 }
 
 impl Subtours {

@@ -152,6 +152,26 @@ fn flexible_shops_in_implications() {
 }
 
 #[test]
+fn job_shops_with_a_sum() {
+    agrees(40, |model, rng| {
+        let mut machines = vec![Vec::new(); 2];
+        let mut job = |_| {
+            let mut ready = Affine::constant(rng.i64(0..8));
+            rng.shuffle(&mut machines);
+            for tasks in &mut machines {
+                let task = task(time(model), rng.i64(0..7), Lit::TRUE);
+                model.add_linear(Linear::precedence(std::mem::replace(&mut ready, task.end), task.start));
+                tasks.push(task);
+            }
+            ready.var
+        };
+        let ends: Vec<Var> = (0..6).map(&mut job).collect();
+        machines.into_iter().for_each(|tasks| model.add_no_overlap(tasks));
+        regular_cost(model, rng, &ends)
+    });
+}
+
+#[test]
 fn the_machines_behind_implications_are_detected() {
     for seed in 0..8 {
         let (mut model, mut rng) = (Model::default(), Rng::with_seed(seed));
