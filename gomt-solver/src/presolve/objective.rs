@@ -11,6 +11,9 @@ use crate::model::{Form, Linear, Lit, Unknown, Var};
 /// How many definitions may lie one within another.
 const DEPTH: usize = 4;
 
+/// A sum in which more terms are the widest defines none of them. Each costs a pass over the sum.
+const MAX_TIES: usize = 16;
+
 pub(super) fn expand(rewrite: &mut Rewrite<'_>) {
     let (model, bounds) = (&*rewrite.model, rewrite.model.bounds());
     if costly(rewrite.objective).all(|var| bounds.width(var) <= 1) {
@@ -26,12 +29,13 @@ pub(super) fn expand(rewrite: &mut Rewrite<'_>) {
     for &sum in &sums {
         let reach = |&(var, weight): &(Var, i64)| bounds.width(var).saturating_mul(weight);
         let widest = sum.terms.iter().map(reach).max();
-        for term in
-            sum.terms.iter().filter(|term| term.1 == 1 && Some(reach(term)) == widest && reach(term) > 1)
-        {
-            supports.entry(-term.0).or_default().push(sum);
+        let defined =
+            sum.terms.iter().filter(|term| term.1 == 1 && Some(reach(term)) == widest && reach(term) > 1);
+        if defined.clone().count() <= MAX_TIES {
+            defined.for_each(|term| supports.entry(-term.0).or_default().push(sum));
         }
     }
+    let mut in_equalities: FxHashSet<Var> = FxHashSet::default();
     let (mut expanded, mut equalities): (FxHashSet<Var>, Vec<Linear>) = Default::default();
     for _ in 0..DEPTH {
         let mut objective = rewrite.objective.clone();
@@ -42,14 +46,17 @@ pub(super) fn expand(rewrite: &mut Rewrite<'_>) {
             let is_only_support = |sum: &Linear| {
                 let rest: Vec<(Var, i64)> = sum.terms.iter().copied().filter(|term| term.0 != -var).collect();
                 locks[(-var).slot()] == 1
-                    && equalities.iter().all(|own| own.terms.iter().all(|term| term.0.index() != var.index()))
+                    && !in_equalities.contains(&var.positive())
                     && bounds.least(&rest).is_some_and(|least| least - sum.most >= bounds.lower(var).into())
             };
             let is_new = |sum: &Linear| sum.terms.iter().all(|term| !expanded.contains(&term.0.positive()));
             let mut own = supports.get(&var).into_iter().flatten();
             if let Some(sum) = own.find(|sum| is_new(sum) && (is_equation(sum) || is_only_support(sum))) {
                 objective.append(&Form::of_terms(&sum.terms).shifted(-sum.most), &weight.abs());
-                equalities.extend((!is_equation(sum)).then(|| reversed(sum)));
+                if !is_equation(sum) {
+                    in_equalities.extend(sum.terms.iter().map(|term| term.0.positive()));
+                    equalities.push(reversed(sum));
+                }
                 expanded.insert(var.positive());
             }
         }
