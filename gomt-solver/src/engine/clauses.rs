@@ -1,21 +1,15 @@
 //! Clauses of bound literals, with two watches each.
 
-use super::{Reason, Step, Trail};
+use std::ops::Range;
+
+use super::watches::{Watch, Watches};
+use super::{Event, Reason, Step, Trail};
 use crate::Budget;
 use crate::model::{Lit, Var};
 
 /// Learned clauses of no greater LBD are kept for good, and those of the second tier for longer than the rest.
 const CORE_LBD: u32 = 2;
 const SECOND_TIER_LBD: u32 = 6;
-
-/// Wakes a clause when its variable's bound falls to `threshold`, which makes a watched literal false.
-#[derive(Clone, Copy)]
-struct Watch {
-    threshold: i64,
-    /// Another literal of the clause; if it is true, the clause need not be read.
-    blocker: Lit,
-    clause: u32,
-}
 
 /// In a watch's `clause`: the blocker is the only other literal.
 const BINARY: u32 = 1 << 31;
@@ -63,7 +57,7 @@ pub(super) struct Clauses {
     /// Each clause's header and then its literals, the watched two first. No two have one variable and sign.
     arena: Vec<Lit>,
     /// By slot.
-    watches: Vec<Vec<Watch>>,
+    watches: Vec<Watches>,
     /// How many events have woken their watches.
     pub seen: usize,
 }
@@ -77,7 +71,7 @@ fn unpack(mut arena: &[Lit]) -> impl Iterator<Item = (Header, &[Lit])> {
 
 impl Clauses {
     pub fn add_variable(&mut self) {
-        self.watches.extend([Vec::new(), Vec::new()]);
+        self.watches.extend([Watches::default(), Watches::default()]);
     }
 
     /// How many literals and headers it holds.
@@ -131,32 +125,41 @@ impl Clauses {
     /// Unit propagation, until no event is new.
     #[inline]
     pub fn propagate(&mut self, trail: &mut Trail, budget: &mut Budget<'_>) -> Step {
-        while let Some(event) = trail.events.get(self.seen) {
-            let (var, bound) = (event.var, event.new);
+        while let Some(&Event { var, old, new, .. }) = trail.events.get(self.seen) {
             self.seen += 1;
-            if trail.upper(var) == bound && !self.watches[var.slot()].is_empty() {
-                let mut watches = std::mem::take(&mut self.watches[var.slot()]);
-                let mut ticks = 2 + watches.len() / 4;
-                let step = self.visit(&mut watches, var.at_most(bound), trail, &mut ticks);
-                self.watches[var.slot()] = watches;
-                budget.spend(ticks as u64);
-                step?;
+            if self.watches[var.slot()].is_unused() {
+                continue;
             }
+            let (mut watches, mut ticks) = (std::mem::take(&mut self.watches[var.slot()]), 2);
+            let lists = watches.passed(old, new, || trail.root.width(var) > 1);
+            let step =
+                lists.iter_mut().try_for_each(|list| self.visit(list, var, new..old, trail, &mut ticks));
+            self.watches[var.slot()] = watches;
+            budget.spend(ticks as u64);
+            step?;
         }
         Ok(())
     }
 
     #[inline]
-    fn visit(&mut self, watches: &mut Vec<Watch>, event: Lit, trail: &mut Trail, ticks: &mut usize) -> Step {
-        let mut place = 0;
+    fn visit(
+        &mut self,
+        watches: &mut Vec<Watch>,
+        var: Var,
+        passed: Range<i64>,
+        trail: &mut Trail,
+        ticks: &mut usize,
+    ) -> Step {
+        *ticks += watches.len() / 4;
+        let (mut place, fall) = (0, passed.end.abs_diff(passed.start));
         while let Some(watch) = watches.get_mut(place) {
             // One branch that is nearly always taken costs less than two that are hard to predict.
-            if (event.bound > watch.threshold) | trail.is_true(watch.blocker) {
+            if (watch.threshold.wrapping_sub(passed.start) as u64 >= fall) | trail.is_true(watch.blocker) {
                 place += 1;
                 continue;
             }
             *ticks += 1;
-            if watch.clause & BINARY == 0 && self.move_watch(watch, event.var, trail, ticks) {
+            if watch.clause & BINARY == 0 && self.move_watch(watch, var, trail, ticks) {
                 watches.swap_remove(place);
                 continue;
             }
@@ -218,7 +221,7 @@ impl Clauses {
             unpack(&arena).filter(|clause| is_fresh(&clause.0)).map(|clause| clause.0.used).collect();
         let recent =
             uses.len().checked_sub(to_vivify + 1).map_or(0, |passed| *uses.select_nth_unstable(passed).1);
-        self.watches.iter_mut().for_each(Vec::clear);
+        self.watches.iter_mut().for_each(Watches::clear);
         self.arena.reserve(arena.len());
         let (mut open, mut taken) = (Vec::new(), Vec::new());
         for (header, literals) in unpack(&arena) {

@@ -20,6 +20,7 @@ mod scope;
 mod search;
 mod style;
 mod trail;
+mod watches;
 
 use std::cmp::Reverse;
 
