@@ -1,5 +1,5 @@
 //! A cost that no earlier time makes worse: a makespan, or a weighted sum of completions, of
-//! tardiness and of late jobs. Some optimum of such a cost is a schedule that list scheduling builds.
+//! tardiness and of late jobs. Where no task has a choice of machines, list scheduling can build an optimum.
 
 use rustc_hash::FxHashMap;
 

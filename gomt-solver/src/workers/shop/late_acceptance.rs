@@ -84,12 +84,12 @@ fn shift(shop: &Shop, keys: &mut [i64], operation: usize, time: i64, is_rigid: b
 }
 
 impl LateAcceptance {
-    fn take(&mut self, shop: &Shop, schedule: Schedule) {
+    fn take(&mut self, shop: &Shop, schedule: Schedule, score: Score) {
         if self.by_time.is_empty() {
             self.by_time.extend((0..shop.operations.len()).filter(|&own| shop.operations[own].is_busy()));
         }
         self.by_time.sort_by_key(|&own| schedule.times[own]);
-        (self.score, self.current) = (score(shop, &schedule), schedule);
+        (self.score, self.current) = (score, schedule);
     }
 
     /// Keys with one operation moved to just past another, which may take its place. Near ones are likelier.
@@ -111,8 +111,8 @@ impl LateAcceptance {
         let by_tails = lists.sample(self.history.is_empty(), rng);
         let rules = [by_tails, job_by_job(shop, false), job_by_job(shop, true)];
         let schedules = rules.iter().map(|keys| lists.decode(shop, keys, false, budget));
-        if let Some(best) = schedules.min_by_key(|own| score(shop, own)) {
-            self.take(shop, best);
+        if let Some((least, best)) = schedules.map(|own| (score(shop, &own), own)).min_by_key(|own| own.0) {
+            self.take(shop, best, least);
         }
         (self.history, self.idle) = (vec![self.score; (HISTORY_GROWTH * self.history.len()).max(1)], 0);
     }
@@ -134,7 +134,7 @@ impl LateAcceptance {
             let (new, place) = (score(shop, &schedule), self.moves % self.history.len());
             (self.moves, self.idle) = (self.moves + 1, if new < self.score { 0 } else { self.idle + 1 });
             if new <= self.score || new < self.history[place] {
-                self.take(shop, schedule);
+                self.take(shop, schedule, new);
             }
             self.history[place] = self.history[place].min(self.score);
         }

@@ -14,21 +14,32 @@ use crate::{Budget, LIMIT, Ticks};
 /// It searches for so many times as long as its last proposal took, before it makes another.
 const SEARCH_PER_PROPOSAL: Ticks = 4;
 
-/// How many schedules the population holds, for tabu search and for list scheduling.
-const POPULATIONS: [usize; 2] = [6, 30];
+struct Breeding {
+    /// How many schedules the population holds.
+    capacity: usize,
+    /// It is started anew after so many children in a row have not improved on it.
+    patience: usize,
+}
 
-/// A population is started anew after so many children in a row have not improved on it, for each member.
-const STALL_PER_MEMBER: usize = 25;
+const FOR_TABU_SEARCH: Breeding = Breeding { capacity: 6, patience: 150 };
+const FOR_JUSTIFICATION: Breeding = Breeding { capacity: 30, patience: 6000 };
 
-/// A population of schedules. Each child is made from two of them, and improved by tabu search if
-/// every operation takes one machine, and else by shifting it right and left. Those two shorten a
-/// makespan, so for a sum there is one schedule, which a local search improves.
+/// How a schedule is improved.
+enum Method {
+    /// For a makespan, where every operation takes one machine.
+    Tabu(Box<Tabu>),
+    /// For any other makespan: shifting right and left.
+    Justification,
+    /// For a sum. It keeps one schedule of its own, and no population.
+    LateAcceptance(LateAcceptance),
+}
+
+/// A population of schedules. Each child is made from two of them, and then improved.
 pub(in crate::workers) struct ShopSearch {
     searcher: Searcher,
     shop: Shop,
     lists: ListScheduling,
-    tabu: Option<Tabu>,
-    walk: Option<LateAcceptance>,
+    method: Method,
     population: Vec<Schedule>,
     stall: usize,
     /// The best schedule that is yet to be proposed.
@@ -45,17 +56,16 @@ pub(in crate::workers) struct ShopSearch {
 impl ShopSearch {
     pub fn new(searcher: Searcher, shop: Shop) -> Self {
         let lists = ListScheduling::new(&shop);
-        let (tabu, walk) = if shop.has_makespan() {
-            (Tabu::new(&shop), None)
+        let method = if shop.has_makespan() {
+            Tabu::new(&shop).map_or(Method::Justification, |tabu| Method::Tabu(Box::new(tabu)))
         } else {
-            (None, Some(LateAcceptance::default()))
+            Method::LateAcceptance(LateAcceptance::default())
         };
         Self {
             searcher,
             shop,
             lists,
-            tabu,
-            walk,
+            method,
             population: Vec::new(),
             stall: 0,
             best: None,
@@ -67,24 +77,24 @@ impl ShopSearch {
         }
     }
 
-    fn capacity(&self) -> usize {
-        POPULATIONS[usize::from(self.tabu.is_none())]
+    fn breeding(&self) -> Breeding {
+        if matches!(self.method, Method::Tabu(_)) { FOR_TABU_SEARCH } else { FOR_JUSTIFICATION }
     }
 
     fn admit(&mut self, child: Schedule) {
         let is_record = self.population.first().is_none_or(|first| child.makespan() < first.makespan());
         self.stall = if is_record { 0 } else { self.stall + 1 };
-        if self.stall > STALL_PER_MEMBER * self.capacity() * if self.tabu.is_some() { 1 } else { 8 } {
+        if self.stall > self.breeding().patience {
             self.population.clear();
         } else if !self.population.contains(&child) {
             let place = self.population.partition_point(|own| own.makespan() < child.makespan());
             self.population.insert(place, child);
-            self.population.truncate(self.capacity());
+            self.population.truncate(self.breeding().capacity);
         }
     }
 
     fn parents(&self, rng: &mut Rng) -> Option<[&Schedule; 2]> {
-        let count = Some(self.population.len()).filter(|&count| count == self.capacity())?;
+        let count = Some(self.population.len()).filter(|&count| count == self.breeding().capacity)?;
         let first = rng.usize(..count).min(rng.usize(..count));
         Some([&self.population[first], &self.population[(first + rng.usize(1..count)) % count]])
     }
@@ -92,13 +102,13 @@ impl ShopSearch {
     /// Works on one child, and gives it once it is done.
     fn breed(&mut self, budget: &mut Budget<'_>) -> Option<Schedule> {
         let mut rng = self.searcher.engine.rng.fork();
-        if let Some(walk) = &mut self.walk {
+        if let Method::LateAcceptance(walk) = &mut self.method {
             self.best = walk.step(&self.shop, &mut self.lists, &mut rng, budget).or(self.best.take());
             return None;
         }
-        if !self.tabu.as_ref().is_some_and(Tabu::is_under_way) {
-            let child = match (self.parents(&mut rng), &self.tabu) {
-                (Some(parents), Some(_)) => tabu::blend(parents, &mut rng),
+        if !matches!(&self.method, Method::Tabu(tabu) if tabu.is_under_way()) {
+            let child = match (self.parents(&mut rng), &self.method) {
+                (Some(parents), Method::Tabu(_)) => tabu::blend(parents, &mut rng),
                 (parents, _) => {
                     let keys = match parents {
                         Some(parents) => list_scheduling::cross(parents, &mut rng),
@@ -107,10 +117,10 @@ impl ShopSearch {
                     self.lists.justify(&self.shop, &keys, budget)
                 }
             };
-            let Some(tabu) = &mut self.tabu else { return Some(child) };
+            let Method::Tabu(tabu) = &mut self.method else { return Some(child) };
             tabu.start(&self.shop, &child);
         }
-        let tabu = self.tabu.as_mut()?;
+        let Method::Tabu(tabu) = &mut self.method else { return None };
         let is_done = tabu.run(&mut rng, budget);
         let best = tabu.best();
         if self.best.as_ref().is_none_or(|known| best.makespan() < known.makespan()) {
@@ -143,8 +153,8 @@ impl Worker for ShopSearch {
                 known.filter(|best| best.worker != self.searcher.name && !self.population.is_empty())
         {
             let schedule = self.shop.schedule_of(&best.solution);
-            match &mut self.tabu {
-                Some(tabu) if !tabu.is_under_way() => tabu.start(&self.shop, &schedule),
+            match &mut self.method {
+                Method::Tabu(tabu) if !tabu.is_under_way() => tabu.start(&self.shop, &schedule),
                 _ => self.admit(schedule),
             }
         }
