@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Rewrite;
-use super::precedences::{Precedence, Precedences};
+use super::precedences::{Precedence, Precedences, Successors};
+use super::setups::{Stretch, stretches};
 use crate::model::{Affine, Constraint, Disjunctive, Interval, Lit, Model, Var};
 
 /// With fewer tasks, the differences see all that there is to see.
@@ -107,7 +108,7 @@ fn exclusions(model: &Model, precedences: &Precedences) -> Exclusions {
         }
     };
     model.clauses().filter(|clause| precedences.has_guards() && clause.len() <= 4).for_each(&mut note);
-    precedences.atoms().into_iter().for_each(|guard| note(&[guard, !guard]));
+    precedences.atoms([]).into_iter().for_each(|guard| note(&[guard, !guard]));
     // A presence belongs to the start that it is more often seen with.
     let mut counts: FxHashMap<Task, usize> = FxHashMap::default();
     for (starts, presences) in &pairs {
@@ -125,73 +126,102 @@ fn exclusions(model: &Model, precedences: &Precedences) -> Exclusions {
     exclusions
 }
 
+/// Grows sets of tasks of which no two overlap.
+struct Cliques<'a> {
+    exclusions: &'a Exclusions,
+    precedences: &'a Precedences,
+    successors: Successors,
+    /// Each task's least lag before any other.
+    lengths: FxHashMap<Task, i64>,
+    followers: FxHashMap<Task, FxHashSet<Var>>,
+}
+
+impl<'a> Cliques<'a> {
+    fn new(exclusions: &'a Exclusions, precedences: &'a Precedences, successors: Successors) -> Self {
+        let lengths =
+            exclusions.iter().map(|(&task, lags)| (task, lags.values().copied().min().unwrap_or(0)));
+        Self {
+            exclusions,
+            precedences,
+            successors,
+            lengths: lengths.collect(),
+            followers: FxHashMap::default(),
+        }
+    }
+
+    fn longest_first(&self, tasks: impl IntoIterator<Item = Task>) -> Vec<Task> {
+        let mut tasks = Vec::from_iter(tasks);
+        tasks.sort_by_key(|task| -self.lengths[task]);
+        tasks
+    }
+
+    /// Two tasks of one job have lost their disjunction, if they had one, and are apart all the same.
+    fn precedes(&mut self, a: Task, b: Task) -> bool {
+        let followers = || self.successors.followers(a.0, self.lengths[&a], self.precedences.under(a.1));
+        self.followers.entry(a).or_insert_with(followers).contains(&b.0)
+    }
+
+    fn admit(&mut self, clique: &mut Vec<Task>, candidates: impl IntoIterator<Item = Task>) {
+        for task in self.longest_first(candidates) {
+            let rivals = &self.exclusions[&task];
+            let mut unrelated = clique.iter().filter(|member| !rivals.contains_key(member));
+            if unrelated.all(|&member| self.precedes(member, task) || self.precedes(task, member)) {
+                clique.push(task);
+            }
+        }
+    }
+
+    /// Takes the seed's rivals first, and then theirs.
+    fn around(&mut self, seed: Task) -> Vec<Task> {
+        let (exclusions, mut clique) = (self.exclusions, vec![seed]);
+        self.admit(&mut clique, exclusions[&seed].keys().copied());
+        let witnesses = clique[1..].iter().take(MAX_WITNESSES);
+        let mut farther: BTreeSet<Task> = witnesses.flat_map(|own| exclusions[own].keys().copied()).collect();
+        farther.retain(|task| *task != seed && !exclusions[&seed].contains_key(task));
+        self.admit(&mut clique, farther);
+        clique
+    }
+
+    fn intervals(&self, clique: &[Task]) -> Vec<Interval> {
+        let lag = |a: usize, b: usize| {
+            let (a, b) = (&clique[a], &clique[b]);
+            let is_earlier = || self.followers.get(a).is_some_and(|followers| followers.contains(&b.0));
+            self.exclusions[a].get(b).copied().or_else(|| is_earlier().then(|| self.lengths[a]))
+        };
+        let interval = |(&(start, present), Stretch { before, after }): (&Task, Stretch)| {
+            (1..MAX_SIZE).contains(&(before + after)).then(|| Interval {
+                start: start.plus(-before),
+                size: Affine::constant(before + after),
+                end: start.plus(after),
+                present,
+            })
+        };
+        clique.iter().zip(stretches(clique.len(), lag)).filter_map(interval).collect()
+    }
+}
+
 /// Grows a clique from each pair of tasks that no machine has yet, longest tasks first.
 pub(super) fn detect_disjunctives(rewrite: &mut Rewrite<'_>) {
     let precedences = Precedences::of(rewrite.model);
     let exclusions = exclusions(rewrite.model, &precedences);
     let mut placed: FxHashMap<Var, BTreeSet<usize>> = FxHashMap::default();
-    let mut machines = 0;
-    for constraint in rewrite.model.constraints() {
+    for (machine, constraint) in rewrite.model.constraints().iter().enumerate() {
         if let Constraint::Disjunctive(own) = constraint {
-            own.tasks.iter().for_each(|task| _ = placed.entry(task.start.var).or_default().insert(machines));
-            machines += 1;
+            own.tasks.iter().for_each(|task| _ = placed.entry(task.start.var).or_default().insert(machine));
         }
     }
-    let mut is_covered: FxHashSet<Task> = FxHashSet::default();
-    let length = |task: &Task| exclusions[task].values().copied().min().unwrap_or(0);
-    let lengths: FxHashMap<Task, i64> = exclusions.keys().map(|task| (*task, length(task))).collect();
-    let mut followers: FxHashMap<Task, FxHashSet<Var>> = FxHashMap::default();
-    // Two tasks of one job have lost their disjunction, if they had one, and are apart all the same.
-    let mut precedes = |a: &Task, b: &Task| {
-        followers.entry(*a).or_insert_with(|| precedences.followers(a.0, a.1, lengths[a])).contains(&b.0)
-    };
-    let mut seeds: Vec<Task> = exclusions.keys().copied().collect();
-    seeds.sort_by_key(|task| -lengths[task]);
-    for seed in seeds {
+    let mut cliques = Cliques::new(&exclusions, &precedences, Successors::of(rewrite.model));
+    let mut is_covered = FxHashSet::default();
+    for seed in cliques.longest_first(exclusions.keys().copied()) {
         let shares_machine = |other: &Task| {
             placed.get(&seed.0).zip(placed.get(&other.0)).is_some_and(|(a, b)| !a.is_disjoint(b))
         };
-        let rivals: Vec<Task> = exclusions[&seed].keys().copied().collect();
-        if is_covered.contains(&seed) || rivals.iter().all(shares_machine) {
+        if is_covered.contains(&seed) || exclusions[&seed].keys().all(shares_machine) {
             continue;
         }
-        let (mut clique, mut by_precedence) = (vec![seed], FxHashSet::default());
-        let mut grow = |clique: &mut Vec<Task>, mut rivals: Vec<Task>| {
-            rivals.sort_by_key(|task| -lengths[task]);
-            for rival in rivals {
-                let mut unrelated = clique.iter().filter(|member| !exclusions[&rival].contains_key(member));
-                let mut earlier = Vec::new();
-                let is_apart = |member: &Task| {
-                    let pairs = [(*member, rival), (rival, *member)];
-                    pairs.iter().find(|(a, b)| precedes(a, b)).map(|own| earlier.push(own.0)).is_some()
-                };
-                if unrelated.all(is_apart) {
-                    by_precedence.extend(earlier);
-                    clique.push(rival);
-                }
-            }
-        };
-        grow(&mut clique, rivals);
-        let mut farther: BTreeSet<Task> = clique[1..]
-            .iter()
-            .take(MAX_WITNESSES)
-            .flat_map(|member| exclusions[member].keys().copied())
-            .collect();
-        farther.retain(|task| *task != seed && !exclusions[&seed].contains_key(task));
-        grow(&mut clique, Vec::from_iter(farther));
-        let interval = |task: &Task| {
-            let lags = clique.iter().filter_map(|other| exclusions[task].get(other));
-            let size =
-                lags.chain(by_precedence.get(task).map(|own| &lengths[own])).copied().min().unwrap_or(0);
-            Interval {
-                start: task.0.into(),
-                size: Affine::constant(size),
-                end: task.0.plus(size),
-                present: task.1,
-            }
-        };
+        let clique = cliques.around(seed);
         if (SMALLEST_MACHINE..1 << 12).contains(&clique.len()) {
-            let tasks = clique.iter().map(interval).collect();
+            let tasks = cliques.intervals(&clique);
             rewrite.model.add(Constraint::Disjunctive(Disjunctive {
                 tasks,
                 is_redundant: true,

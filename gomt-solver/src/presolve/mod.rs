@@ -18,6 +18,7 @@ mod precedences;
 mod probing;
 mod rewrite;
 mod scaling;
+mod setups;
 
 pub(crate) use postsolve::Postsolve;
 use rewrite::Rewrite;

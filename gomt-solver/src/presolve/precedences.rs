@@ -16,23 +16,20 @@ const MAX_WALK: usize = 512;
 /// `earlier + lag ≤ later`.
 pub(super) type Precedence = (Var, i64, Var);
 
+/// Those that hold under a literal.
 pub(super) struct Precedences {
     guarded: FxHashMap<Lit, Vec<Precedence>>,
-    /// Those that always hold, by their earlier variable.
-    sure: FxHashMap<Var, Vec<Precedence>>,
 }
 
 impl Precedences {
     pub fn of(model: &Model) -> Self {
-        let mut own = Self { guarded: FxHashMap::default(), sure: FxHashMap::default() };
-        for linear in model.linears() {
-            match (linear.guard, linear.as_precedence()) {
-                (_, None) => {}
-                (Lit::TRUE, Some(found)) => own.sure.entry(found.0).or_default().push(found),
-                (guard, Some(found)) => own.guarded.entry(guard).or_default().push(found),
+        let mut guarded: FxHashMap<Lit, Vec<Precedence>> = FxHashMap::default();
+        for linear in model.linears().filter(|linear| linear.guard != Lit::TRUE) {
+            if let Some(found) = linear.as_precedence() {
+                guarded.entry(linear.guard).or_default().push(found);
             }
         }
-        own
+        Self { guarded }
     }
 
     pub fn has_guards(&self) -> bool {
@@ -43,18 +40,31 @@ impl Precedences {
         self.guarded.get(&guard).map_or(&[], Vec::as_slice)
     }
 
-    /// One literal of each Boolean or bound that guards any, in order.
-    pub fn atoms(&self) -> Vec<Lit> {
-        let mut atoms: Vec<Lit> = self.guarded.keys().map(|guard| guard.positive()).collect();
+    /// One literal of each Boolean or bound that guards any or is among `others`, in order.
+    pub fn atoms(&self, others: impl IntoIterator<Item = Lit>) -> Vec<Lit> {
+        let mut atoms: Vec<Lit> = self.guarded.keys().copied().chain(others).map(Lit::positive).collect();
         atoms.sort_unstable();
         atoms.dedup();
         atoms
     }
+}
 
-    /// Variables that are at least `lag` later than `start`, where `guard` holds.
-    pub fn followers(&self, start: Var, guard: Lit, lag: i64) -> FxHashSet<Var> {
-        let leaving = |var: Var| self.sure.get(&var).into_iter().flatten();
-        let firsts = leaving(start).chain(self.under(guard)).filter(|own| own.0 == start && own.1 >= lag);
+/// The precedences that always hold, by their earlier variable.
+pub(super) struct Successors(FxHashMap<Var, Vec<Precedence>>);
+
+impl Successors {
+    pub fn of(model: &Model) -> Self {
+        let mut own: FxHashMap<Var, Vec<Precedence>> = FxHashMap::default();
+        let sure =
+            model.linears().filter(|linear| linear.guard == Lit::TRUE).filter_map(Linear::as_precedence);
+        sure.for_each(|found| own.entry(found.0).or_default().push(found));
+        Self(own)
+    }
+
+    /// Variables that are at least `lag` later than `start`, where the `given` precedences hold too.
+    pub fn followers(&self, start: Var, lag: i64, given: &[Precedence]) -> FxHashSet<Var> {
+        let leaving = |var: Var| self.0.get(&var).into_iter().flatten();
+        let firsts = leaving(start).chain(given).filter(|own| own.0 == start && own.1 >= lag);
         let mut open: Vec<Var> = firsts.map(|own| own.2).collect();
         let (mut found, mut walked) = (FxHashSet::default(), 0);
         while let Some(var) = open.pop() {
@@ -104,11 +114,7 @@ pub(super) fn lift_precedences(rewrite: &mut Rewrite<'_>) {
         }
     };
     model.clauses().filter(|clause| (2..=MAX_ALTERNATIVES).contains(&clause.len())).for_each(&mut lift);
-    let mut atoms = precedences.atoms();
-    atoms.extend(implied.keys().map(|lit| lit.positive()));
-    atoms.sort_unstable();
-    atoms.dedup();
-    atoms.into_iter().for_each(|atom| lift(&[atom, !atom]));
+    precedences.atoms(implied.keys().copied()).into_iter().for_each(|atom| lift(&[atom, !atom]));
     for (var, values) in model.encodings() {
         if (3..=MAX_ALTERNATIVES).contains(&values.len()) && values.len() as i64 > model.bounds().width(var) {
             lift(&Vec::from_iter(values.iter().map(|value| value.1)));

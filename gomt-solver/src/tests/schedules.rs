@@ -171,6 +171,34 @@ fn job_shops_with_a_sum() {
     });
 }
 
+/// Tasks whose lags depend on which comes next, some of them optional and some in a fixed order.
+#[test]
+fn machines_with_setup_times() {
+    agrees(60, |model, rng| {
+        let (makespan, mut tasks, mut ends) = (time(model), Vec::<(Var, Lit)>::new(), Vec::new());
+        for _ in 0..6 {
+            let (start, present) =
+                (time(model), if rng.u8(..4) == 0 { model.add_boolean() } else { Lit::TRUE });
+            model.add_clause([present, start.at_least(rng.i64(10..40))]);
+            for &(rival, other) in &tasks {
+                let orders = [(rival, start), (start, rival)].map(|(earlier, later)| {
+                    let order = model.add_boolean();
+                    model.add_linear(
+                        Linear::precedence(earlier.plus(rng.i64(1..14)), later.into()).only_if(order),
+                    );
+                    order
+                });
+                let reverse = if rng.u8(..8) == 0 { Lit::FALSE } else { orders[1] };
+                model.add_clause([!present, !other, orders[0], reverse]);
+            }
+            model.add_linear(Linear::precedence(start.plus(rng.i64(0..9)), makespan.into()));
+            tasks.push((start, present));
+            ends.push(start);
+        }
+        if rng.bool() { regular_cost(model, rng, &ends) } else { makespan.into() }
+    });
+}
+
 #[test]
 fn the_machines_behind_implications_are_detected() {
     for seed in 0..8 {
