@@ -2,7 +2,7 @@
 
 use super::{Built, Call, chain, fold_left};
 use crate::term::{Expr, Op, Ty};
-use crate::value::Real;
+use crate::value::{Real, Val};
 
 /// A larger constant exponent stays a power, and is not multiplied out.
 const EXPANDED_EXPONENT: usize = 1024;
@@ -28,7 +28,10 @@ pub(super) fn build(call: &Call<'_>) -> Built {
                     .collect(),
             )
         }
-        "/" => fold_left(&call.all_of(&Ty::Real, 2)?, Expr::divided_by),
+        "/" => match fraction(call) {
+            Some(constant) => constant,
+            None => fold_left(&call.all_of(&Ty::Real, 2)?, Expr::divided_by),
+        },
         "div" => fold_left(&call.all_of(&Ty::Int, 2)?, |a, b| a.combine(Op::IntDiv, b)),
         "mod" => Expr::apply(Op::Mod, integers()?, Ty::Int),
         "rem" => fold_left(&integers()?, |a, b| {
@@ -62,6 +65,13 @@ pub(super) fn build(call: &Call<'_>) -> Built {
         "at-most" | "at-least" | "pble" | "pbge" | "pbeq" => pseudo_boolean(call)?,
         _ => return Ok(None),
     }))
+}
+
+/// A quotient of two numbers is how a script writes a constant, so it is worth making with no terms between.
+fn fraction(call: &Call<'_>) -> Option<Expr> {
+    let [dividend, divisor] = &call.args[..] else { return None };
+    let quotient = dividend.as_number()? / divisor.as_number().filter(|divisor| !divisor.is_zero())?;
+    Some(Expr::constant(Val::Number(quotient), Ty::Real))
 }
 
 /// Rounded toward 0. The cases that versions of Z3 differ on are spelled out.

@@ -301,10 +301,10 @@ impl Expr {
 
     /// An `Int` as a `Real` if `ty` is that; otherwise the term itself.
     pub fn to_sort(&self, ty: &Ty) -> Self {
-        if (self.ty(), ty) == (&Ty::Int, &Ty::Real) {
-            Self::folded(Op::ToReal, vec![self.clone()], Ty::Real)
-        } else {
-            self.clone()
+        match (self.ty(), ty, self.value()) {
+            (Ty::Int, Ty::Real, Some(value)) => Self::constant(value.clone(), Ty::Real),
+            (Ty::Int, Ty::Real, None) => Self::folded(Op::ToReal, vec![self.clone()], Ty::Real),
+            _ => self.clone(),
         }
     }
 
