@@ -127,6 +127,11 @@ impl Oll {
 }
 
 impl State<'_> {
+    /// Whether this is a member of a `lex` in which none has yet been left to the portfolio, whose cores are lost.
+    pub(crate) fn passes_cores_on(&self) -> bool {
+        self.session.has_stages && !self.session.has_delegated
+    }
+
     /// The weight of each part of the cost, which is zero once it is used up; `None` if it has no parts.
     pub(crate) fn part_weights(&mut self) -> Result<Option<Vec<Real>>, StopReason> {
         if self.at.cores.is_none() {

@@ -29,6 +29,7 @@ impl State<'_> {
         let Some(level) = signed_value(&scalar, self.level()) else { return Ok(Ending::Declined) };
         let (given, better) = (self.at.context.clone(), self.at.better.clone());
         self.session.count(|counters| &counters.oracle_calls);
+        self.session.has_delegated = true;
         self.session.oracle.suggest(&self.at.model);
         // The last findings come in after a limit has passed, and must still be checked.
         let unlimited = self.session.limits.lifted();

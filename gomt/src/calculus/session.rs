@@ -90,6 +90,9 @@ pub(crate) struct Session {
     pub(super) last_cube: Option<super::cube::Cube>,
     /// The cores of the derivation that ended last, and the cost that it ended at.
     pub(super) last_cores: Option<(super::cores::Oll, Real)>,
+    /// Whether it has worked on a `lex` in stages, and whether the oracle's portfolio has taken over a search.
+    pub(super) has_stages: bool,
+    pub(super) has_delegated: bool,
 }
 
 impl Session {
@@ -142,6 +145,8 @@ impl Session {
             pool: None,
             last_cube: None,
             last_cores: None,
+            has_stages: false,
+            has_delegated: false,
         }
     }
 

@@ -81,6 +81,7 @@ impl Driver<'_> {
         context: &[Expr],
         mut from: Arc<Model>,
     ) -> Result<Verdict, StopReason> {
+        self.session.has_stages |= stages.len() > 1;
         let mut context = context.to_vec();
         let mut settled: Vec<Claim> = Vec::new();
         // A record has a derivation for each stage.

@@ -9,6 +9,7 @@ use super::binary::bisect;
 use super::descent::Descent;
 use super::divergence::Divergence;
 use super::scheduler::{Method, Scheduler};
+use super::sprint::Sprint;
 use crate::calculus::{Rule, Rules, State, Stop, Strategy};
 use crate::oracle::Ending;
 use crate::term::{LONG_SUM, Ty};
@@ -29,6 +30,7 @@ pub struct Auto {
     scheduler: Option<Scheduler>,
     /// The oracle's effort at which its portfolio takes over; the inner `None` if it never will.
     handover: Option<Option<u64>>,
+    sprint: Option<Sprint>,
     solutions: u32,
     descent: Descent,
     cores: CoreGuided,
@@ -39,6 +41,13 @@ impl Strategy for Auto {
     fn step(&mut self, state: &mut State<'_>) -> Result<(), Stop> {
         let Some(handover) = self.handover else { return self.begin(state) };
         self.divergence.watch(state)?;
+        if let Some(sprint) = &mut self.sprint {
+            let left = sprint.effort_left(state);
+            if left.is_none() || !self.cores.advance(state, left)? {
+                self.sprint = None;
+            }
+            return Ok(());
+        }
         let (model, spent) = (state.model().clone(), state.effort_spent());
         match handover.map(|handover| handover.saturating_sub(spent)) {
             Some(0) => self.delegate(state)?,
@@ -60,6 +69,10 @@ impl Auto {
         let is_long = scalar.is_some_and(|scalar| {
             scalar.term.ty().is_number() && crate::term::Linear::of(&scalar.term).is_long()
         });
+        let has_few = |weights: Vec<_>| weights.len() <= MANY_PARTS;
+        if is_long && state.passes_cores_on() && state.part_weights()?.is_some_and(has_few) {
+            self.sprint = Some(Sprint::new(state));
+        }
         if is_long && !state.is_saturated() { state.delegate_knapsack(KNAPSACK_NODES) } else { Ok(()) }
     }
 

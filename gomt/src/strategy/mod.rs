@@ -14,6 +14,7 @@ mod parallel;
 mod pivot;
 mod portfolio;
 mod scheduler;
+mod sprint;
 
 pub use alternate::Alternate;
 pub use auto::Auto;
