@@ -19,13 +19,15 @@ pub(crate) struct Sharing {
     pub max_length: usize,
     /// The least number between two trades, since each takes a restart.
     pub conflicts: u64,
+    /// It keeps to itself for so many at first. Another's clauses break up a trail that is growing toward a solution.
+    pub warm_up: u64,
 }
 
 impl Sharing {
-    const SPARING: Self = Self { max_lbd: 3, max_length: 8, conflicts: 500 };
+    const SPARING: Self = Self { max_lbd: 3, max_length: 8, conflicts: 500, warm_up: 0 };
 
     /// For where a conflict takes hundreds of decisions, so that a clause is dear and a restart is not.
-    pub const EAGER: Self = Self { max_lbd: 7, max_length: 24, conflicts: 25 };
+    pub const EAGER: Self = Self { max_lbd: 7, max_length: 24, conflicts: 25, warm_up: 1000 };
 }
 
 /// Several engines on one problem differ in this.

@@ -46,7 +46,7 @@ pub(super) struct Searcher {
     version: Option<u64>,
     /// How much of the pool it has read, and its conflicts at that time.
     read: usize,
-    traded_at: Option<u64>,
+    traded_at: u64,
 }
 
 /// Looks for a solution with these values. If it `is_lenient`, each is tried in turn, and those that clash are passed over.
@@ -94,7 +94,7 @@ impl Searcher {
             is_loaded: false,
             version: None,
             read: 0,
-            traded_at: None,
+            traded_at: 0,
         }
     }
 
@@ -132,9 +132,9 @@ impl Searcher {
             best.iter().for_each(|best| self.engine.branching.follow(&best.solution.integers));
             budget.spend(self.engine.trail.count() as u64 / 8);
         }
-        let is_due = |then: u64| self.engine.conflicts >= then + self.engine.style.sharing.conflicts;
-        if is_new || self.traded_at.is_none_or(is_due) {
-            self.traded_at = Some(self.engine.conflicts);
+        let sharing = self.engine.style.sharing;
+        if is_new || self.engine.conflicts >= sharing.warm_up.max(self.traded_at + sharing.conflicts) {
+            self.traded_at = self.engine.conflicts;
             let own = self.engine.exports.replace(Vec::new()).unwrap_or_default();
             for clause in shared.trade(self.id, own, &mut self.read) {
                 self.engine.add_clause(&clause, IMPORTED_LBD);

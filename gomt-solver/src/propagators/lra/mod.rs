@@ -169,15 +169,15 @@ impl Lra {
         }
     }
 
-    /// The side of a literal that needs no pivot, if both sides guard something and just one is met.
+    /// The side of a literal that needs no pivot, if the other does. A side that guards nothing needs none.
     pub fn free_side(&self, lit: Lit) -> Option<Lit> {
         let is_met = |lit: Lit| {
-            let atoms = self.guarded.get(lit.var.slot()).filter(|atoms| !atoms.is_empty())?;
+            let atoms = self.guarded.get(lit.var.slot()).into_iter().flatten();
             let mut atoms =
-                atoms.iter().map(|&id| &self.atoms[id as usize]).filter(|atom| atom.guard.bound >= lit.bound);
-            Some(atoms.all(|atom| !atom.side.is_passed(&self.tableau.value(atom.column), &atom.limit)))
+                atoms.map(|&id| &self.atoms[id as usize]).filter(|atom| atom.guard.bound >= lit.bound);
+            atoms.all(|atom| !atom.side.is_passed(&self.tableau.value(atom.column), &atom.limit))
         };
-        let (own, other) = (is_met(lit)?, is_met(!lit)?);
+        let (own, other) = (is_met(lit), is_met(!lit));
         (own != other).then(|| lit.being(own))
     }
 
