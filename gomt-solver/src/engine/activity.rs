@@ -7,8 +7,8 @@ const HUGE: f64 = 1e100;
 
 pub(super) struct Activity {
     scores: Vec<f64>,
-    /// A binary heap, with the greatest score first.
-    heap: Vec<u32>,
+    /// A binary heap, with the greatest score first. Each item has its score at hand, which saves a cache miss.
+    heap: Vec<(f64, u32)>,
     places: Vec<u32>,
     /// What a conflict adds. It grows, so that old conflicts count for less.
     increment: f64,
@@ -33,7 +33,7 @@ impl Activity {
     #[inline]
     pub fn insert(&mut self, item: u32) {
         if self.places[item as usize] == ABSENT {
-            self.heap.push(item);
+            self.heap.push((self.score(item), item));
             self.rise(self.heap.len() - 1);
         }
     }
@@ -41,8 +41,10 @@ impl Activity {
     #[inline]
     pub fn bump(&mut self, item: u32, share: f64) {
         self.scores[item as usize] += share * self.increment;
-        if self.places[item as usize] != ABSENT {
-            self.rise(self.places[item as usize] as usize);
+        let place = self.places[item as usize];
+        if place != ABSENT {
+            self.heap[place as usize].0 = self.score(item);
+            self.rise(place as usize);
         }
     }
 
@@ -54,44 +56,49 @@ impl Activity {
     pub fn decay(&mut self, share: f64) {
         self.increment /= share;
         if self.increment > HUGE {
-            self.scores.iter_mut().chain([&mut self.increment]).for_each(|score| *score /= HUGE);
+            let copies = self.heap.iter_mut().map(|entry| &mut entry.0);
+            self.scores
+                .iter_mut()
+                .chain(copies)
+                .chain([&mut self.increment])
+                .for_each(|score| *score /= HUGE);
         }
     }
 
     pub fn top(&self) -> Option<u32> {
-        self.heap.first().copied()
+        self.heap.first().map(|entry| entry.1)
     }
 
     pub fn remove_top(&mut self) {
-        self.places[self.heap.swap_remove(0) as usize] = ABSENT;
-        let Some(&item) = self.heap.first() else { return };
-        let (score, mut place) = (self.score(item), 0);
-        while let Some(&left) = self.heap.get(2 * place + 1) {
-            let right = self.heap.get(2 * place + 2).filter(|&&right| self.score(right) > self.score(left));
-            let (child, below) = right.map_or((left, 2 * place + 1), |&right| (right, 2 * place + 2));
-            if self.score(child) <= score {
+        self.places[self.heap.swap_remove(0).1 as usize] = ABSENT;
+        let Some(&entry) = self.heap.first() else { return };
+        let mut place = 0;
+        while let Some(left) = self.heap.get(2 * place + 1) {
+            let goes_right = self.heap.get(2 * place + 2).is_some_and(|right| right.0 > left.0);
+            let below = 2 * place + 1 + usize::from(goes_right);
+            if self.heap[below].0 <= entry.0 {
                 break;
             }
-            self.put(child, place);
+            self.put(self.heap[below], place);
             place = below;
         }
-        self.put(item, place);
+        self.put(entry, place);
     }
 
     #[inline]
     fn rise(&mut self, mut place: usize) {
-        let item = self.heap[place];
-        while place > 0 && self.score(self.heap[(place - 1) / 2]) < self.score(item) {
+        let entry = self.heap[place];
+        while place > 0 && self.heap[(place - 1) / 2].0 < entry.0 {
             self.put(self.heap[(place - 1) / 2], place);
             place = (place - 1) / 2;
         }
-        self.put(item, place);
+        self.put(entry, place);
     }
 
     #[inline]
-    fn put(&mut self, item: u32, place: usize) {
-        self.heap[place] = item;
-        self.places[item as usize] = place as u32;
+    fn put(&mut self, entry: (f64, u32), place: usize) {
+        self.heap[place] = entry;
+        self.places[entry.1 as usize] = place as u32;
     }
 }
 

@@ -127,6 +127,9 @@ impl Clauses {
     pub fn propagate(&mut self, trail: &mut Trail, budget: &mut Budget<'_>) -> Step {
         while let Some(&Event { var, old, new, .. }) = trail.events.get(self.seen) {
             self.seen += 1;
+            if let Some(next) = trail.events.get(self.seen) {
+                self.watches[next.var.slot()].touch();
+            }
             if self.watches[var.slot()].is_unused() {
                 continue;
             }

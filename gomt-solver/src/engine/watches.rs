@@ -57,6 +57,12 @@ impl Watches {
         self.plain.is_empty() && self.bands.is_none()
     }
 
+    /// Starts to bring the first watches into the cache.
+    #[inline]
+    pub fn touch(&self) {
+        std::hint::black_box(self.plain.first().map(|watch| watch.clause));
+    }
+
     #[inline]
     pub fn push(&mut self, watch: Watch) {
         match &mut self.bands {

@@ -3,7 +3,7 @@
 use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
-use super::{Application, Definition, Expr, FpOp, Id, Model, Op, Signature, semantics};
+use super::{Application, Definition, Expr, FpOp, Id, Model, Op, Signature, Ty, semantics};
 use crate::error::StopReason;
 use crate::limits::Limits;
 use crate::value::{Bits, Val};
@@ -23,6 +23,8 @@ pub(crate) struct Evaluator<'a> {
     pub signature: &'a Signature,
     pub(super) judge: Option<Judge<'a>>,
     pub(super) limits: Option<&'a Limits>,
+    /// Most nodes are formulas, and a table of truths alone is a third of the size.
+    truths: FxHashMap<Id, bool>,
     known: FxHashMap<Id, Val>,
     calls: FxHashMap<(usize, Vec<Val>), Val>,
     steps: usize,
@@ -44,6 +46,7 @@ impl<'a> Evaluator<'a> {
             signature,
             judge: None,
             limits: None,
+            truths: FxHashMap::default(),
             known: FxHashMap::default(),
             calls: FxHashMap::default(),
             steps: 0,
@@ -99,12 +102,14 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    #[inline]
     pub(super) fn at_hand(&self, term: &Expr) -> Option<Val> {
         match term.op() {
             Op::Const(value) => Some(value.clone()),
             Op::Var(_) => self.model.get(term).cloned().or_else(|| self.signature.default_value(term.ty())),
-            _ if self.remembers_all || term.may_be_shared() => self.known.get(&term.id()).cloned(),
-            _ => None,
+            _ if !self.remembers_all && !term.may_be_shared() => None,
+            _ if matches!(term.ty(), Ty::Bool) => self.truths.get(&term.id()).map(|&truth| Val::Bool(truth)),
+            _ => self.known.get(&term.id()).cloned(),
         }
     }
 
@@ -168,8 +173,10 @@ impl<'a> Evaluator<'a> {
                 },
                 _ => self.apply(&frame.term, done)?,
             };
-            if frame.is_shared || self.remembers_all {
-                self.known.insert(frame.term.id(), value.clone());
+            match value {
+                _ if !frame.is_shared && !self.remembers_all => {}
+                Val::Bool(truth) => drop(self.truths.insert(frame.term.id(), truth)),
+                _ => drop(self.known.insert(frame.term.id(), value.clone())),
             }
             values.truncate(frame.base);
             values.push(value);
