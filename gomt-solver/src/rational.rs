@@ -38,9 +38,10 @@ pub fn gcd(a: u64, b: u64) -> u64 {
     }
     let twos = (a | b).trailing_zeros();
     a >>= a.trailing_zeros();
-    while b != 0 {
-        b >>= b.trailing_zeros();
-        (a, b) = (a.min(b), a.abs_diff(b));
+    b >>= b.trailing_zeros();
+    while a != b {
+        // The difference has the same trailing zeros whatever its sign, so they need not wait for it.
+        (a, b) = (a.min(b), a.abs_diff(b) >> a.wrapping_sub(b).trailing_zeros());
     }
     a << twos
 }
@@ -256,6 +257,25 @@ impl Rational {
             let (b, d) = (left.denominator(), right.denominator());
             RBig::from_parts(IBig::from(left.numerator().gcd(right.numerator())), b / b.gcd(d) * d)
         })
+    }
+
+    /// Adds `left` times `right`. The entries of a tableau have most of their denominators in common,
+    /// so one reduction at the end costs less than one after each step.
+    #[inline]
+    pub(crate) fn add_product(&mut self, left: &Self, right: &Self) {
+        let unreduced = || {
+            let ((x, y), (a, b), (c, d)) = (self.as_small()?, left.as_small()?, right.as_small()?);
+            let (product, below) = (a.checked_mul(c)?, b.checked_mul(d)?);
+            Some((x.checked_mul(below)?.checked_add(product.checked_mul(y)?)?, y.checked_mul(below)?))
+        };
+        match unreduced() {
+            Some((whole, 1)) => self.0 = Small(whole, 1),
+            Some((numerator, denominator)) => {
+                let common = gcd_with(numerator, denominator);
+                self.0 = Small(numerator / common, denominator / common);
+            }
+            None => *self += left * right,
+        }
     }
 
     fn with_big<T>(&self, work: impl FnOnce(&RBig) -> T) -> T {
@@ -503,6 +523,10 @@ mod tests {
             assert_eq!([&x, &y, &x].into_iter().sum::<Rational>(), (a + b + a).into());
             assert_eq!(&x - &y, (a - b).into());
             assert_eq!(&x * &y, (a * b).into());
+            let mut sum = x.clone();
+            sum.add_product(&y, &Rational::ratio(-5, 6));
+            sum.add_product(&x, &y);
+            assert_eq!(sum, (a - b * RBig::from(5) / RBig::from(6) + a * b).into());
             assert_eq!(x.cmp(&y), a.cmp(b));
             if !y.is_zero() {
                 assert_eq!(&x / &y, (a / b).into());

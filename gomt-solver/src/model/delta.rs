@@ -35,10 +35,10 @@ impl Delta {
 
     pub(crate) fn add_scaled(&mut self, other: &Self, factor: &Rational) {
         if !other.real.is_zero() {
-            self.real += &other.real * factor;
+            self.real.add_product(&other.real, factor);
         }
         if !other.tiny.is_zero() {
-            self.tiny += &other.tiny * factor;
+            self.tiny.add_product(&other.tiny, factor);
         }
     }
 

@@ -69,7 +69,7 @@ fn add_to_known(entries: &mut Entries, terms: &Entries, weight: &Rational, fill:
         place += entries[place..].iter().take_while(|entry| entry.0 < *column).count();
         match entries.get_mut(place).filter(|entry| entry.0 == *column) {
             Some(entry) => {
-                entry.1 += coefficient * weight;
+                entry.1.add_product(coefficient, weight);
                 has_zero |= entry.1.is_zero();
             }
             None => fill.push((*column, coefficient * weight)),
