@@ -38,6 +38,35 @@ fn neighbours_that_compete_get_their_optima() {
     }
 }
 
+/// The cores of each sum pass on to the next.
+#[test]
+fn sums_in_turn_agree_with_brute_force() {
+    const COUNT: usize = 9;
+    for seed in seeds::seeds(40) {
+        let rng = &mut Rng::with_seed(seed);
+        let atom = |rng: &mut Rng| (rng.usize(..COUNT), rng.u32(1..3));
+        let clashes: Vec<[_; 2]> = (0..14).map(|_| [atom(rng), atom(rng)]).collect();
+        let sums: Vec<Vec<_>> =
+            (0..3).map(|_| (0..8).map(|_| (atom(rng), rng.u32(1..6))).collect()).collect();
+        let mut script = declared(COUNT, 2);
+        for [(a, least_a), (b, least_b)] in &clashes {
+            script += &format!("(assert (or (< x{a} {least_a}) (< x{b} {least_b})))");
+        }
+        for sum in &sums {
+            let terms = sum.iter().map(|((x, least), price)| format!(" (ite (< x{x} {least}) {price} 0)"));
+            script += &format!("(minimize (+{}))", terms.collect::<String>());
+        }
+        let costs = |point: u32| {
+            let misses = |&(x, least): &(usize, u32)| point / 3_u32.pow(x as u32) % 3 < least;
+            let cost =
+                |sum: &Vec<(_, u32)>| sum.iter().filter(|term| misses(&term.0)).map(|term| term.1).sum();
+            clashes.iter().all(|pair| pair.iter().any(misses)).then(|| sums.iter().map(cost).collect())
+        };
+        let least: Vec<u32> = (0..3_u32.pow(COUNT as u32)).filter_map(costs).min().unwrap();
+        assert_eq!(optima(&script), Vec::from_iter(least.iter().map(u32::to_string)), "seed {seed}");
+    }
+}
+
 #[test]
 fn members_that_do_not_compete_share_solutions() {
     let goals = |form: &str| (0..300).map(|i| form.replace('#', &i.to_string())).collect::<String>();

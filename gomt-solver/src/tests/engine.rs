@@ -87,7 +87,7 @@ fn a_seeded_run_repeats_to_the_tick() {
     let (model, objective) = cover(1, 60);
     let ticks = |seed| optimize(&model, &objective, Params { seed, ..Params::default() }, 1).ticks;
     // Any change to a heuristic moves this number. Nothing else may: not the machine, the load or the profile.
-    assert_eq!([ticks(7), ticks(7)], [5_641_856; 2]);
+    assert_eq!([ticks(7), ticks(7)], [6_109_246; 2]);
     assert_ne!(ticks(7), ticks(8));
 }
 
